@@ -1,0 +1,200 @@
+package model
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// An Axis is something by which a [Lookup] varies. A manifest writes it with
+// the prefix "by_".
+type Axis string
+
+// The axes of a lookup. State and detection are named; the others are numeric.
+const (
+	ByAge                 Axis = "age"
+	ByRound               Axis = "round"
+	ByYearsSinceScreen    Axis = "years_since_screen"
+	ByYearsSinceDiagnosis Axis = "years_since_diagnosis"
+	ByState               Axis = "state"
+	ByDetection           Axis = "detection"
+)
+
+// Named reports whether the axis has names, not numbers, for keys.
+func (a Axis) Named() bool { return a == ByState || a == ByDetection }
+
+// A Point is a place at which a [Lookup] is read.
+type Point struct {
+	Age                 float64
+	Round               int
+	YearsSinceScreen    float64
+	YearsSinceDiagnosis float64
+	State               string
+	Detection           Detection
+}
+
+// A Lookup is a number that may vary, nested at will. The zero Lookup is the
+// constant 0. Lookups that come from a manifest cover every state of the model
+// and both modes of detection.
+type Lookup struct {
+	// Value is the number, when By is empty.
+	Value float64
+	By    Axis
+	// From holds the rising keys of a numeric axis. A value holds from its key
+	// on, and the first also below.
+	From []float64
+	// Names holds the keys of a named axis.
+	Names  []string
+	Values []Lookup
+}
+
+// Constant returns the lookup that is v everywhere.
+func Constant(v float64) Lookup { return Lookup{Value: v} }
+
+// Steps returns the lookup that is values[i] from from[i] on along a numeric axis.
+func Steps(by Axis, from, values []float64) Lookup {
+	return Lookup{By: by, From: from, Values: constants(values)}
+}
+
+// ForStates returns the lookup that is values[i] in states[i].
+func ForStates(states []string, values []float64) Lookup {
+	return Lookup{By: ByState, Names: states, Values: constants(values)}
+}
+
+func constants(values []float64) []Lookup {
+	out := make([]Lookup, len(values))
+	for i, v := range values {
+		out[i] = Constant(v)
+	}
+	return out
+}
+
+// At returns the value at p. It is 0 for a name that the lookup lacks.
+func (l Lookup) At(p Point) float64 {
+	at := &l
+	for at.By != "" {
+		i := at.index(&p)
+		if i < 0 {
+			return 0
+		}
+		at = &at.Values[i]
+	}
+	return at.Value
+}
+
+// AtAge returns the value of a lookup that varies by age alone.
+func (l Lookup) AtAge(age float64) float64 { return l.At(Point{Age: age}) }
+
+func (l *Lookup) index(p *Point) int {
+	var x float64
+	switch l.By {
+	case ByState:
+		return slices.Index(l.Names, p.State)
+	case ByDetection:
+		return slices.Index(l.Names, string(p.Detection))
+	case ByAge:
+		x = p.Age
+	case ByRound:
+		x = float64(p.Round)
+	case ByYearsSinceScreen:
+		x = p.YearsSinceScreen
+	case ByYearsSinceDiagnosis:
+		x = p.YearsSinceDiagnosis
+	}
+	i, exact := slices.BinarySearch(l.From, x)
+	if exact || i == 0 {
+		return i
+	}
+	return i - 1
+}
+
+// Breaks returns, in rising order, the keys along a numeric axis at which any
+// of the lookups may change.
+func Breaks(by Axis, lookups ...Lookup) []float64 {
+	var keys []float64
+	for _, l := range lookups {
+		if l.By == by && len(l.From) > 0 {
+			keys = append(keys, l.From[1:]...)
+		}
+		if l.By != "" {
+			keys = append(keys, Breaks(by, l.Values...)...)
+		}
+	}
+	slices.Sort(keys)
+	return slices.Compact(keys)
+}
+
+// MarshalJSON writes the lookup as a manifest would: a bare number, or as
+// {"by_age": {"40": 0.7, "50": 0.8}}.
+func (l Lookup) MarshalJSON() ([]byte, error) {
+	if l.By == "" {
+		return json.Marshal(l.Value)
+	}
+	keys := slices.Clone(l.Names)
+	for _, from := range l.From {
+		keys = append(keys, strconv.FormatFloat(from, 'g', -1, 64))
+	}
+	if len(keys) != len(l.Values) {
+		return nil, errors.New("a lookup needs one value for each key")
+	}
+	out := fmt.Appendf(nil, `{"by_%s":{`, l.By)
+	for i, key := range keys {
+		value, err := l.Values[i].MarshalJSON()
+		if err != nil {
+			return nil, err
+		}
+		if i > 0 {
+			out = append(out, ',')
+		}
+		quoted, _ := json.Marshal(key) // a string cannot fail
+		out = fmt.Appendf(out, "%s:%s", quoted, value)
+	}
+	return append(out, "}}"...), nil
+}
+
+// UnmarshalJSON reads what MarshalJSON writes, and refuses a malformed lookup.
+func (l *Lookup) UnmarshalJSON(data []byte) error {
+	*l = Lookup{}
+	if len(data) == 0 || data[0] != '{' {
+		return json.Unmarshal(data, &l.Value)
+	}
+	var axes map[string]map[string]Lookup
+	if err := json.Unmarshal(data, &axes); err != nil {
+		return err
+	}
+	for name, values := range axes {
+		if axis, ok := strings.CutPrefix(name, "by_"); ok && axis != "" && len(axes) == 1 && len(values) > 0 {
+			return l.fill(Axis(axis), values)
+		}
+	}
+	return errors.New(`a lookup is a number, or has one key such as "by_age" with at least one value`)
+}
+
+func (l *Lookup) fill(by Axis, values map[string]Lookup) error {
+	l.By = by
+	if by.Named() {
+		l.Names = slices.Sorted(maps.Keys(values))
+		for _, name := range l.Names {
+			l.Values = append(l.Values, values[name])
+		}
+		return nil
+	}
+	byNumber := map[float64]Lookup{}
+	for key, value := range values {
+		from, err := strconv.ParseFloat(key, 64)
+		if err != nil || math.IsNaN(from) {
+			return fmt.Errorf("the key %q of by_%s is not a number", key, by)
+		}
+		byNumber[from] = value
+	}
+	l.From = slices.Sorted(maps.Keys(byNumber))
+	for _, from := range l.From {
+		l.Values = append(l.Values, byNumber[from])
+	}
+	return nil
+}

@@ -1,0 +1,51 @@
+// Package wire is the plugin protocol as both sides see it: the code generated
+// from sdk/proto/sojourn.proto, the handshake, and conversions to core/model.
+package wire
+
+//go:generate protoc -I ../../sdk/proto --go_out=. --go_opt=paths=source_relative --go-grpc_out=. --go-grpc_opt=paths=source_relative sojourn.proto
+
+import (
+	"context"
+
+	"github.com/hashicorp/go-plugin"
+	"google.golang.org/grpc"
+)
+
+// Version is the protocol's version.
+const Version = 1
+
+// MaxMessage is the largest message, in bytes, that either side accepts.
+const MaxMessage = 64 << 20
+
+// Window is the flow-control window in bytes, wide enough that a batch never
+// waits for an acknowledgement.
+const Window = 16 << 20
+
+// Handshake lets a plugin tell that Sojourn started it. It is no security measure.
+var Handshake = plugin.HandshakeConfig{
+	ProtocolVersion:  Version,
+	MagicCookieKey:   "SOJOURN_PLUGIN",
+	MagicCookieValue: "screening",
+}
+
+// Service is the name under which go-plugin dispenses the service.
+const Service = "sojourn"
+
+// Plugins returns the set that go-plugin serves or, with a nil server, dials.
+func Plugins(server PluginServer) plugin.PluginSet {
+	return plugin.PluginSet{Service: &adapter{server: server}}
+}
+
+type adapter struct {
+	plugin.NetRPCUnsupportedPlugin
+	server PluginServer
+}
+
+func (a *adapter) GRPCServer(_ *plugin.GRPCBroker, s *grpc.Server) error {
+	RegisterPluginServer(s, a.server)
+	return nil
+}
+
+func (a *adapter) GRPCClient(_ context.Context, _ *plugin.GRPCBroker, c *grpc.ClientConn) (any, error) {
+	return NewPluginClient(c), nil
+}
