@@ -1,0 +1,15 @@
+package host
+
+import (
+	"os"
+	"syscall"
+)
+
+// attributes puts a plugin in its own process group, out of reach of Ctrl-C.
+func attributes() *syscall.SysProcAttr {
+	return &syscall.SysProcAttr{CreationFlags: syscall.CREATE_NEW_PROCESS_GROUP}
+}
+
+func kill(p *os.Process) { _ = p.Kill() }
+
+func socketRoot() string { return os.TempDir() }

@@ -1,0 +1,224 @@
+// Package manifest turns a YAML manifest into checked plans. It finds every
+// mistake in one pass, and gives each its file, line and remedy.
+//
+// A manifest is decoded anew for each setting of its parameters and each risk
+// group, so a reference or a by_group may stand in place of any value.
+package manifest
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"math"
+	"sync"
+
+	"github.com/sojourn/sojourn/internal/diag"
+	"github.com/sojourn/sojourn/internal/document"
+	"github.com/sojourn/sojourn/internal/host"
+	"github.com/sojourn/sojourn/internal/results"
+	"github.com/sojourn/sojourn/internal/table"
+)
+
+// Version is the newest version of the manifest's format.
+const Version = 1
+
+// The limits on a study.
+const (
+	MaxWomen      = 1_000_000_000_000
+	MaxModels     = 100
+	MaxStrategies = 1000
+	MaxScreens    = 1000
+	MaxGroups     = 50
+)
+
+// An Engine is a way to work a model out.
+type Engine string
+
+// The engines.
+const (
+	Microsim Engine = "microsim"
+	Cohort   Engine = "cohort"
+)
+
+var engines = []string{string(Microsim), string(Cohort)}
+
+// Overrides are the flags that replace keys of the manifest. Zero values do not.
+type Overrides struct {
+	Engine Engine  `json:"engine,omitempty"`
+	Size   uint64  `json:"size,omitempty"`
+	Seed   *uint64 `json:"seed,omitempty"`
+}
+
+// A Manifest is a parsed manifest with the keys that no parameter can change.
+type Manifest struct {
+	Path   string
+	Text   []byte
+	SHA256 string
+
+	Name, Question string
+	Seed, Size     uint64
+	// Models names the models, in the manifest's order.
+	Models []string
+	// Strategies counts the strategies other than none.
+	Strategies int
+	// Groups has one nameless group if the population has none.
+	Groups []Group
+	// Analyses names the analyses, each after those that it uses.
+	Analyses []string
+
+	Overrides Overrides
+	root      *document.Node
+	host      *host.Host
+
+	mu sync.Mutex
+	// files remembers what has been read, by source and request.
+	files  map[string]any
+	inputs []results.Input
+}
+
+// A Group is a risk group, with its share of the population.
+type Group struct {
+	Name  string  `json:"name"`
+	Share float64 `json:"share"`
+}
+
+var topKeys = []string{
+	"version", "name", "question", "engine", "seed", "population", "discount", "models", "test", "cost", "outcomes",
+	"strategies", "analyses", "plugins",
+}
+
+// Load reads a manifest and checks all of it, which starts the plugins that it
+// names. What its analyses will estimate is taken on trust. It returns the
+// warnings; the error is a diag.List if the input is at fault.
+func Load(ctx context.Context, path string, h *host.Host, overrides Overrides) (*Manifest, []string, error) {
+	text, err := table.ReadFile(path, document.MaxBytes)
+	if err != nil {
+		return nil, nil, err
+	}
+	root, mistakes := document.Parse(path, text)
+	if root == nil {
+		return nil, nil, mistakes.Err()
+	}
+	if root.Kind != document.Map {
+		return nil, nil, diag.In(path, 1, "this is not a manifest, which starts with `version: 1`", "`sojourn init` lists examples to start from")
+	}
+	sum := sha256.Sum256(text)
+	m := &Manifest{Path: path, Text: text, SHA256: hex.EncodeToString(sum[:]), Overrides: overrides, root: root, host: h, files: map[string]any{}}
+	d := m.decoder(ctx, nil)
+	d.mistakes = mistakes
+	if d.version() {
+		d.outline()
+		d.checkAll()
+	}
+	return m, d.warnings, d.err()
+}
+
+// version reports whether the rest can be understood.
+func (d *decoder) version() bool {
+	it, given := d.top().get("version")
+	if !given {
+		d.top().fail("the manifest does not give its version", fmt.Sprintf("add `version: %d` at the top", Version))
+	} else if v := it.integer(1, math.MaxInt32); v > Version {
+		it.fail(fmt.Sprintf("version %d is newer than this program, which reads version %d", v, Version), "upgrade sojourn")
+		return false
+	}
+	return true
+}
+
+// outline decodes the keys that are the same in every plan.
+func (d *decoder) outline() {
+	m, top := d.manifest, d.top()
+	top.only(topKeys...)
+	m.Name = top.or("name", "Study").text()
+	if it, given := top.get("question"); given {
+		m.Question = it.text()
+	}
+	m.Seed = top.or("seed", "1").seed()
+	if m.Overrides.Seed != nil {
+		m.Seed = *m.Overrides.Seed
+	}
+	d.checkPins()
+	d.outlineSimulation()
+	d.orderAnalyses()
+	if !top.has("models") && len(m.Analyses) == 0 {
+		top.fail("the manifest has nothing to run", "add `models` or `analyses`; `sojourn init` lists examples")
+	}
+}
+
+func (d *decoder) outlineSimulation() {
+	m, top := d.manifest, d.top()
+	m.Groups = []Group{{Share: 1}}
+	models, given := top.get("models")
+	if !given {
+		for _, key := range []string{"population", "strategies", "test", "cost", "outcomes", "discount"} {
+			if it, given := top.get(key); given && top.has("analyses") {
+				it.fail("this belongs to a simulation, but there are no models", "add `models`, or remove it")
+			}
+		}
+		return
+	}
+	for _, e := range models.named("model", MaxModels) {
+		m.Models = append(m.Models, e.key)
+	}
+	population := top.need("population", "add, for example, population: {start_age: 40, life_table: us-2012}")
+	population.only("size", "start_age", "end_age", "life_table", "groups")
+	m.Size = cmp.Or(m.Overrides.Size, uint64(population.or("size", "1000000").integer(1, MaxWomen)))
+	if groups, given := population.get("groups"); given {
+		m.Groups = groups.groups()
+	}
+}
+
+// shareTolerance lets shares miss 1 by rounding in their sixth decimal.
+const shareTolerance = 1e-5
+
+func (it item) groups() []Group {
+	var groups []Group
+	var total float64
+	before := len(it.d.mistakes)
+	for _, e := range it.named("group", MaxGroups) {
+		share := e.item
+		if e.Kind == document.Map {
+			e.only("share")
+			share = e.need("share", "add the group's share of the population")
+		}
+		groups = append(groups, Group{e.key, share.number("(0,1]")})
+		total += groups[len(groups)-1].Share
+	}
+	if groups == nil {
+		return []Group{{Share: 1}}
+	}
+	if math.Abs(total-1) > shareTolerance && len(it.d.mistakes) == before {
+		it.fail(fmt.Sprintf("the shares add up to %.6g, not 1", total), "correct them, or add the group that is left")
+	}
+	for i := range groups {
+		groups[i].Share /= total
+	}
+	return groups
+}
+
+// checkAll decodes every part once, for its mistakes.
+func (d *decoder) checkAll() {
+	for _, name := range d.manifest.Analyses {
+		if a := d.analysis(name); a.usable() && !a.pending {
+			findings, err := a.Analyse(d.ctx, d.manifest.Seed, nil)
+			if d.answered(a, err) {
+				d.warn("analysis "+name, findings.Warnings)
+			}
+		}
+	}
+	if d.top().has("models") {
+		for _, g := range d.manifest.Groups {
+			d.group = g.Name
+			d.manifest.Strategies = len(d.simulation(d.manifest.Models).Strategies) - 1
+		}
+	}
+}
+
+// Inputs returns the files that have been read, in that order.
+func (m *Manifest) Inputs() []results.Input {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return append([]results.Input(nil), m.inputs...)
+}

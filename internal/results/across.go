@@ -1,0 +1,66 @@
+package results
+
+import (
+	"slices"
+)
+
+// An Index finds the rows of a summary.
+type Index map[[3]string]Row
+
+// NewIndex indexes rows by model, strategy and measure.
+func NewIndex(rows []Row) Index {
+	index := make(Index, len(rows))
+	for _, row := range rows {
+		index[[3]string{row.Model, row.Strategy, row.Measure}] = row
+	}
+	return index
+}
+
+// Get returns a row, if the model gives the measure.
+func (x Index) Get(modelName, strategy, measure string) (Row, bool) {
+	row, ok := x[[3]string{modelName, strategy, measure}]
+	return row, ok
+}
+
+// A Range is what the models that give a measure say of it.
+type Range struct {
+	Models           int
+	Median, Min, Max float64
+	Unit             string
+}
+
+// Across returns a measure's median and range across models.
+func (x Index) Across(models []Model, strategy, measure string) Range {
+	var r Range
+	var values []float64
+	for _, m := range models {
+		if row, ok := x.Get(m.Name, strategy, measure); ok {
+			values, r.Unit = append(values, row.Value), row.Unit
+		}
+	}
+	if r.Models = len(values); r.Models > 0 {
+		slices.Sort(values)
+		r.Min, r.Max, r.Median = values[0], values[r.Models-1], (values[(r.Models-1)/2]+values[r.Models/2])/2
+	}
+	return r
+}
+
+// A Headline is one of the measures that a comparison leads with.
+type Headline struct {
+	Measure, Label string
+	Benefit        bool
+	// Scale divides the value for showing; 0 leaves it.
+	Scale float64
+}
+
+// Headlines lists the benefits, then the harms and burdens.
+var Headlines = []Headline{
+	{Measure: "deaths_averted", Label: "deaths averted", Benefit: true},
+	{Measure: "mortality_reduction_percent", Label: "mortality reduction %", Benefit: true},
+	{Measure: "life_years_gained", Label: "life-years gained", Benefit: true},
+	{Measure: "qalys_gained", Label: "QALYs gained", Benefit: true},
+	{Measure: "screens", Label: "screens"},
+	{Measure: "false_positives", Label: "false positives"},
+	{Measure: "overdiagnosed", Label: "over-diagnosed"},
+	{Measure: "extra_cost", Label: "extra cost, thousands", Scale: 1000},
+}

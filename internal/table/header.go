@@ -1,0 +1,230 @@
+package table
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/sojourn/sojourn/core/model"
+)
+
+// headerWithin is the number of rows in which the header is looked for.
+const headerWithin = 100
+
+// fold reduces a header or label to its letters and digits, in lower case.
+func fold(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, text)
+}
+
+// Alike reports whether two labels differ at most in case, spacing and punctuation.
+func Alike(a, b string) bool { return fold(a) == fold(b) }
+
+var (
+	perUnit = regexp.MustCompile(`(?i)(?:(?:^|[^a-z])per|/)[ _.]*(100[ ,._'\x{a0}\x{202f}]?000|100k|1e\+?0?5|10[ ,._']?000|1[ ,._'\x{a0}\x{202f}]?000|1k|thousand|100|1|(?:person|woman)[ _.-]?year)(?:$|[^0-9]).*`)
+	percent = regexp.MustCompile(`(?i)%|[ _.(](percent|pct)\b`)
+	remark  = regexp.MustCompile(`[(\[].*`)
+)
+
+// headerScale returns the divisor that a header states, as in "rate per 1000", or 0.
+func headerScale(header string) float64 {
+	if m := perUnit.FindStringSubmatch(header); m != nil {
+		digits := strings.NewReplacer("k", "000", "thousand", "1000", "1e05", "100000", "1e5", "100000").Replace(fold(m[1]))
+		if n, err := strconv.ParseFloat(digits, 64); err == nil {
+			return n
+		}
+		return 1
+	}
+	if percent.MatchString(header) {
+		return 100
+	}
+	return 0
+}
+
+// bare returns a header without its unit or a remark in brackets, folded.
+func bare(header string) string {
+	if strings.HasPrefix(strings.ToLower(header), "age recode") {
+		return "age"
+	}
+	return fold(percent.ReplaceAllString(perUnit.ReplaceAllString(remark.ReplaceAllString(header, ""), ""), ""))
+}
+
+// usual lists the usual headers for the columns that many layouts have.
+var usual = map[string][]string{
+	"age":          {"age_group", "ages", "age_years", "age_band", "age_class", "age_range", "age_interval", "exact_age", "x"},
+	"age_from":     {"age_lo", "age_low", "age_lower", "age_start", "age_min", "start_age", "from_age", "from"},
+	"age_to":       {"age_hi", "age_high", "age_upper", "age_end", "age_max", "end_age", "to_age", "to"},
+	"year":         {"calendar_year", "period", "year_of_diagnosis"},
+	"cases":        {"count", "events", "number_of_cases", "n_cases"},
+	"person_years": {"pyears", "py", "pyrs", "woman_years", "women_years", "person_time", "population", "pop", "exposure"},
+	"incidence":    {"incidence_rate", "rate", "crude_rate"},
+	"state":        {"stage"},
+	"stage":        {"state"},
+}
+
+// A candidate is a row that may be the header, with each cell's folded forms.
+type candidate struct {
+	cells, folded, bare []string
+}
+
+func newCandidate(cells []string) candidate {
+	c := candidate{cells: slices.Clone(cells)}
+	for _, cell := range cells {
+		cell = cell[:min(len(cell), 200)]
+		c.folded, c.bare = append(c.folded, fold(cell)), append(c.bare, bare(cell))
+	}
+	return c
+}
+
+// find returns the cells that match a column best: by its name before a
+// synonym, and to the letter before any case and spacing.
+func (c candidate) find(name string, synonyms []string) []int {
+	for _, want := range slices.Concat([]string{name}, synonyms, usual[name]) {
+		folded := fold(want)
+		for _, same := range []func(int) bool{
+			func(i int) bool { return c.cells[i] == want },
+			func(i int) bool { return strings.NewReplacer("(", "", ")", "").Replace(c.cells[i]) == want },
+			func(i int) bool { return c.folded[i] == folded },
+			func(i int) bool { return c.bare[i] == folded },
+		} {
+			var found []int
+			for i := range c.cells {
+				if c.cells[i] != "" && want != "" && same(i) {
+					found = append(found, i)
+				}
+			}
+			if found != nil {
+				return found
+			}
+		}
+	}
+	return nil
+}
+
+// locate finds a wanted column, under the header that the source gives if any.
+func (r *reader) locate(c candidate, spec model.ColumnSpec) []int {
+	if header, given := r.source.Columns[spec.Name]; given {
+		return c.find(header, nil)
+	}
+	return c.find(spec.Name, spec.Synonyms)
+}
+
+// standIns returns the columns that can together replace a missing one.
+func standIns(spec model.ColumnSpec) []model.ColumnSpec {
+	switch spec.Type {
+	case model.AgesColumn:
+		from := spec
+		from.Name, from.Synonyms = spec.Name+"_from", nil
+		return []model.ColumnSpec{from, {Name: spec.Name + "_to", Type: model.NumberColumn, Optional: true, Gaps: true}}
+	case model.RateColumn:
+		return []model.ColumnSpec{
+			{Name: "cases", Type: model.NumberColumn, Range: "[0,)", Gaps: spec.Gaps},
+			{Name: "person_years", Type: model.NumberColumn, Range: "(0,)", Gaps: spec.Gaps},
+		}
+	default:
+		return nil
+	}
+}
+
+// score counts the wanted columns that a row names.
+func (r *reader) score(c candidate) int {
+	score := 0
+	for _, spec := range r.want.Columns {
+		for _, s := range append(standIns(spec), spec) {
+			if r.locate(c, s) != nil {
+				score++
+			}
+		}
+	}
+	return score
+}
+
+var separatorLine = regexp.MustCompile(`^"?(?i:sep)=(.)"?[,;\t]*\n`)
+
+// findHeader tries every separator on the first rows. The header is the row
+// that names the most wanted columns; among equals, one with numbers below it.
+func (r *reader) findHeader() {
+	options := splitters
+	if r.cells != nil {
+		options = []splitter{{}}
+	} else if m := separatorLine.FindStringSubmatch(r.text); m != nil {
+		options = []splitter{{"separator " + strconv.Quote(m[1]), m[1][0]}}
+	}
+	best := -1
+	for _, split := range options {
+		var rows [][]string
+		var lines []int
+		for line, cells := range r.rows(split, 0) {
+			if rows, lines = append(rows, slices.Clone(cells)), append(lines, line); len(rows) > headerWithin {
+				break
+			}
+		}
+		if r.dictionary != nil && r.dictionary.variables != nil {
+			rows, lines = append([][]string{r.dictionary.variables}, rows...), append([]int{0}, lines...)
+		}
+		for i, cells := range rows {
+			fits := i+1 < len(rows) && fitsAbove(cells, rows[i+1])
+			if fits && i > 0 && r.cells != nil {
+				cells = withUpper(cells, rows[i-1])
+			}
+			score := 0
+			if !numeric(cells) && !strings.HasPrefix(cells[0], "# ") {
+				score = 1 + 4*r.score(newCandidate(cells))
+				if fits {
+					score += 2
+				}
+			}
+			if score > best {
+				best, r.header, r.headerLine, r.split = score, cells, lines[i], split
+			}
+		}
+	}
+	if best < 0 {
+		r.fail(0, "", "the file is empty", "it needs a header and rows: "+r.wanted())
+	}
+}
+
+// fitsAbove reports whether a row could head the next: about as wide, and with
+// a number below it.
+func fitsAbove(header, next []string) bool {
+	return len(header) > 1 && len(next) >= len(header)-1 && len(next) > 1 && slices.ContainsFunc(next, isNumber)
+}
+
+// numeric reports whether a row is mostly numbers, and so no header.
+func numeric(cells []string) bool {
+	count := 0
+	for _, cell := range cells {
+		if isNumber(cell) {
+			count++
+		}
+	}
+	return 2*count >= len(cells)
+}
+
+// withUpper fills a header's empty cells from the row above, as where a
+// worksheet merges the two.
+func withUpper(header, upper []string) []string {
+	header = slices.Clone(header)
+	for i := range min(len(header), len(upper)) {
+		if header[i] == "" && len(upper) > 1 {
+			header[i] = upper[i]
+		}
+	}
+	return header
+}
+
+func (r *reader) wanted() string {
+	var names []string
+	for _, spec := range r.want.Columns {
+		if !spec.Optional {
+			names = append(names, spec.Name)
+		}
+	}
+	return strings.Join(names, ", ")
+}

@@ -1,0 +1,192 @@
+package table
+
+import (
+	"fmt"
+	"iter"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sojourn/sojourn/core/model"
+	"github.com/sojourn/sojourn/internal/diag"
+)
+
+func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }
+
+// A filter keeps the rows that have one value in one column.
+type filter struct {
+	index int
+	value string
+	seen  map[string]bool
+}
+
+func (f *filter) keeps(cells []string) bool {
+	cell := cellAt(cells, f.index)
+	keep, known := f.seen[cell]
+	if !known {
+		a, errA := strconv.ParseFloat(cell, 64)
+		b, errB := strconv.ParseFloat(f.value, 64)
+		if keep = fold(cell) == fold(f.value); errA == nil && errB == nil {
+			keep = a == b
+		}
+		f.seen[cell] = keep
+	}
+	return keep
+}
+
+func cellAt(cells []string, i int) string {
+	if i < len(cells) {
+		return cells[i]
+	}
+	return ""
+}
+
+// body yields the rows below the header, without comments or R's row names.
+func (r *reader) body() iter.Seq2[int, []string] {
+	return func(yield func(int, []string) bool) {
+		first := true
+		for line, cells := range r.rows(r.split, len(r.header)) {
+			if line <= r.headerLine || isComment(cells) {
+				continue
+			}
+			if first {
+				// R's write.table gives its row names no header.
+				first, r.rowNames = false, len(cells) == len(r.header)+1 && cells[0] == "1" && cells[len(cells)-1] != ""
+			}
+			if r.rowNames && len(cells) > len(r.header) {
+				cells = cells[1:]
+			}
+			if r.dictionary != nil {
+				r.dictionary.decode(r.header, cells)
+			}
+			if !yield(line, cells) {
+				return
+			}
+		}
+	}
+}
+
+// isComment spots "# ..." and the rule of dashes under a header.
+func isComment(cells []string) bool {
+	first := cells[0]
+	return first == "#" || strings.HasPrefix(first, "# ") || strings.HasPrefix(first, "---") && strings.Trim(strings.Join(cells, ""), "-+ ") == ""
+}
+
+// readRows reads every row. Text after the last row of data is a note; the
+// same text before it is a mistake.
+func (r *reader) readRows() {
+	var noteLine, lastLine int
+	var note []string
+	for line, cells := range r.body() {
+		if len(r.data.Lines) > 0 && r.isNote(cells, line > lastLine+1 || note != nil) {
+			if note == nil {
+				noteLine, note = line, slices.Clone(cells)
+			}
+			continue
+		}
+		if lastLine = line; note != nil {
+			r.readRow(noteLine, note)
+			note = nil
+		}
+		if r.readRow(line, cells); len(r.mistakes) >= mostMistakes {
+			return
+		}
+	}
+	if note != nil {
+		text := fmt.Sprintf("line %d (%s) and any below it are taken for notes", noteLine, diag.Quote(note[0]))
+		r.notes = append(r.notes, text)
+		if noteLine == lastLine+1 && r.fields[0].spec.Type == model.LabelColumn {
+			r.data.Warnings = append(r.data.Warnings, r.name+": "+text)
+		}
+	}
+	if len(r.data.Lines) == 0 && len(r.mistakes) == 0 {
+		r.explainEmpty()
+	}
+}
+
+// isNote reports whether a row is prose: no wanted column holds a value, and it
+// starts with a sentence or stands apart from the data.
+func (r *reader) isNote(cells []string, apart bool) bool {
+	i := slices.IndexFunc(cells, func(cell string) bool { return cell != "" })
+	if i < 0 || isNumber(cells[i]) {
+		return i < 0
+	}
+	words := r.split.separator == ' ' && len(cells) != len(r.header)
+	if !apart && !words && !strings.ContainsAny(cells[i], " :") {
+		return false
+	}
+	if _, isAge := parseAges(cells[i]); isAge || words {
+		return !isAge && (apart || strings.HasSuffix(cells[i], ":") || !slices.ContainsFunc(cells, isNumber))
+	}
+	values, numbers := 0, 0
+	for _, f := range r.fields {
+		if f.spec.Type == model.LabelColumn && !f.inferred {
+			continue
+		}
+		numbers++
+		if cell := cellAt(cells, f.index); f.index != i && (isNumber(cell) || cell != "" && isMissing(cell)) {
+			values++
+		}
+	}
+	// The commas of "Source: NCHS, 2021" make cells of their own.
+	return values == 0 && numbers > 0 || strings.Contains(cells[i], ": ") && (apart || values < numbers-1 || r.fields[0].spec.Type != model.LabelColumn)
+}
+
+func (r *reader) readRow(line int, cells []string) {
+	for i := range r.filters {
+		if !r.filters[i].keeps(cells) {
+			return
+		}
+	}
+	if width := len(r.header); len(cells) > width && !blank(cells[width:]) && r.cells == nil {
+		r.fail(line, "", fmt.Sprintf("the row has %d cells, but the header has %d", len(cells), width),
+			"put quotes round a cell that holds the separator, such as a number with a comma")
+		return
+	} else if len(cells) < width && r.split.separator == ' ' {
+		r.fail(line, "", fmt.Sprintf("the row has %d cells, but the header has %d", len(cells), width),
+			"in aligned text, write NA for an empty cell")
+		return
+	}
+	for _, f := range r.fields {
+		if cell := cellAt(cells, f.index); f.spec.Type == model.AgesColumn && isSummary(cell) {
+			r.notes = append(r.notes[:min(len(r.notes), 5)], fmt.Sprintf("line %d (age %s) is left out", line, diag.Quote(cell)))
+			return
+		}
+	}
+	r.data.Lines = append(r.data.Lines, int32(line))
+	for _, f := range r.fields {
+		if problem, fix := f.read(r, cellAt(cells, f.index)); problem != "" {
+			r.fail(line, r.header[f.index], problem+r.ageOf(cells, f), fix)
+		}
+	}
+}
+
+// ageOf says which age a faulty row belongs to, as " at age 57".
+func (r *reader) ageOf(cells []string, faulty *field) string {
+	for _, f := range r.fields {
+		if f.spec.Type == model.AgesColumn && f != faulty && cellAt(cells, f.index) != "" {
+			return " (at age " + strings.Trim(diag.Quote(cells[f.index]), `"`) + ")"
+		}
+	}
+	return ""
+}
+
+func (r *reader) explainEmpty() {
+	for _, f := range r.filters {
+		if len(f.seen) > 0 && !slices.Contains(slices.Collect(maps.Values(f.seen)), true) {
+			r.fail(0, r.header[f.index], "no row has "+diag.Quote(f.value), "the file has "+span(sortedKeys(f.seen)))
+			return
+		}
+	}
+	r.fail(r.headerLine, "", "there are no rows below the header", "add the data")
+}
+
+// span lists values, or gives the first and last of many numbers.
+func span(values []string) string {
+	numbers := slices.DeleteFunc(slices.Clone(values), func(v string) bool { return !isNumber(v) })
+	if len(numbers) > 4 {
+		return numbers[0] + " to " + numbers[len(numbers)-1]
+	}
+	return diag.Some(values)
+}

@@ -1,0 +1,144 @@
+// Package table reads users' files into typed columns. It accepts tables as
+// statistical offices publish them and spreadsheets save them, and where a file
+// can be read in two ways it asks instead of guessing.
+package table
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sojourn/sojourn/core/model"
+	"github.com/sojourn/sojourn/internal/diag"
+)
+
+// A Source is a file, with the manifest's keys that settle how to read it.
+type Source struct {
+	Path  string
+	Sheet string
+	// Per is the number of person-years to which rates refer; 0 if not stated.
+	Per float64
+	// Decimal is "point" or "comma", and Dates is "day_first" or "month_first".
+	Decimal, Dates string
+	// Columns maps a wanted column to the file's header for it.
+	Columns map[string]string
+	// Where keeps the rows that have these values under these headers.
+	Where map[string]string
+}
+
+// Data is a table that has been read.
+type Data struct {
+	model.Table
+	// Lines holds each row's line in the file.
+	Lines  []int32
+	SHA256 string
+	// PlainAges says that ages were single numbers, whose ends are inferred.
+	PlainAges bool
+	// Reading says how the file was understood, a fact to an entry.
+	Reading []string
+	// Warnings tell of rows that were left out and might have been data.
+	Warnings []string
+}
+
+// Mistake returns a mistake in a row, counted from 0.
+func (d *Data) Mistake(row int, column, problem, fix string) diag.Mistake {
+	m := diag.Mistake{File: d.Name, Line: int(d.Lines[row]), Problem: problem, Fix: fix}
+	if column != "" {
+		m.Where = "column " + column
+	}
+	return m
+}
+
+// A Request says what is wanted from a file.
+type Request struct {
+	model.Layout
+	// Scaled names number columns that follow a unit in their header or the
+	// source's Per. Rates and probabilities always do.
+	Scaled []string
+	// Sparse lets the ages of a key leave gaps, as the steps of a lookup do.
+	Sparse bool
+	// Rest names a column that, if no header matches, is the only one left over.
+	Rest string
+}
+
+// Read reads a file. Mistakes in it come back as a diag.List.
+func Read(source Source, want Request) (*Data, error) {
+	sheet, err := load(source)
+	if err != nil {
+		return nil, err
+	}
+	return sheet.read(source, want)
+}
+
+// Convert checks a table that an analysis or a simulation made, as if it were
+// the CSV file that is written for it.
+func Convert(t *model.Table, source Source, want Request) (*Data, error) {
+	var text strings.Builder
+	if err := Write(&text, t); err != nil {
+		return nil, err
+	}
+	return (&sheet{name: source.Path, text: text.String()}).read(source, want)
+}
+
+func (s *sheet) read(source Source, want Request) (*Data, error) {
+	r := &reader{sheet: s, source: source, want: want, data: &Data{SHA256: s.sha256}}
+	r.data.Name = s.name
+	for _, step := range []func(){r.findHeader, r.bindColumns, r.readRows, r.finishColumns, r.checkKeys} {
+		if step(); len(r.mistakes) > 0 {
+			return nil, r.mistakes.Err()
+		}
+	}
+	r.describe()
+	return r.data, nil
+}
+
+// A reader is the state of reading one sheet for one request.
+type reader struct {
+	*sheet
+	source Source
+	want   Request
+	data   *Data
+
+	header     []string
+	headerLine int
+	split      splitter
+	rowNames   bool
+	fields     []*field
+	filters    []filter
+	// evidence is found when the first number needs it.
+	evidence *evidence
+	notes    []string
+	mistakes diag.List
+}
+
+// mostMistakes ends the reading of a file that is wrong throughout.
+const mostMistakes = 10
+
+func (r *reader) fail(line int, column, problem, fix string) {
+	if column != "" {
+		column = "column " + column
+	}
+	if len(r.mistakes) < mostMistakes {
+		r.mistakes = append(r.mistakes, diag.Mistake{File: r.name, Line: line, Where: column, Problem: problem, Fix: fix})
+	}
+}
+
+func (r *reader) describe() {
+	format := append(slices.Clone(r.format), r.split.name, fmt.Sprintf("header on line %d", r.headerLine))
+	format = slices.DeleteFunc(format, func(s string) bool { return s == "" })
+	var columns []string
+	for _, f := range r.fields {
+		text := f.spec.Name
+		if header := r.header[f.index]; header != f.spec.Name {
+			text += " from " + diag.Quote(header)
+		}
+		if f.scale != 1 {
+			text += " per " + diag.Thousands(fmt.Sprintf("%.0f", f.scale))
+		}
+		columns = append(columns, text)
+	}
+	r.data.Reading = append([]string{
+		strings.Join(append(format, diag.Count(len(r.data.Lines), "row", "rows")), ", "),
+		"columns: " + diag.Some(columns),
+	}, r.notes...)
+}

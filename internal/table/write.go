@@ -1,0 +1,125 @@
+package table
+
+import (
+	"bytes"
+	"encoding/csv"
+	"errors"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sojourn/sojourn/core/model"
+	"github.com/sojourn/sojourn/internal/diag"
+)
+
+// Write writes a table as CSV that R and pandas read as it is. Missing values
+// are empty cells.
+func Write(to io.Writer, t *model.Table) error {
+	w := csv.NewWriter(to)
+	record := make([]string, len(t.Columns))
+	for i, c := range t.Columns {
+		record[i] = Guard(c.Name)
+	}
+	if err := w.Write(record); err != nil {
+		return err
+	}
+	for row := range t.Rows() {
+		for i := range t.Columns {
+			switch c := &t.Columns[i]; {
+			case c.Codes != nil:
+				record[i] = Guard(c.Label(row))
+			case c.Until != nil:
+				record[i] = GroupName(c.Numbers[row], c.Until[row])
+			default:
+				record[i] = Format(c.Numbers[row])
+			}
+		}
+		if err := w.Write(record); err != nil {
+			return err
+		}
+	}
+	w.Flush()
+	return w.Error()
+}
+
+// Format writes a number to twelve significant digits, which hides the rounding
+// of sums and nothing else. NaN is missing.
+func Format(v float64) string {
+	switch {
+	case math.IsNaN(v):
+		return ""
+	case v == 0:
+		return "0"
+	case v == math.Trunc(v) && math.Abs(v) < 1<<53:
+		return strconv.FormatFloat(v, 'f', 0, 64)
+	}
+	return strconv.FormatFloat(v, 'g', 12, 64)
+}
+
+// Guard puts an apostrophe before text that a spreadsheet would run as a formula.
+func Guard(text string) string {
+	if looksLikeFormula(text) {
+		return "'" + text
+	}
+	return text
+}
+
+func unguard(cell string) string {
+	if rest, guarded := strings.CutPrefix(cell, "'"); guarded && looksLikeFormula(rest) {
+		return rest
+	}
+	return cell
+}
+
+func looksLikeFormula(text string) bool {
+	start := strings.TrimLeft(text, " \n")
+	return start != "" && strings.IndexByte("=+-@\t\r", start[0]) >= 0 && !parsePlain(text).valid
+}
+
+// ReadOwn reads back a file that Write wrote, and copies its bytes to a digest.
+// A column is numbers if all its cells are, unless it is named as text.
+func ReadOwn(path string, digest io.Writer, text ...string) (*model.Table, error) {
+	data, err := ReadFile(path, MaxBytes)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := digest.Write(data); err != nil {
+		return nil, err
+	}
+	r := csv.NewReader(bytes.NewReader(data))
+	r.ReuseRecord = true
+	header, err := r.Read()
+	header = slices.Clone(header)
+	cells := make([][]string, len(header))
+	for err == nil {
+		var record []string
+		if record, err = r.Read(); err == nil {
+			for i, cell := range record {
+				cells[i] = append(cells[i], unguard(cell))
+			}
+		}
+	}
+	if !errors.Is(err, io.EOF) || header == nil {
+		return nil, diag.In(path, 0, "the file is damaged: "+err.Error(), "restore it, or run the study again")
+	}
+	t := &model.Table{}
+	for i, name := range header {
+		t.Columns = append(t.Columns, ownColumn(unguard(name), cells[i], slices.Contains(text, name)))
+	}
+	return t, nil
+}
+
+func ownColumn(name string, cells []string, isText bool) model.Column {
+	numbers := make([]float64, len(cells))
+	for i, cell := range cells {
+		n := parsePlain(cell)
+		if numbers[i] = n.value; isText || !n.valid && cell != "" {
+			return model.Labels(name, cells)
+		} else if cell == "" {
+			numbers[i] = math.NaN()
+		}
+	}
+	return model.Numbers(name, numbers)
+}
