@@ -1,0 +1,134 @@
+package cohort
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/integrate/quad"
+
+	"github.com/sojourn/sojourn/internal/engine"
+	"github.com/sojourn/sojourn/internal/ledger"
+)
+
+// Flows during a step are integrated by Gauss-Legendre quadrature. With six
+// nodes, and steps of at most widest mean waiting times, the relative error of
+// an exponential's integral is below 1e-10.
+const (
+	nodes  = 6
+	widest = 3
+)
+
+var positions, weights = func() (x, w [nodes]float64) {
+	quad.Legendre{}.FixedLocations(x[:], w[:], 0, 1)
+	return x, w
+}()
+
+// A move is what the disease does during a step of some length.
+type move struct {
+	whole  matrix
+	toNode [nodes]matrix
+	// surfacing is the density, from each state, of diagnosis or cancer death at each node.
+	surfacing [nodes]vector
+}
+
+func (s *span) move(years float64) *move {
+	if m, ok := s.moves[years]; ok {
+		return m
+	}
+	m := &move{whole: s.over(years)}
+	exit := floats.AddTo(make(vector, len(s.death)), s.clinical, s.death)
+	for j, x := range positions {
+		m.toNode[j] = s.over(x * years)
+		m.surfacing[j] = m.toNode[j].backward(exit)
+	}
+	s.moves[years] = m
+	return m
+}
+
+// A step is a stretch of ages in which every rate is constant.
+type step struct {
+	*move
+	span  *span
+	cell  *engine.Cell
+	years float64
+	nodes [nodes]node
+	// escapes is the chance of escaping other causes of death during the step.
+	escapes float64
+}
+
+// A node is a point of the quadrature.
+type node struct {
+	moment
+	// years is its weight; after is the time since the step began, and escapes
+	// the chance of escaping other causes of death in that time.
+	years, after, escapes float64
+}
+
+// A moment is an age, with the chance of being alive then times each discount factor.
+type moment struct {
+	age   float64
+	cell  int
+	worth ledger.Entry
+}
+
+// momentAt takes the age in two parts, to keep the precision of a tiny second one.
+func (e *Engine) momentAt(from, after float64) moment {
+	i := e.task.Timeline.Index(from)
+	c := &e.task.Timeline.Cells[i]
+	alive := c.AliveAt(from) * math.Exp(-c.Mortality*after)
+	return moment{from + after, i, c.FactorAt(from + after).Scaled(alive)}
+}
+
+// stepsOver covers a stretch of constant rates. Where a rate is high it starts
+// with short steps, and doubles them as the fast part of the flow dies away.
+func (e *Engine) stepsOver(from, to float64) []*step {
+	if steps, ok := e.steps[[2]float64{from, to}]; ok {
+		return steps
+	}
+	span, cell := e.chain.at(from), e.task.Timeline.At(from)
+	parts := 1
+	for (span.fastest+cell.Mortality+floats.Max(cell.Rate[:]))*(to-from) > widest*float64(parts) {
+		parts *= 2
+	}
+	unit := (to - from) / float64(parts)
+	var steps []*step
+	for done, size := 0, 1; done < parts; done += size {
+		if done == 16*size {
+			size *= 2
+		}
+		years := float64(size) * unit
+		s := &step{move: span.move(years), span: span, cell: cell, years: years, escapes: math.Exp(-cell.Mortality * years)}
+		for j, x := range positions {
+			after := x * years
+			s.nodes[j] = node{e.momentAt(from, float64(done)*unit+after), weights[j] * years, after, math.Exp(-cell.Mortality * after)}
+		}
+		steps = append(steps, s)
+	}
+	e.steps[[2]float64{from, to}] = steps
+	return steps
+}
+
+// An outlook is what lies ahead, unscreened, of a woman in each state at some age.
+type outlook struct {
+	// surfaces is the chance that the cancer is diagnosed or kills while she is
+	// alive and followed, and lead the years until then times that chance.
+	surfaces, lead vector
+	// never is the chance that it would not surface however long she lived.
+	never vector
+}
+
+// before returns the outlook at the start of a step from the one at its end.
+func (s *step) before(end outlook) outlook {
+	o := outlook{
+		surfaces: s.whole.backward(end.surfaces),
+		lead:     s.whole.backward(floats.AddScaledTo(make(vector, len(end.lead)), end.lead, s.years, end.surfaces)),
+		never:    s.whole.backward(end.never),
+	}
+	floats.Scale(s.escapes, o.surfaces)
+	floats.Scale(s.escapes, o.lead)
+	for j, n := range s.nodes {
+		floats.AddScaled(o.surfaces, n.years*n.escapes, s.surfacing[j])
+		floats.AddScaled(o.lead, n.years*n.escapes*n.after, s.surfacing[j])
+	}
+	return o
+}

@@ -1,0 +1,115 @@
+package study
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+
+	"github.com/sojourn/sojourn/core/model"
+	"github.com/sojourn/sojourn/internal/cohort"
+	"github.com/sojourn/sojourn/internal/engine"
+	"github.com/sojourn/sojourn/internal/ledger"
+	"github.com/sojourn/sojourn/internal/manifest"
+	"github.com/sojourn/sojourn/internal/microsim"
+)
+
+// A Job is one model in one risk group, with all that its test and cost modules
+// have to say. It is safe for concurrent use.
+type Job struct {
+	Model *manifest.Model
+	Task  *engine.Task
+	// strategies holds each programme's strategy as JSON.
+	strategies [][]byte
+	tariff     *tariff
+}
+
+// NewJob asks a model's test and cost modules their one question each. The
+// planner may already hold situations of the caller's; it may be nil.
+func NewJob(ctx context.Context, s *manifest.Simulation, m *manifest.Model, planner *engine.Planner) (*Job, error) {
+	disease := m.Setting.Disease
+	j := &Job{Model: m, Task: &engine.Task{
+		Disease:   disease,
+		Timeline:  engine.NewTimeline(m.Setting, s.Discount.Costs, s.Discount.Effects),
+		Prognoses: engine.NewPrognoses(disease),
+	}}
+	if planner == nil {
+		planner = engine.NewPlanner(disease.States, m.Memory)
+	}
+	for _, strategy := range s.Strategies {
+		programme, err := planner.Plan(strategy)
+		if err != nil {
+			return nil, err
+		}
+		encoded, err := json.Marshal(strategy)
+		if err != nil {
+			return nil, err
+		}
+		j.Task.Programmes, j.strategies = append(j.Task.Programmes, programme), append(j.strategies, encoded)
+	}
+	hasDose := false
+	if situations := planner.Situations(); len(situations) > 0 {
+		performance, err := m.Test.Performance(ctx, situations)
+		if err != nil {
+			return nil, err
+		}
+		planner.Answer(performance)
+		hasDose = performance.Dose != nil
+	}
+	j.Task.Layout = ledger.NewLayout(disease, hasDose, j.Task.Timeline.FirstAge(), j.Task.Timeline.Years())
+	if m.Cost != nil {
+		prices, err := m.Cost.Prices(ctx, j.Task.Layout)
+		if err != nil {
+			return nil, err
+		}
+		j.tariff = newTariff(j.Task, prices)
+	}
+	return j, nil
+}
+
+func (j *Job) nobody() error {
+	return j.Model.Mistake("nobody is undiagnosed at start_age, so there is no population", "lower the rates before that age, start earlier, or simulate more women")
+}
+
+// Cohort returns the cohort engine for the job.
+func (j *Job) Cohort() (*cohort.Engine, error) {
+	e, err := cohort.New(j.Task)
+	if errors.Is(err, cohort.ErrNobody) {
+		return nil, j.nobody()
+	}
+	return e, err
+}
+
+// expect returns each strategy's exact ledger, per woman.
+func (j *Job) expect(ctx context.Context) ([]ledger.Ledger, error) {
+	e, err := j.Cohort()
+	if err != nil {
+		return nil, err
+	}
+	ledgers := make([]ledger.Ledger, len(j.Task.Programmes))
+	for i, p := range j.Task.Programmes {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		ledgers[i] = e.Run(p)
+	}
+	return ledgers, nil
+}
+
+// batchCells bounds a batch's women times the steps that each may take, and so
+// keeps a reply to a few MiB.
+const batchCells = 1 << 19
+
+// simulate adds some women to a block, batch by batch, and reports each batch.
+func (j *Job) simulate(ctx context.Context, block *microsim.Block, women model.Batch, done func(women uint64)) error {
+	size := uint64(batchCells / (len(j.Task.Disease.States) + 3))
+	for first, end := women.First, women.First+women.Count; first < end; first += size {
+		batch := model.Batch{Seed: women.Seed, First: first, Count: min(size, end-first)}
+		courses, err := j.Model.History.Courses(ctx, batch)
+		if err != nil {
+			return err
+		}
+		block.Add(batch, courses)
+		done(batch.Count)
+	}
+	return nil
+}
