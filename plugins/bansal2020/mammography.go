@@ -1,0 +1,53 @@
+package bansal2020
+
+import (
+	"cmp"
+
+	"github.com/sojourn/sojourn/core/model"
+)
+
+type mammographyParams struct {
+	Accuracy    string        `json:"accuracy" choices:"base,low,us_validation" default:"base" doc:"A test of Table S7: by age and time since the last screen; or by age alone, with the specificity of Peru's sensitivity analysis or of the US validation."`
+	InSituCase  string        `json:"in_situ_case,omitempty" choices:"base,1,2,3,4,5" doc:"The case of Table S14 that sets the sensitivity in the state in_situ. Left out, it is the model's."`
+	Sensitivity *model.Lookup `json:"sensitivity" by:"age,state,round,years_since_screen" range:"[0,1]" doc:"Replaces the paper's sensitivity in every state, as for a model that was fitted with its own."`
+	Dose        *model.Lookup `json:"dose" by:"age" range:"[0,1000]" unit:"mGy" doc:"The radiation dose of one screen. The paper gives none."`
+}
+
+type mammography struct {
+	accuracy
+	// inSitu replaces the sensitivity in that state, unless it is nil.
+	inSitu, dose *model.Lookup
+}
+
+func newMammography(p mammographyParams, setting model.Setting) (model.Test, error) {
+	m := mammography{accuracy: accuracies[p.Accuracy], dose: p.Dose}
+	if p.Sensitivity != nil {
+		m.sensitivity = *p.Sensitivity
+	} else if c, ok := inSituCases[cmp.Or(p.InSituCase, setting.Disease.Tags[caseTag])]; ok {
+		m.inSitu = new(model.Steps(model.ByAge, []float64{0, 50}, []float64{c.under50, c.from50}))
+	}
+	return m, nil
+}
+
+// positive returns the chance of a positive result.
+func (m mammography) positive(at model.Point) float64 {
+	switch {
+	case at.State == "":
+		return 1 - m.specificity.At(at)
+	case at.State == stageNames[inSitu] && m.inSitu != nil:
+		return m.inSitu.At(at)
+	}
+	return m.sensitivity.At(at)
+}
+
+func (m mammography) Performance(situations []model.Point) (model.Performance, error) {
+	var p model.Performance
+	for _, at := range situations {
+		if p.Positive = append(p.Positive, m.positive(at)); m.dose != nil {
+			p.Dose = append(p.Dose, m.dose.At(at))
+		}
+	}
+	return p, nil
+}
+
+func (m mammography) Memory() model.Memory { return model.MemoryOf(m.sensitivity, m.specificity) }

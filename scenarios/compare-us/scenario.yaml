@@ -1,0 +1,89 @@
+# Ten mammography strategies for US women from 40, in four rival models of breast cancer.
+#
+# A manifest says who is screened (population), how the disease might run (models), how screening
+# works and what it costs (test, cost), what to report (outcomes), and when to screen (strategies).
+# Change anything, then:  sojourn check scenario.yaml   and   sojourn run scenario.yaml
+# `sojourn plugin describe NAME` lists the params of any plugin named below.
+version: 1
+name: Mammography for US women
+question: At what ages, and how often, should US women be offered a mammogram?
+
+# microsim follows women one by one. cohort works the same figures out exactly: try --engine cohort.
+engine: microsim
+seed: 1
+
+# Results are per 1000 of the women who are alive and undiagnosed at start_age.
+population:
+  size: 1000000
+  start_age: 40
+  end_age: 100
+  life_table: us-2012   # built in; for your own, write {file: my-life-table.csv}
+
+# Yearly rates. Measures that end in _discounted use them; all others are plain.
+discount: {costs: 0.03, effects: 0.03}
+
+# Each model is one view of how the disease runs unscreened. Every model meets every strategy.
+models:
+  # Ryser et al. 2022, at the published estimates: most cancers progress, and a few never surface.
+  # The paper has no survival, so this model gives no deaths, life-years or total cost.
+  ryser:
+    plugin: ryser2022
+    # A model may bring its own test, cost, outcomes or engine in place of the shared ones below.
+    # This sensitivity was fitted together with the disease, so it belongs to the model.
+    test:
+      plugin: bansal2020
+      params: {sensitivity: 0.814}
+    # Wherever a number can vary it takes a lookup: by_age, by_state, by_round and others, nested at
+    # will. A by_age value holds from its age on. These US prices are from Bansal et al. 2020.
+    cost:
+      plugin: standard
+      params:
+        currency: USD
+        screen: 81.35
+        false_positive: {by_age: {40: 229.16, 50: 271.61, 65: 272.35, 75: 280.52}}
+
+  # Bansal et al. 2020: in situ, local, regional and distant disease, calibrated to US incidence.
+  # Every cancer spends about five years in situ, where a screen finds it as easily as later.
+  bansal:
+    plugin: bansal2020
+    params: {country: us}
+
+  # The same incidence, but a screen finds only 28% (under 50) or 40% of in-situ disease.
+  bansal-case1:
+    plugin: bansal2020
+    params: {country: us, in_situ_case: 1}
+
+  # In-situ disease lasts two years and is found 40% of the time; 19% of cancers skip it.
+  bansal-case4:
+    plugin: bansal2020
+    params: {country: us, in_situ_case: 4}
+    # The paper starts the risk of cancer death at diagnosis, so finding a cancer early can bring a
+    # death forward. To rule that out, remove the # from the next line.
+    # survival: {clock: clinical}
+
+# Film mammography, whose accuracy depends on age and on the time since the last screen.
+# For your own:  test: {plugin: standard, params: {sensitivity: 0.85, specificity: 0.92}}
+test:
+  plugin: bansal2020
+
+# The paper's prices for the model's country, in US dollars.
+cost:
+  plugin: bansal2020
+
+outcomes:
+  - plugin: standard
+
+# B is biennial and A annual, as CISNET names them (Mandelblatt et al. 2009). `to` is included if a
+# screen falls on it. Ages may also be a list, as [45, {from: 50, to: 74, every: 2}], and a strategy
+# may add `attendance: 0.8`. The strategy `none`, without screening, always exists.
+strategies:
+  B60-69: {ages: {from: 60, to: 69, every: 2}}
+  B55-69: {ages: {from: 55, to: 69, every: 2}}
+  B50-69: {ages: {from: 50, to: 69, every: 2}}
+  B50-74: {ages: {from: 50, to: 74, every: 2}}
+  B45-69: {ages: {from: 45, to: 69, every: 2}}
+  B40-69: {ages: {from: 40, to: 69, every: 2}}
+  B40-79: {ages: {from: 40, to: 79, every: 2}}
+  A50-69: {ages: {from: 50, to: 69, every: 1}}
+  A50-74: {ages: {from: 50, to: 74, every: 1}}
+  A40-69: {ages: {from: 40, to: 69, every: 1}}
