@@ -2,6 +2,7 @@
 package display
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -24,6 +25,8 @@ type Table struct {
 	Rows   [][]string
 	// Left is the number of columns, from the first, that are aligned left.
 	Left int
+	// Longest is the width to which a cell is cut; 0 is the usual.
+	Longest int
 }
 
 const (
@@ -51,6 +54,7 @@ func clean(text string, most int) string {
 // Print writes the table.
 func (t Table) Print(w io.Writer) {
 	depth := 0
+	t.Longest = cmp.Or(t.Longest, longestCell)
 	for _, cell := range t.Header {
 		depth = max(depth, 1+strings.Count(cell, "\n"))
 	}
@@ -71,7 +75,7 @@ func (t Table) Print(w io.Writer) {
 			if i == len(widths) {
 				widths = append(widths, 0)
 			}
-			widths[i] = max(widths[i], width(clean(cell, longestCell)))
+			widths[i] = max(widths[i], width(clean(cell, t.Longest)))
 		}
 	}
 	for from := 1; from == 1 || from < len(widths); {
@@ -96,7 +100,7 @@ func (t Table) Print(w io.Writer) {
 func (t Table) pad(line []string, i int, widths []int) string {
 	cell := ""
 	if i < len(line) {
-		cell = clean(line[i], longestCell)
+		cell = clean(line[i], t.Longest)
 	}
 	padding := strings.Repeat(" ", widths[i]-width(cell))
 	if i < max(t.Left, 1) {

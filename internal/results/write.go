@@ -23,10 +23,6 @@ type storedFindings struct {
 	HasDraws bool     `json:"has_draws"`
 }
 
-func csvFile(dir string, t model.Table) File {
-	return File{path.Join(dir, t.Name+".csv"), func(w io.Writer) error { return table.Write(w, &t) }}
-}
-
 // JSONFile returns a file that holds a value as indented JSON.
 func JSONFile(name string, value any) File {
 	return File{name, func(w io.Writer) error {
@@ -37,29 +33,43 @@ func JSONFile(name string, value any) File {
 	}}
 }
 
+// AllTables returns the result's CSV files, by path.
+func (r *Result) AllTables() map[string]model.Table {
+	tables := map[string]model.Table{}
+	add := func(dir string, more ...model.Table) {
+		for _, t := range more {
+			tables[path.Join(dir, t.Name+".csv")] = t
+		}
+	}
+	if len(r.Run.Models) > 0 {
+		add("", summaryTable(r.Summary), ageTable(r.ByAge))
+	}
+	if r.ByGroup != nil {
+		add("", groupTable(r.ByGroup))
+	}
+	add("", r.Tables...)
+	for _, a := range r.Analyses {
+		dir := path.Join("analyses", a.Name)
+		add(dir, estimatesTable(a.Findings.Estimates))
+		if add(dir, a.Findings.Tables...); a.Findings.Draws != nil {
+			add(dir, *a.Findings.Draws)
+		}
+	}
+	return tables
+}
+
 // files returns the result's files, all but run.json.
 func (r *Result) files() []File {
 	var files []File
-	if len(r.Run.Models) > 0 {
-		files = append(files, csvFile("", summaryTable(r.Summary)), csvFile("", ageTable(r.ByAge)))
-	}
-	if r.ByGroup != nil {
-		files = append(files, csvFile("", groupTable(r.ByGroup)))
-	}
-	for _, t := range r.Tables {
-		files = append(files, csvFile("", t))
+	for name, t := range r.AllTables() {
+		files = append(files, File{name, func(w io.Writer) error { return table.Write(w, &t) }})
 	}
 	for _, a := range r.Analyses {
-		dir := path.Join("analyses", a.Name)
 		stored := storedFindings{Format: Format, Findings: a.Findings, Tables: []string{}, HasDraws: a.Findings.Draws != nil}
-		files = append(files, csvFile(dir, estimatesTable(a.Findings.Estimates)))
 		for _, t := range a.Findings.Tables {
-			files, stored.Tables = append(files, csvFile(dir, t)), append(stored.Tables, t.Name)
+			stored.Tables = append(stored.Tables, t.Name)
 		}
-		if stored.HasDraws {
-			files = append(files, csvFile(dir, *a.Findings.Draws))
-		}
-		files = append(files, JSONFile(path.Join(dir, "findings.json"), stored))
+		files = append(files, JSONFile(path.Join("analyses", a.Name, "findings.json"), stored))
 	}
 	return files
 }

@@ -13,8 +13,11 @@ import (
 	"github.com/sojourn/sojourn/scenarios"
 )
 
-// ManifestFile is the name of each scenario's manifest.
-const ManifestFile = "scenario.yaml"
+// The files of a scenario: its manifest, and perhaps the figures that it reproduces.
+const (
+	ManifestFile  = "scenario.yaml"
+	PublishedFile = "published.csv"
+)
 
 // Names lists the scenarios.
 func Names() []string {
