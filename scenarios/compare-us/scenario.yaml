@@ -32,7 +32,7 @@ models:
     # This sensitivity was fitted together with the disease, so it belongs to the model.
     test:
       plugin: bansal2020
-      params: {sensitivity: 0.814}
+      params: {sensitivity: 0.814, dose: 3}   # the dose is that of the shared test
     # Wherever a number can vary it takes a lookup: by_age, by_state, by_round and others, nested at
     # will. A by_age value holds from its age on. These US prices are from Bansal et al. 2020.
     cost:
@@ -65,6 +65,9 @@ models:
 # For your own:  test: {plugin: standard, params: {sensitivity: 0.85, specificity: 0.92}}
 test:
   plugin: bansal2020
+  # mGy to the breast at each screen: two views at 1.5 mGy, the mean of routine mammography in Sweden
+  # in 1994 (Mattsson et al. 2000). It stands in for a US figure, and leaves out the views at recall.
+  params: {dose: 3}
 
 # The paper's prices for the model's country, in US dollars.
 cost:
@@ -72,6 +75,10 @@ cost:
 
 outcomes:
   - plugin: standard
+  # The cancers, deaths and lost years that the dose induces, as the measures radiation_*. They are
+  # not taken off the benefits. `high` is the worse of the paper's two risk models; the other is `low`.
+  - plugin: mattsson2000
+    params: {risk: high}
 
 # B is biennial and A annual, as CISNET names them (Mandelblatt et al. 2009). `to` is included if a
 # screen falls on it. Ages may also be a list, as [45, {from: 50, to: 74, every: 2}], and a strategy

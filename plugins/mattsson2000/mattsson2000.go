@@ -1,0 +1,20 @@
+// Package mattsson2000 is the plugin that weighs the cancers that mammography
+// induces against the deaths that it avoids, after Mattsson et al. (2000).
+// Formula numbers are those of the paper's appendix.
+package mattsson2000
+
+import "github.com/sojourn/sojourn/sdk"
+
+// Plugin returns the plugin.
+func Plugin() sdk.Plugin {
+	return sdk.Plugin{
+		Name:    "mattsson2000",
+		Version: "1.0.0",
+		Summary: "The radiation risk of mammography, weighed against its benefit.",
+		Citation: "Mattsson A, Leitz W, Rutqvist LE (2000). Radiation risk and mammographic screening of women from 40 to 49 years " +
+			"of age: effect on breast cancer rates and years of life.",
+		Modules: []sdk.Module{
+			sdk.Outcome("Radiation-induced cancers, deaths and years lost, and the ratios of benefit to harm. It needs a test with a dose.", newOutcome),
+		},
+	}
+}
