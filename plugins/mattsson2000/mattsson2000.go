@@ -14,6 +14,7 @@ func Plugin() sdk.Plugin {
 		Citation: "Mattsson A, Leitz W, Rutqvist LE (2000). Radiation risk and mammographic screening of women from 40 to 49 years " +
 			"of age: effect on breast cancer rates and years of life.",
 		Modules: []sdk.Module{
+			sdk.Analysis("balance", "The deaths and years of life that a screening programme saves and that its radiation costs, per 100,000 women.", newAnalysis),
 			sdk.Outcome("Radiation-induced cancers, deaths and years lost, and the ratios of benefit to harm. It needs a test with a dose.", newOutcome),
 		},
 	}

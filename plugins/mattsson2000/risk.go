@@ -15,6 +15,8 @@ const (
 	lowRisk  riskModel = "low"  // Massachusetts fluoroscopy, Boice et al. (1991)
 )
 
+var riskModels = []riskModel{highRisk, lowRisk}
+
 const mGyPerGy = 1000
 
 // excess returns the excess relative risk (ERR) of breast cancer, at full
