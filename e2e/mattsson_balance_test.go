@@ -205,8 +205,8 @@ func TestMattssonOwnTables(t *testing.T) {
 	}
 	near(t, "induced cases without latency", mattssonRow(r, "flat/by_age", "risk", "low", "age", "30").number(t, "induced_cases"),
 		200*0.708*0.002*math.Exp(-0.744), 1e-9)
-	if unit := r.stdout[strings.Index(r.stdout, "Analysis own"):]; strings.Contains(strings.ToLower(unit), "stand-in") {
-		t.Errorf("a user's own data are called a stand-in:\n%s", unit)
+	if _, printed, found := strings.Cut(r.stdout, "Analysis own"); !found || strings.Contains(strings.ToLower(printed), "stand-in") {
+		t.Errorf("a user's own data are called a stand-in:\n%s", r.stdout)
 	}
 }
 

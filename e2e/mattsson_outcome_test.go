@@ -92,9 +92,7 @@ func TestMattssonOutcomeMeetsARaisedOnset(t *testing.T) {
 	}
 	const disease = `{plugin: multistate, params: {onset: %v, states: {early: {start: 1, next: {late: 1}}, late: {next: {clinical: 1}}}},
     survival: {clock: %s, fatal: {by_state: {early: 0.1, late: {by_age: {0: 0.4, 65: 0.6}}}}, hazard: {by_years_since_diagnosis: {0: 0.2, 5: 0.1}}}}`
-	// The diagnosis clock moves deaths forward by the lead time. The module, like
-	// the paper, does not, so it gives them the ERR of a slightly younger age.
-	for clock, tolerance := range map[string]float64{"clinical": 0.02, "diagnosis": 0.06} {
+	for _, clock := range []string{"clinical", "diagnosis"} {
 		r := run(t, fmt.Sprintf(`version: 1
 engine: cohort
 population: {start_age: 40, end_age: 100, life_table: us-2012}
@@ -110,8 +108,8 @@ strategies:
 		deaths, lost := r.value("m/s/radiation_induced_deaths"), r.value("m/s/radiation_years_lost")
 		near(t, "induced cancers", r.value("m/s/radiation_induced_cancers"), extra("none/diagnoses"), 0.01)
 		near(t, "induced deaths without benefit", r.value("m/s/radiation_induced_deaths_without_benefit"), extra("none/cancer_deaths"), 0.01)
-		near(t, clock+" clock, induced deaths", deaths, extra("s/cancer_deaths"), tolerance)
-		near(t, clock+" clock, years lost", lost, -extra("s/life_years"), tolerance)
+		near(t, clock+" clock, induced deaths", deaths, extra("s/cancer_deaths"), 0.02)
+		near(t, clock+" clock, years lost", lost, -extra("s/life_years"), 0.02)
 		near(t, "death ratio", r.value("m/s/radiation_death_ratio"), r.value("m/s/deaths_averted")/deaths, 1e-7)
 		near(t, "year ratio", r.value("m/s/radiation_year_ratio"), r.value("m/s/life_years_gained")/lost, 1e-7)
 	}

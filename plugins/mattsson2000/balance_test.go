@@ -120,23 +120,32 @@ func BenchmarkBalance(b *testing.B) {
 	}
 }
 
-// BenchmarkOutcome times the module on a model of four states over 60 years.
+// BenchmarkOutcome times the module on a model of four states over 60 years,
+// on the clock that takes more work.
 func BenchmarkOutcome(b *testing.B) {
 	s := model.Setting{StartAge: 40, EndAge: 100, LifeTable: model.LifeTable{Hazard: []float64{0.02}}, Disease: model.Disease{
 		States:   []string{"a", "b", "c", "d"},
-		Survival: &model.Survival{Fatal: model.Constant(0.4), Hazard: model.Steps(model.ByAge, []float64{0, 50, 70}, []float64{0.1, 0.12, 0.2})},
+		Survival: &model.Survival{Clock: model.DiagnosisClock, Fatal: model.Constant(0.4), Hazard: model.Steps(model.ByAge, []float64{0, 50, 70}, []float64{0.1, 0.12, 0.2})},
 	}}
 	c := model.Comparison{Strategy: model.Strategy{Ages: ageRange{50, 74, 2}.screens()}, Ledger: &model.Ledger{FirstAge: 40, Years: 60}}
-	c.Unscreened = c.Ledger
+	c.Unscreened = &model.Ledger{FirstAge: 40, Years: 60}
 	add := func(key model.Key) {
-		c.Ledger.Series = append(c.Ledger.Series, model.Series{Key: key, Values: [3][]float64{slices.Repeat([]float64{1}, 60)}})
+		screened, unscreened := slices.Repeat([]float64{1}, 60), slices.Repeat([]float64{1}, 60)
+		if key.Detection == model.ScreenDetected {
+			clear(unscreened)
+			clear(screened[:10])
+			clear(screened[35:])
+		}
+		c.Ledger.Series = append(c.Ledger.Series, model.Series{Key: key, Values: [3][]float64{screened}})
+		c.Unscreened.Series = append(c.Unscreened.Series, model.Series{Key: key, Values: [3][]float64{unscreened}})
 	}
 	for _, tally := range []model.Tally{model.UndiagnosedYears, model.Invitations, model.Screens, model.Dose} {
 		add(model.Key{Tally: tally})
 	}
 	for _, state := range s.Disease.States {
-		for _, tally := range []model.Tally{model.Diagnoses, model.DiagnosedYears, model.CancerDeaths, model.UndiagnosedDeaths} {
+		for _, tally := range []model.Tally{model.Diagnoses, model.DiagnosedYears, model.CancerDeaths, model.LeadTime} {
 			add(model.Key{Tally: tally, State: state, Detection: model.ClinicallyDetected})
+			add(model.Key{Tally: tally, State: state, Detection: model.ScreenDetected})
 		}
 	}
 	open := func() model.Outcome {

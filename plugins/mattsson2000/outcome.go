@@ -83,8 +83,7 @@ func deplete(excess, diagnoses, womanYears []float64) {
 // acted when those cancers surfaced. With the strategy's deaths this is
 // formula 6, and with the unscreened deaths formula 4.
 func (o outcome) mortality(c model.Comparison, excess []float64) []model.Measure {
-	atDiagnosis := o.prognosis.excessAtDiagnosis(c.Unscreened, excess)
-	deaths := func(l *model.Ledger) (induced []float64, background float64) {
+	deaths := func(l *model.Ledger, atDiagnosis []float64) (induced []float64, background float64) {
 		diagnosed, undiagnosed := byAge(l, model.CancerDeaths), byAge(l, model.UndiagnosedDeaths)
 		induced = make([]float64, l.Years)
 		for i := range induced {
@@ -92,8 +91,13 @@ func (o outcome) mortality(c model.Comparison, excess []float64) []model.Measure
 		}
 		return induced, floats.Sum(diagnosed) + floats.Sum(undiagnosed)
 	}
-	screened, screenedDeaths := deaths(c.Ledger)
-	unscreened, unscreenedDeaths := deaths(c.Unscreened)
+	atDiagnosis := o.prognosis.excessOfDeaths(c.Unscreened, excess)
+	unscreened, unscreenedDeaths := deaths(c.Unscreened, atDiagnosis)
+	if o.prognosis.clock == model.DiagnosisClock {
+		// Only on this clock does screening move the time from which a cancer can kill.
+		atDiagnosis = o.prognosis.excessOfDeaths(c.Ledger, excess)
+	}
+	screened, screenedDeaths := deaths(c.Ledger, atDiagnosis)
 	induced := model.Curve("radiation_induced_deaths", perThousand, screened)
 	lost := model.Curve("radiation_years_lost", yearsPerThousand, o.prognosis.yearsLost(screened))
 	return []model.Measure{

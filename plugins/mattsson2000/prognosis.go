@@ -13,9 +13,11 @@ import (
 // and life table. Its slices are by the ledger's years of age, and a diagnosis
 // or death falls in the middle of its year.
 type prognosis struct {
-	// dying[state][i][t] is the chance that a cancer that surfaces in year i kills
-	// in year i+t, other causes aside. Both clocks agree on a clinical diagnosis.
-	dying map[string][][]float64
+	clock model.Clock
+	// dying[key][i][t] is, for a series of diagnoses, the chance that one in year i
+	// kills in year i+t, other causes aside. On the clinical clock that is so of
+	// clinical diagnoses only, and the others are left out.
+	dying map[model.Key][][]float64
 	// alive is the chance of escaping other causes until the middle of each year.
 	alive []float64
 	// whole is each year from its start, and half from its middle.
@@ -35,7 +37,7 @@ func newStretch(h, years float64) stretch {
 }
 
 func newPrognosis(s model.Setting) *prognosis {
-	p := &prognosis{dying: map[string][][]float64{}}
+	p := &prognosis{clock: s.Disease.Survival.Clock, dying: map[model.Key][][]float64{}}
 	var middles []float64
 	alive := 1.0
 	for age := math.Floor(s.StartAge); age < s.EndAge; age++ {
@@ -46,14 +48,19 @@ func newPrognosis(s model.Setting) *prognosis {
 		alive *= whole.surviving
 	}
 	for _, state := range s.Disease.States {
-		p.dying[state] = dyingByYear(*s.Disease.Survival, state, middles)
+		for _, detection := range []model.Detection{model.ClinicallyDetected, model.ScreenDetected} {
+			if detection == model.ClinicallyDetected || p.clock == model.DiagnosisClock {
+				key := model.Key{Tally: model.Diagnoses, State: state, Detection: detection}
+				p.dying[key] = dyingByYear(*s.Disease.Survival, key, middles)
+			}
+		}
 	}
 	return p
 }
 
-// dyingByYear returns one state's row of prognosis.dying for each age at
+// dyingByYear returns one series' row of prognosis.dying for each age at
 // diagnosis. Ages with the same survival share a row.
-func dyingByYear(s model.Survival, state string, ages []float64) [][]float64 {
+func dyingByYear(s model.Survival, key model.Key, ages []float64) [][]float64 {
 	breaks := model.Breaks(model.ByAge, s.Fatal, s.Hazard)
 	rows := make([][]float64, len(ages))
 	for i, age := range ages {
@@ -61,7 +68,7 @@ func dyingByYear(s model.Survival, state string, ages []float64) [][]float64 {
 			rows[i] = rows[i-1][:len(ages)-i]
 			continue
 		}
-		at, before := model.Point{Age: age, State: state, Detection: model.ClinicallyDetected}, 1.0
+		at, before := model.Point{Age: age, State: key.State, Detection: key.Detection}, 1.0
 		for t := range len(ages) - i {
 			after := s.Surviving(at, float64(t)+0.5)
 			rows[i], before = append(rows[i], max(0, before-after)), after
@@ -70,22 +77,26 @@ func dyingByYear(s model.Survival, state string, ages []float64) [][]float64 {
 	return rows
 }
 
-// excessAtDiagnosis returns, for the cancer deaths in each year of age, the mean
-// ERR that acted when their cancers surfaced unscreened. A year of diagnosis I
-// weighs diagnoses(I) × dying(I, J-I) × alive(J) / alive(I) in the year of
+// excessOfDeaths returns, for a ledger's cancer deaths in each year of age, the
+// mean ERR that acts when those cancers surface unscreened. A year of diagnosis
+// I weighs diagnoses(I) × dying(I, J-I) × alive(J) / alive(I) in the year of
 // death J, and alive(J) cancels.
-func (p *prognosis) excessAtDiagnosis(unscreened *model.Ledger, excess []float64) []float64 {
+func (p *prognosis) excessOfDeaths(l *model.Ledger, excess []float64) []float64 {
 	const nobody = 1e-100 // keeps 1/alive finite
 	mean, weights := make([]float64, len(excess)), make([]float64, len(excess))
-	for k := range unscreened.Series {
-		s := &unscreened.Series[k]
-		if s.Tally != model.Diagnoses {
+	for k := range l.Series {
+		s := &l.Series[k]
+		if s.Tally != model.Diagnoses || floats.Sum(s.Values[model.Plain]) == 0 {
 			continue
 		}
-		for i, dying := range p.dying[s.State] {
+		acting := excess
+		if s.Detection == model.ScreenDetected {
+			acting = afterLeadTime(l, s, excess)
+		}
+		for i, dying := range p.dying[s.Key] {
 			if weight := s.Values[model.Plain][i] / max(p.alive[i], nobody); weight > 0 {
 				floats.AddScaled(weights[i:], weight, dying)
-				floats.AddScaled(mean[i:], weight*excess[i], dying)
+				floats.AddScaled(mean[i:], weight*acting[i], dying)
 			}
 		}
 	}
@@ -97,6 +108,21 @@ func (p *prognosis) excessAtDiagnosis(unscreened *model.Ledger, excess []float64
 		}
 	}
 	return mean
+}
+
+// afterLeadTime returns, for the cancers that screening finds in each year of
+// age, the ERR that acts their mean lead time later.
+func afterLeadTime(l *model.Ledger, found *model.Series, excess []float64) []float64 {
+	lead := l.ByAge(model.Key{Tally: model.LeadTime, State: found.State}, model.Plain)
+	overdiagnosed := l.ByAge(model.Key{Tally: model.Overdiagnoses, State: found.State}, model.Plain)
+	later, last := slices.Clone(excess), len(excess)-1
+	for i, all := range found.Values[model.Plain] {
+		if surfacing := all - overdiagnosed[i]; surfacing > 0 && lead[i] > 0 {
+			year, part := math.Modf(min(float64(i)+lead[i]/surfacing, float64(last)))
+			later[i] = (1-part)*excess[int(year)] + part*excess[min(int(year)+1, last)]
+		}
+	}
+	return later
 }
 
 // yearsLost returns the years that the women who die in each year of age would
