@@ -41,6 +41,8 @@ type app struct {
 	workers int
 	// started is set once the command line has been understood.
 	started bool
+	// hint follows the message of a failure or an interruption.
+	hint string
 }
 
 // Main runs one command line and returns its exit status.
@@ -57,6 +59,11 @@ func Main(args []string, stdout, stderr io.Writer) int {
 	root.SetErr(stderr)
 	command, err := root.ExecuteContextC(ctx)
 	a.progress.finish()
+	defer func() {
+		if a.hint != "" {
+			fmt.Fprintln(stderr, a.hint)
+		}
+	}()
 	switch mistakes := diag.Of(err); {
 	case err == nil:
 		return 0
@@ -100,7 +107,7 @@ Exit status: 0 on success, 2 for a mistake in the input, 1 for another failure, 
 	}
 	root.PersistentFlags().BoolVarP(&a.verbose, "verbose", "v", false, "log more to standard error")
 	root.PersistentFlags().DurationVar(&a.timeout, "plugin-timeout", host.DefaultTimeout, "how long a plugin may take over one call")
-	root.AddCommand(a.run(), a.check(), a.init(), a.plugin(), a.verify(), &cobra.Command{
+	root.AddCommand(a.run(), a.check(), a.init(), a.plugin(), a.verify(), a.merge(), a.report(), a.cea(), &cobra.Command{
 		Use:     "version",
 		Short:   "Print the versions of the program and its formats",
 		Example: "  sojourn version",

@@ -2,8 +2,10 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
+	"path/filepath"
 	"strconv"
 	"strings"
 
@@ -11,44 +13,21 @@ import (
 
 	"github.com/sojourn/sojourn/internal/diag"
 	"github.com/sojourn/sojourn/internal/display"
+	"github.com/sojourn/sojourn/internal/histories"
+	"github.com/sojourn/sojourn/internal/host"
 	"github.com/sojourn/sojourn/internal/manifest"
+	"github.com/sojourn/sojourn/internal/report"
 	"github.com/sojourn/sojourn/internal/results"
+	"github.com/sojourn/sojourn/internal/slurm"
 	"github.com/sojourn/sojourn/internal/study"
 )
 
-// overrideFlags adds the flags that replace keys of the manifest.
-func overrideFlags(c *cobra.Command, o *manifest.Overrides) {
-	c.Flags().Func("engine", "run every model on this `engine`: microsim or cohort", func(text string) error {
-		if o.Engine = manifest.Engine(text); o.Engine != manifest.Microsim && o.Engine != manifest.Cohort {
-			return fmt.Errorf("choose %s or %s", manifest.Microsim, manifest.Cohort)
-		}
-		return nil
-	})
-	c.Flags().Func("size", "simulate `N` women, as 1000000 or 1e6", func(text string) error {
-		n, err := strconv.ParseFloat(strings.ReplaceAll(text, "_", ""), 64)
-		if err != nil || n < 1 || n > manifest.MaxWomen || n != math.Trunc(n) {
-			return fmt.Errorf("give a whole number from 1 to %g", float64(manifest.MaxWomen))
-		}
-		o.Size = uint64(n)
-		return nil
-	})
-	c.Flags().Func("seed", "use the random seed `N`", func(text string) error {
-		seed, err := strconv.ParseUint(text, 10, 64)
-		if o.Seed = &seed; err != nil {
-			return fmt.Errorf("give a whole number from 0 to %d", uint64(math.MaxUint64))
-		}
-		return nil
-	})
-}
-
-func (a *app) workersFlag(c *cobra.Command) {
-	c.Flags().IntVar(&a.workers, "workers", a.workers, "use `N` cores; the results do not depend on it")
-}
-
 type runFlags struct {
+	output
 	overrides manifest.Overrides
-	out       string
-	force     bool
+	options   study.Options
+	executor  string
+	slurm     slurm.Options
 }
 
 func (a *app) run() *cobra.Command {
@@ -57,89 +36,144 @@ func (a *app) run() *cobra.Command {
 		Use:   "run MANIFEST",
 		Short: "Run a manifest and write a result folder",
 		Long: `Run checks a manifest, runs its analyses, then runs every model against every strategy.
-It prints the comparison and writes a result folder. An earlier result is replaced only
-with --force, and only once the new one is whole.`,
+It prints the comparison and writes a result folder, with report.html. An earlier result is
+replaced only with --force, and only once the new one is whole. Work is saved as it is done:
+after an interruption, the same command with --resume goes on from there.`,
 		Example: `  sojourn run study/scenario.yaml
   sojourn run study/scenario.yaml --engine cohort --out exact
-  sojourn run study/scenario.yaml --size 1e7 --seed 2 --out large`,
+  sojourn run study/scenario.yaml --precision life_years_gained=0.5
+  sojourn run study/scenario.yaml --size 1e5 --histories csv
+  sojourn run study/scenario.yaml --shard 2/8 --out shard2
+  sojourn run study/scenario.yaml --executor slurm --shards 50 --partition short --time 1:00:00`,
 		Args: arguments("MANIFEST"),
-		RunE: func(c *cobra.Command, args []string) error { return a.runStudy(c.Context(), args[0], f) },
+		RunE: func(c *cobra.Command, args []string) error {
+			if err := f.check(c); err != nil {
+				return err
+			}
+			return a.runStudy(c, args[0], f)
+		},
 	}
-	c.Flags().StringVar(&f.out, "out", "results", "write the result to this `folder`")
-	c.Flags().BoolVar(&f.force, "force", false, "replace an earlier result in that folder")
+	c.Flags().SortFlags = false
+	f.flags(c, "results")
+	c.Flags().BoolVar(&f.resume, "resume", false, "go on with the unfinished run in that folder")
 	overrideFlags(c, &f.overrides)
 	a.workersFlag(c)
+	c.Flags().Func("precision", "add women until `MEASURE=SE` holds, as deaths_averted=0.05 or deaths_averted=1%", func(text string) (err error) {
+		f.options.Precision, err = parsePrecision(text)
+		return err
+	})
+	choiceFlag(c, &f.options.Histories, "histories", "also write every simulated life, in this `format`", "", histories.CSV, histories.Parquet)
+	c.Flags().Func("shard", "do only part `I/N` of the work, for sojourn merge", func(text string) (err error) {
+		f.options.Shard, err = parseShard(text)
+		return err
+	})
+	slurmFlags(c, &f)
 	return c
 }
 
-func (a *app) runStudy(ctx context.Context, path string, f runFlags) error {
-	h := a.newHost()
+func parsePrecision(text string) (*study.Precision, error) {
+	measure, target, _ := strings.Cut(text, "=")
+	target, relative := strings.CutSuffix(target, "%")
+	se, err := strconv.ParseFloat(target, 64)
+	if err != nil || !(se > 0) || math.IsInf(se, 0) {
+		return nil, errors.New("give a measure and a standard error above 0, as life_years_gained=0.5 or life_years_gained=1%")
+	}
+	return &study.Precision{Measure: measure, SE: se, Relative: relative}, nil
+}
+
+func parseShard(text string) (study.Shard, error) {
+	first, second, _ := strings.Cut(text, "/")
+	index, errIndex := strconv.Atoi(first)
+	of, errOf := strconv.Atoi(second)
+	if errIndex != nil || errOf != nil || index < 1 || index > of || of > study.MaxShards {
+		return study.Shard{}, fmt.Errorf("give I/N with I from 1 to N, and N up to %d", study.MaxShards)
+	}
+	return study.Shard{Index: index, Of: of}, nil
+}
+
+func (f *runFlags) check(c *cobra.Command) error {
+	split := f.options.Shard.Of > 0 || f.executor == onSlurm
+	switch {
+	case f.force && f.resume:
+		return diag.New("--force starts again and --resume goes on", "give one of them")
+	case f.options.Shard.Of > 0 && f.executor == onSlurm:
+		return diag.New("--executor slurm makes its own shards", "give their number with --shards, and leave --shard out")
+	case split && f.options.Precision != nil:
+		return diag.New("--precision cannot be split into shards, since no shard knows the whole error", "find the size with a small local run, and give it with --size")
+	}
+	for _, name := range slurmOnly {
+		if c.Flags().Changed(name) && f.executor != onSlurm {
+			return diag.New("--"+name+" is for a cluster", "add --executor slurm")
+		}
+	}
+	return nil
+}
+
+// options completes the options of a study.
+func (a *app) options(o study.Options) study.Options {
+	o.Workers, o.Log, o.Stage = a.workers, a.log, a.progress.stage
+	return o
+}
+
+func (a *app) load(ctx context.Context, path string, h *host.Host, overrides manifest.Overrides, o study.Options) (*study.Study, error) {
+	m, warnings, err := manifest.Load(ctx, path, h, overrides)
+	if err != nil {
+		return nil, err
+	}
+	return study.New(ctx, m, warnings, h, a.options(o))
+}
+
+func (a *app) runStudy(c *cobra.Command, path string, f runFlags) error {
+	ctx, h := c.Context(), a.newHost()
 	defer h.Close()
-	m, warnings, err := manifest.Load(ctx, path, h, f.overrides)
+	s, err := a.load(ctx, path, h, f.overrides, f.options)
 	if err != nil {
 		return err
 	}
-	mode := results.Fresh
-	if f.force {
-		mode = results.Force
+	if f.resume && results.Complete(f.dir) {
+		result, err := results.Load(f.dir)
+		if err == nil {
+			if err = study.Changed(f.dir, s.Identity(), &result.Run); err == nil {
+				a.show(result, f.dir)
+			}
+		}
+		return err
 	}
-	folder, err := results.Claim(f.out, mode)
+	if f.force && !results.InUse(f.dir) {
+		slurm.Cancel(results.WorkIn(f.dir), a.log)
+	}
+	folder, err := f.claim()
 	if err != nil {
 		return err
 	}
 	defer folder.Release()
-	result, err := study.New(m, warnings, h, study.Options{Workers: a.workers, Log: a.log, Stage: a.progress.stage}).Run(ctx)
-	if a.progress.finish(); err != nil {
-		return err
+	var result *results.Result
+	if f.executor == onSlurm {
+		result, err = a.runOnSlurm(c, path, f, s, folder, h)
+	} else if result, err = s.Run(ctx, folder); err == nil && result == nil {
+		a.progress.finish()
+		fmt.Fprintf(a.out, "Shard %d/%d is done. To join all %[2]d: sojourn merge %s ... --out DIR\n", f.options.Shard.Index, f.options.Shard.Of, f.dir)
 	}
-	if err := folder.Commit(result); err != nil {
-		return err
+	if err == nil && result != nil {
+		err = a.commit(folder, result)
 	}
+	if err != nil && diag.Of(err) == nil && folder.HasWork() {
+		a.hint = "the work so far is saved: run the same command with --resume"
+	}
+	return err
+}
+
+// commit completes a folder with its report, and prints the result.
+func (a *app) commit(folder *results.Folder, result *results.Result) error {
+	a.progress.stage("writing the report")
+	err := folder.Commit(result, report.Files)
+	if a.progress.finish(); err == nil {
+		a.show(result, folder.Dir)
+	}
+	return err
+}
+
+func (a *app) show(result *results.Result, dir string) {
 	display.Result(a.out, result)
-	fmt.Fprintf(a.out, "\nAll results are in %s\n", f.out)
-	return nil
-}
-
-func (a *app) check() *cobra.Command {
-	var overrides manifest.Overrides
-	c := &cobra.Command{
-		Use:   "check MANIFEST",
-		Short: "List every mistake in a manifest, without running it",
-		Long: `Check reads a manifest and its files, and has each plugin check its parameters. It lists every
-mistake with its file, line and remedy, or else says how each file was understood.`,
-		Example: "  sojourn check study/scenario.yaml",
-		Args:    arguments("MANIFEST"),
-		RunE: func(c *cobra.Command, args []string) error {
-			h := a.newHost()
-			defer h.Close()
-			m, warnings, err := manifest.Load(c.Context(), args[0], h, overrides)
-			if err != nil {
-				return err
-			}
-			for _, w := range warnings {
-				a.log.Warn().Msg(w)
-			}
-			for _, input := range m.Inputs() {
-				fmt.Fprintf(a.out, "%s (%s)\n", input.Path, input.Key)
-				for _, fact := range input.Reading {
-					display.Paragraph(a.out, "  ", fact)
-				}
-			}
-			fmt.Fprintf(a.out, "%s has no mistakes: %s\n", args[0], contents(m))
-			return nil
-		},
-	}
-	overrideFlags(c, &overrides)
-	return c
-}
-
-func contents(m *manifest.Manifest) string {
-	var parts []string
-	if m.Models != nil {
-		parts = append(parts, diag.Count(len(m.Models), "model", "models"), diag.Count(m.Strategies, "strategy", "strategies")+" beside none")
-	}
-	if m.Analyses != nil {
-		parts = append(parts, diag.Count(len(m.Analyses), "analysis", "analyses"))
-	}
-	return strings.Join(parts, ", ")
+	fmt.Fprintf(a.out, "\nThe results are in %s; open %s\n", dir, filepath.Join(dir, report.Page))
 }

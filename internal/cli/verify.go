@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"path/filepath"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -15,17 +16,6 @@ import (
 	"github.com/sojourn/sojourn/internal/verify"
 	"github.com/sojourn/sojourn/scenarios"
 )
-
-// choiceFlag adds a flag that takes one of some words, by default the first.
-func choiceFlag(c *cobra.Command, to *string, name, usage string, choices ...string) {
-	*to = choices[0]
-	c.Flags().Func(name, fmt.Sprintf("%s: %s (default %s)", usage, diag.Some(choices), *to), func(text string) error {
-		if *to = text; !slices.Contains(choices, text) {
-			return fmt.Errorf("choose from %s", diag.Some(choices))
-		}
-		return nil
-	})
-}
 
 func (a *app) verify() *cobra.Command {
 	var format string
@@ -84,6 +74,15 @@ func (a *app) recompute(ctx context.Context, papers []string) ([]verify.Figure, 
 			return nil, err
 		}
 		stage := func(name string) model.Progress { return a.progress.stage("verifying: " + name) }
-		return study.New(m, nil, h, study.Options{Workers: a.workers, Stage: stage}).Run(ctx)
+		s, err := study.New(ctx, m, nil, h, study.Options{Workers: a.workers, Stage: stage})
+		if err != nil {
+			return nil, err
+		}
+		folder, err := results.Claim(filepath.Join(filepath.Dir(path), "results"), results.Fresh)
+		if err != nil {
+			return nil, err
+		}
+		defer folder.Release()
+		return s.Run(ctx, folder)
 	})
 }

@@ -47,7 +47,7 @@ func (f writerFunc) Write(p []byte) (int, error) {
 
 func newChild(path string, env []string) *child {
 	c := &child{cmd: exec.Command(path), handshake: make(chan []byte, 1), exited: make(chan struct{}), protocol: unannounced}
-	c.cmd.Env, c.cmd.SysProcAttr = env, attributes()
+	c.cmd.Env, c.cmd.SysProcAttr = env, OwnGroup()
 	c.cmd.Stdout, c.cmd.Stderr = writerFunc(c.scanOutput), writerFunc(c.keep)
 	c.cmd.WaitDelay = 200 * time.Millisecond // a grandchild may hold the pipes open
 	return c

@@ -7,6 +7,8 @@ import (
 	"maps"
 	"slices"
 
+	"google.golang.org/protobuf/proto"
+
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/ledger"
 	"github.com/sojourn/sojourn/internal/schema"
@@ -214,4 +216,26 @@ func pack(layout *ledger.Layout, l ledger.Ledger, scale float64) *wire.Ledger {
 		}
 	}
 	return packed
+}
+
+// Frozen is an opened module in a form that can be stored. Since every call
+// carries its parameters, another process can go on from it.
+type Frozen struct {
+	Plugin  string
+	Request []byte
+}
+
+// Freeze returns an opened module's stored form.
+func (m *Module) Freeze() (Frozen, error) {
+	request, err := proto.Marshal(m.request)
+	return Frozen{m.Plugin.Name, request}, err
+}
+
+// Thaw returns an outcome module from its stored form.
+func (h *Host) Thaw(f Frozen) (*Module, error) {
+	m := &Module{Plugin: h.Plugin(f.Plugin), request: &wire.Module{}}
+	if m.Plugin == nil {
+		return nil, fmt.Errorf("the plugin %s is not installed", f.Plugin)
+	}
+	return m, proto.Unmarshal(f.Request, m.request)
 }

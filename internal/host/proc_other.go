@@ -4,5 +4,5 @@ package host
 
 import "syscall"
 
-// attributes puts a plugin in its own process group, out of reach of Ctrl-C.
-func attributes() *syscall.SysProcAttr { return &syscall.SysProcAttr{Setpgid: true} }
+// OwnGroup puts a child in its own process group, out of reach of Ctrl-C.
+func OwnGroup() *syscall.SysProcAttr { return &syscall.SysProcAttr{Setpgid: true} }

@@ -5,8 +5,8 @@ import (
 	"syscall"
 )
 
-// attributes puts a plugin in its own process group, out of reach of Ctrl-C.
-func attributes() *syscall.SysProcAttr {
+// OwnGroup puts a child in its own process group, out of reach of Ctrl-C.
+func OwnGroup() *syscall.SysProcAttr {
 	return &syscall.SysProcAttr{CreationFlags: syscall.CREATE_NEW_PROCESS_GROUP}
 }
 

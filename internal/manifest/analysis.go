@@ -10,8 +10,8 @@ import (
 	"github.com/sojourn/sojourn/internal/schema"
 )
 
-// MaxAnalyses is the limit on the analyses in a manifest.
-const MaxAnalyses = 200
+// MaxSteps is the limit on a manifest's analyses, and on its exports.
+const MaxSteps = 200
 
 // folderName is what may name a folder of results on every system, and be the
 // first part of a reference.
@@ -20,6 +20,7 @@ var folderName = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_-]*$`)
 // Analysis returns an analysis, ready to run, with the warnings about its files.
 func (m *Manifest) Analysis(ctx context.Context, values *Values, name string) (*Module, []string, error) {
 	d := m.decoder(ctx, values)
+	d.use = inAnalysis
 	module := d.analysis(name)
 	return module, d.warnings, d.err()
 }
@@ -31,38 +32,40 @@ func (d *decoder) analysis(name string) *Module {
 	return it.module(schema.Analysis, "method", "data")
 }
 
-// orderAnalyses lists the analyses so that each follows those that it uses.
-func (d *decoder) orderAnalyses() {
-	analyses, given := d.top().get("analyses")
-	if !given {
-		return
+// orderSteps lists the analyses and exports so that each follows those that it uses.
+func (d *decoder) orderSteps() {
+	var entries []entry
+	for _, kind := range [][2]string{{"analyses", "analysis"}, {"exports", "export"}} {
+		if steps, given := d.top().get(kind[0]); given {
+			steps.raw = true
+			entries = append(entries, steps.named(kind[1], MaxSteps)...)
+		}
 	}
-	entries := analyses.named("analysis", MaxAnalyses)
 	folded := map[string]bool{}
 	for _, e := range entries {
 		if !folderName.MatchString(e.key) || folded[strings.ToLower(e.key)] {
-			e.fail("this cannot name the analysis's folder", "start with a letter, use letters, digits, - and _, and differ from the others in more than case")
+			e.fail("this cannot name a folder of results", "start with a letter, use letters, digits, - and _, and differ from the others in more than case")
 		}
 		folded[strings.ToLower(e.key)] = true
 	}
 	m := d.manifest
 	var visit func(e entry, path []string)
 	visit = func(e entry, path []string) {
-		if slices.Contains(m.Analyses, e.key) {
+		if slices.Contains(m.Steps, e.key) {
 			return
 		}
 		if path = append(path, e.key); slices.Index(path, e.key) < len(path)-1 {
-			e.fail("the analyses use each other in a circle: "+strings.Join(path, " -> "), "remove one of the references")
-			m.Analyses = append(m.Analyses, e.key)
+			e.fail("these use each other in a circle: "+strings.Join(path, " -> "), "remove one of the references")
+			m.Steps = append(m.Steps, e.key)
 			return
 		}
-		for _, used := range sourcesIn(e.Node) {
+		for _, used := range m.Uses(e.key) {
 			if i := slices.IndexFunc(entries, func(other entry) bool { return other.key == used }); i >= 0 {
 				visit(entries[i], path)
 			}
 		}
-		if !slices.Contains(m.Analyses, e.key) {
-			m.Analyses = append(m.Analyses, e.key)
+		if !slices.Contains(m.Steps, e.key) {
+			m.Steps = append(m.Steps, e.key)
 		}
 	}
 	for _, e := range entries {
@@ -70,18 +73,48 @@ func (d *decoder) orderAnalyses() {
 	}
 }
 
-// sourcesIn returns the steps of this manifest that a node refers to.
-func sourcesIn(n *document.Node) []string {
+// Uses returns the steps that a step refers to; for "", those that the simulation does.
+func (m *Manifest) Uses(step string) []string {
+	nodes := []*document.Node{m.root.Get("analyses").Get(step)}
+	if export := m.root.Get("exports").Get(step); export != nil {
+		var own *document.Node
+		if name := export.Get("model"); name != nil {
+			own = m.root.Get("models").Get(name.Text)
+		}
+		nodes = []*document.Node{export, own, m.root.Get("population")}
+		if own.Get("test") == nil {
+			nodes = append(nodes, m.root.Get("test"))
+		}
+		if chosen := export.Get("strategy"); chosen != nil {
+			for _, name := range append([]*document.Node{chosen}, chosen.Items...) {
+				nodes = append(nodes, m.root.Get("strategies").Get(name.Text))
+			}
+		}
+	} else if step == "" {
+		for _, key := range simulationKeys {
+			nodes = append(nodes, m.root.Get(key))
+		}
+	}
+	var steps []string
+	for _, n := range nodes {
+		steps = m.appendUses(steps, n)
+	}
+	return steps
+}
+
+func (m *Manifest) appendUses(steps []string, n *document.Node) []string {
 	if n == nil {
-		return nil
+		return steps
+	}
+	if use := parameterUse.FindStringSubmatch(n.Text); use != nil && m.parameters[use[2]] != nil {
+		return m.appendUses(steps, m.parameters[use[2]].value)
 	}
 	if isReference(n) && len(n.Keys) == 1 {
 		name, _, _ := strings.Cut(n.Get("from").Text, ".")
-		return []string{name}
+		return append(steps, name)
 	}
-	var names []string
 	for _, item := range n.Items {
-		names = append(names, sourcesIn(item)...)
+		steps = m.appendUses(steps, item)
 	}
-	return names
+	return steps
 }

@@ -21,6 +21,11 @@ type decoder struct {
 	group  string
 	// partial says that only some of the models are decoded.
 	partial bool
+	use     use
+	// used notes the parameters that the manifest uses, and drawn the values that
+	// it takes from joint draws.
+	used  map[string]bool
+	drawn map[string]float64
 
 	mistakes diag.List
 	warnings []string
@@ -42,7 +47,7 @@ type decoder struct {
 
 func (m *Manifest) decoder(ctx context.Context, values *Values) *decoder {
 	return &decoder{
-		ctx: ctx, manifest: m, values: values,
+		ctx: ctx, manifest: m, values: values, used: map[string]bool{}, drawn: map[string]float64{},
 		byState: map[*document.Node]*stateKeys{}, unknown: map[*document.Node]string{}, respelt: map[*document.Node]*document.Node{},
 	}
 }

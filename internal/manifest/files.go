@@ -129,15 +129,11 @@ func readTable[T any](it item, want table.Request, build func(*table.Data) (T, e
 }
 
 func (it item) lifeTable() (model.LifeTable, bool) {
-	if it.Kind != document.Map {
+	if it.Kind != document.Map && !strings.ContainsAny(it.Text, `./\`) {
 		name := it.text()
 		t, ok := lifetable.Builtin(name)
 		if !ok && it.Kind == document.Scalar {
-			fix := diag.Choose(name, lifetable.Names()) + "; or give your own, as {file: PATH}"
-			if strings.Contains(name, ".") {
-				fix = "for a file, write {file: " + name + "}"
-			}
-			it.fail("there is no built-in life table "+diag.Quote(name), fix)
+			it.fail("there is no built-in life table "+diag.Quote(name), diag.Choose(name, lifetable.Names())+"; or give your own, as {file: PATH}")
 		}
 		return t, ok
 	}

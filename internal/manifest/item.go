@@ -27,6 +27,8 @@ type item struct {
 	// void marks a value that is missing, faulty or still to be estimated. Its
 	// mistake is already known, so reading it gives a stand-in in silence.
 	void bool
+	// raw keeps the references within it as they are written.
+	raw bool
 	// source is set on a reference to an analysis, and on what it stands for.
 	source *reference
 }

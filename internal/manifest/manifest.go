@@ -11,7 +11,9 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/sojourn/sojourn/internal/diag"
@@ -19,6 +21,7 @@ import (
 	"github.com/sojourn/sojourn/internal/host"
 	"github.com/sojourn/sojourn/internal/results"
 	"github.com/sojourn/sojourn/internal/table"
+	"github.com/sojourn/sojourn/internal/vary"
 )
 
 // Version is the newest version of the manifest's format.
@@ -49,6 +52,10 @@ type Overrides struct {
 	Engine Engine  `json:"engine,omitempty"`
 	Size   uint64  `json:"size,omitempty"`
 	Seed   *uint64 `json:"seed,omitempty"`
+	// Strategies is a YAML document whose `strategies` join the manifest's, and
+	// StrategiesFile its name.
+	Strategies     string `json:"strategies,omitempty"`
+	StrategiesFile string `json:"-"`
 }
 
 // A Manifest is a parsed manifest with the keys that no parameter can change.
@@ -65,12 +72,20 @@ type Manifest struct {
 	Strategies int
 	// Groups has one nameless group if the population has none.
 	Groups []Group
-	// Analyses names the analyses, each after those that it uses.
-	Analyses []string
+	// Steps names the analyses and exports, each after those that it uses.
+	Steps    []string
+	Design   vary.Design
+	Decision results.Rule
+	// MeasureLines has the line of each measure that `decision` names, which can
+	// be checked only against results.
+	MeasureLines map[string]int
 
-	Overrides Overrides
-	root      *document.Node
-	host      *host.Host
+	Overrides  Overrides
+	root       *document.Node
+	host       *host.Host
+	parameters map[string]*parameter
+	// added is the document of Overrides.Strategies.
+	added *document.Node
 
 	mu sync.Mutex
 	// files remembers what has been read, by source and request.
@@ -84,10 +99,12 @@ type Group struct {
 	Share float64 `json:"share"`
 }
 
-var topKeys = []string{
-	"version", "name", "question", "engine", "seed", "population", "discount", "models", "test", "cost", "outcomes",
-	"strategies", "analyses", "plugins",
-}
+var (
+	simulationKeys = []string{"population", "discount", "models", "test", "cost", "outcomes", "strategies"}
+	topKeys        = slices.Concat([]string{
+		"version", "name", "question", "engine", "seed", "parameters", "uncertainty", "decision", "analyses", "exports", "plugins",
+	}, simulationKeys)
+)
 
 // Load reads a manifest and checks all of it, which starts the plugins that it
 // names. What its analyses will estimate is taken on trust. It returns the
@@ -105,7 +122,15 @@ func Load(ctx context.Context, path string, h *host.Host, overrides Overrides) (
 		return nil, nil, diag.In(path, 1, "this is not a manifest, which starts with `version: 1`", "`sojourn init` lists examples to start from")
 	}
 	sum := sha256.Sum256(text)
-	m := &Manifest{Path: path, Text: text, SHA256: hex.EncodeToString(sum[:]), Overrides: overrides, root: root, host: h, files: map[string]any{}}
+	m := &Manifest{
+		Path: path, Text: text, SHA256: hex.EncodeToString(sum[:]), Overrides: overrides,
+		root: root, host: h, files: map[string]any{}, MeasureLines: map[string]int{},
+	}
+	if overrides.Strategies != "" {
+		var more diag.List
+		m.added, more = document.Parse(overrides.StrategiesFile, []byte(overrides.Strategies))
+		mistakes = append(mistakes, more...)
+	}
 	d := m.decoder(ctx, nil)
 	d.mistakes = mistakes
 	if d.version() {
@@ -131,6 +156,8 @@ func (d *decoder) version() bool {
 func (d *decoder) outline() {
 	m, top := d.manifest, d.top()
 	top.only(topKeys...)
+	d.use = inOutline
+	d.parameters()
 	m.Name = top.or("name", "Study").text()
 	if it, given := top.get("question"); given {
 		m.Question = it.text()
@@ -139,10 +166,12 @@ func (d *decoder) outline() {
 	if m.Overrides.Seed != nil {
 		m.Seed = *m.Overrides.Seed
 	}
+	m.Design.Seed = m.Seed
 	d.checkPins()
 	d.outlineSimulation()
-	d.orderAnalyses()
-	if !top.has("models") && len(m.Analyses) == 0 {
+	d.decision()
+	d.orderSteps()
+	if !top.has("models") && len(m.Steps) == 0 {
 		top.fail("the manifest has nothing to run", "add `models` or `analyses`; `sojourn init` lists examples")
 	}
 }
@@ -152,13 +181,14 @@ func (d *decoder) outlineSimulation() {
 	m.Groups = []Group{{Share: 1}}
 	models, given := top.get("models")
 	if !given {
-		for _, key := range []string{"population", "strategies", "test", "cost", "outcomes", "discount"} {
+		for _, key := range append([]string{"uncertainty", "decision"}, simulationKeys...) {
 			if it, given := top.get(key); given && top.has("analyses") {
 				it.fail("this belongs to a simulation, but there are no models", "add `models`, or remove it")
 			}
 		}
 		return
 	}
+	models.raw = true
 	for _, e := range models.named("model", MaxModels) {
 		m.Models = append(m.Models, e.key)
 	}
@@ -166,6 +196,8 @@ func (d *decoder) outlineSimulation() {
 	population.only("size", "start_age", "end_age", "life_table", "groups")
 	m.Size = cmp.Or(m.Overrides.Size, uint64(population.or("size", "1000000").integer(1, MaxWomen)))
 	if groups, given := population.get("groups"); given {
+		d.use = inSimulation // the shares may vary, though the women simulated stay the same
+		defer func() { d.use = inOutline }()
 		m.Groups = groups.groups()
 	}
 }
@@ -200,20 +232,25 @@ func (it item) groups() []Group {
 
 // checkAll decodes every part once, for its mistakes.
 func (d *decoder) checkAll() {
-	for _, name := range d.manifest.Analyses {
-		if a := d.analysis(name); a.usable() && !a.pending {
+	d.use = inAnalysis
+	for _, name := range d.manifest.Steps {
+		if d.manifest.IsExport(name) {
+			d.export(name)
+		} else if a := d.analysis(name); a.usable() && !a.pending {
 			findings, err := a.Analyse(d.ctx, d.manifest.Seed, nil)
 			if d.answered(a, err) {
 				d.warn("analysis "+name, findings.Warnings)
 			}
 		}
 	}
-	if d.top().has("models") {
+	if d.use = inSimulation; d.top().has("models") {
 		for _, g := range d.manifest.Groups {
 			d.group = g.Name
 			d.manifest.Strategies = len(d.simulation(d.manifest.Models).Strategies) - 1
 		}
 	}
+	d.judgeStates()
+	d.checkVariants()
 }
 
 // Inputs returns the files that have been read, in that order.
@@ -222,3 +259,5 @@ func (m *Manifest) Inputs() []results.Input {
 	defer m.mu.Unlock()
 	return append([]results.Input(nil), m.inputs...)
 }
+
+func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }

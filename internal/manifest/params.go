@@ -13,42 +13,38 @@ import (
 	"github.com/sojourn/sojourn/internal/table"
 )
 
-// params decodes a module's `params` against the plugin's description, and its
-// tables, which may stand under `data` instead.
+// params decodes a module's `params` against the plugin's description. Tables
+// and life tables may stand under `data` instead.
 func (it item) params(described []schema.Param) object {
-	m := it.d.module
-	params, given := it.get("params")
-	if !given {
-		params.void = false
-	}
+	params, hasParams := it.get("params")
 	data, hasData := it.get("data")
-	var names, tables []string
+	params.void, data.void = params.void && hasParams, data.void && hasData
+	var names, files []string
 	for _, p := range described {
-		if names = append(names, p.Name); p.Type == schema.Table {
-			tables = append(tables, p.Name)
+		if names = append(names, p.Name); p.Type == schema.Table || p.Type == schema.LifeTable {
+			files = append(files, p.Name)
 		}
 	}
-	if params.only(names...); hasData {
-		data.only(tables...)
-	}
+	params.only(names...)
+	data.only(files...)
+	o := object{}
 	for _, p := range described {
-		if p.Type != schema.Table {
-			continue
-		}
 		from := params
-		if data.has(p.Name) || !params.has(p.Name) && m.Kind == schema.Analysis {
-			if from = data; !hasData {
-				from.void = false
+		if data.has(p.Name) && slices.Contains(files, p.Name) {
+			if twice, given := params.get(p.Name); given {
+				twice.fail("this is also given under `data`", "remove one")
 			}
+			from = data
+		} else if p.Type == schema.Table && !params.has(p.Name) && it.d.module.Kind == schema.Analysis {
+			from = data
 		}
-		if twice, given := params.get(p.Name); given && data.has(p.Name) {
-			twice.fail("this table is also given under `data`", "remove one")
-		}
-		if c, given := from.param(&p); given {
+		if c, given := from.param(&p); given && p.Type == schema.Table {
 			c.tableParam(&p)
+		} else if given {
+			o = append(o, pair{p.Name, c.value(&p)})
 		}
 	}
-	return params.fields(described)
+	return o
 }
 
 func (it item) tableParam(p *schema.Param) {
@@ -67,9 +63,6 @@ func (it item) tableParam(p *schema.Param) {
 func (it item) fields(described []schema.Param) object {
 	o := object{}
 	for _, p := range described {
-		if p.Type == schema.Table {
-			continue
-		}
 		if c, given := it.param(&p); given {
 			o = append(o, pair{p.Name, c.value(&p)})
 		}

@@ -16,22 +16,18 @@ import (
 	"github.com/sojourn/sojourn/internal/document"
 	"github.com/sojourn/sojourn/internal/results"
 	"github.com/sojourn/sojourn/internal/table"
+	"github.com/sojourn/sojourn/internal/vary"
 )
 
 // Values is what a manifest's references stand for in one plan.
 type Values struct {
 	// Findings holds the analyses that have run, by name.
 	Findings map[string]*model.Findings
-	// Label names the setting in messages, as "draw 17"; the base case has none.
-	Label string
-	// Row picks a row of a source's joint draws. If it is nil, or returns a
-	// negative row, the source's point estimates are used.
-	Row func(source string, rows int) int
+	vary.Variant
 }
 
 // A reference is {from: ...} with what it points into.
 type reference struct {
-	// name identifies the source: all references to it share one row of its draws.
 	name     string
 	findings *model.Findings
 	// anyCase says that names are headers, in any case or spacing.
@@ -55,8 +51,13 @@ func (it item) isTable() bool { return it.source != nil && it.source.table != ni
 
 // resolve replaces a by_group or a reference by what it stands for.
 func (it item) resolve() item {
+	if strings.Contains(it.Text, "$") && !it.raw && !it.borrowed {
+		if use := parameterUse.FindStringSubmatch(it.Text); use != nil {
+			return it.substitute(use[1] != "", use[2], use[3])
+		}
+	}
 	switch {
-	case it.void:
+	case it.void || it.raw:
 		return it
 	case len(it.Keys) == 1 && it.Keys[0].Text == "by_group":
 		return it.forGroup()
@@ -89,10 +90,12 @@ func (it item) follow() item {
 		folder, _ := it.get("result")
 		source.name = "result " + filepath.Join(folder.Text, analysis)
 		source.findings = folder.earlierFindings(analysis)
-	case it.d.manifest.root.Get("analyses").Get(analysis) == nil:
-		it.fail("there is no analysis "+diag.Quote(analysis), diag.Choose(analysis, it.d.manifest.Analyses)+
+	case it.d.use == inOutline:
+		it.fail("this is needed before any analysis has run", "write a number here")
+	case !slices.Contains(it.d.manifest.Steps, analysis):
+		it.fail("there is no analysis "+diag.Quote(analysis), diag.Choose(analysis, it.d.manifest.Steps)+
 			"; for one in an earlier result, add result: FOLDER")
-	case it.d.values == nil:
+	case it.d.values == nil || it.d.values.Findings[analysis] == nil:
 		if m := it.d.module; m != nil {
 			m.pending = true
 		}
@@ -173,11 +176,11 @@ func (it item) estimate(source *reference, name string) item {
 	}
 	value := f.Estimates[i].Value
 	it.origin = fmt.Sprintf("%s of %s", name, source.name)
-	if v := it.d.values; v != nil && v.Row != nil && f.Draws != nil {
-		if c := f.Draws.Column(f.Estimates[i].Name); c != nil {
-			if row := v.Row(source.name, c.Len()); row >= 0 {
-				value, it.origin = c.Numbers[row], fmt.Sprintf("%s, row %d, in %s", it.origin, row+1, v.Label)
-			}
+	if v := it.d.values; v != nil && v.Kind == vary.Draw && f.Draws != nil {
+		if c := f.Draws.Column(f.Estimates[i].Name); c != nil && len(c.Numbers) > 0 {
+			row := v.Row(len(c.Numbers))
+			value, it.origin = c.Numbers[row], fmt.Sprintf("%s, row %d, in %s", it.origin, row+1, v.Label)
+			it.d.drawn[source.name+"."+c.Name] = value
 		}
 	}
 	it.Node, it.source = document.Number(value), nil

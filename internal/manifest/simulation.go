@@ -25,7 +25,11 @@ type Simulation struct {
 	Discount   Discount         `json:"discount"`
 	Strategies []model.Strategy `json:"strategies"`
 	Models     []*Model         `json:"models"`
-	Warnings   []string         `json:"-"`
+	// Share is the group's share of the population.
+	Share    float64  `json:"share"`
+	Warnings []string `json:"-"`
+	// Drawn holds the values taken from joint draws, by SOURCE.NAME.
+	Drawn map[string]float64 `json:"-"`
 }
 
 // Discount holds the annual discount rates, which may step by year.
@@ -49,10 +53,10 @@ type Model struct {
 	Memory  *model.Memory `json:"-"`
 }
 
-// Mistake returns a mistake that lies in the model as a whole.
-func (m *Model) Mistake(problem, fix string) error {
+// Where returns the model's place in the manifest, for a mistake that lies in it as a whole.
+func (m *Model) Where() diag.Mistake {
 	at := m.History.at
-	return diag.List{{File: at.file, Line: at.line, Where: at.path, Problem: problem, Fix: fix}}
+	return diag.Mistake{File: at.file, Line: at.line, Where: at.path}
 }
 
 // Simulation returns the plan for some models in one group.
@@ -60,12 +64,12 @@ func (m *Manifest) Simulation(ctx context.Context, values *Values, group string,
 	d := m.decoder(ctx, values)
 	d.group, d.partial = group, len(models) < len(m.Models)
 	s := d.simulation(models)
-	s.Warnings = d.warnings
+	s.Warnings, s.Drawn = d.warnings, d.drawn
 	return s, d.err()
 }
 
 func (d *decoder) simulation(names []string) *Simulation {
-	s := &Simulation{Group: d.group}
+	s := &Simulation{Group: d.group, Share: 1}
 	known := d.population(s)
 	if discount, given := d.top().get("discount"); given {
 		s.Discount = discount.discount()
@@ -92,6 +96,13 @@ func (d *decoder) shared(decode func()) {
 func (d *decoder) population(s *Simulation) (sound bool) {
 	population, _ := d.top().get("population")
 	d.shared(func() {
+		if groups, given := population.get("groups"); given {
+			for _, g := range groups.groups() {
+				if g.Name == s.Group {
+					s.Share = g.Share
+				}
+			}
+		}
 		before, ages := len(d.mistakes), fmt.Sprintf("[0,%d]", model.MaxAge)
 		start, end := population.need("start_age", "add the age at which follow-up starts, as start_age: 40"), population.or("end_age", "100")
 		s.StartAge, s.EndAge = start.number(ages), end.number(ages)
@@ -137,12 +148,23 @@ var attendance = &schema.Param{Name: "attendance", Range: "[0,1]", By: []model.A
 
 func (d *decoder) strategies(s *Simulation, agesKnown bool) []model.Strategy {
 	strategies := []model.Strategy{{Name: None, Ages: []float64{}, Attendance: model.Constant(1)}}
-	var all item
-	d.shared(func() { all, _ = d.top().get("strategies") })
-	if all.void || len(all.Keys) == 0 && (all.Kind == document.Map || all.Kind == document.Null) {
-		return strategies
+	var entries []entry
+	var own item
+	d.shared(func() { own, _ = d.top().get("strategies") })
+	if !own.void && (len(own.Keys) > 0 || own.Kind != document.Map && own.Kind != document.Null) {
+		entries = own.named("strategy", MaxStrategies)
 	}
-	for _, e := range all.named("strategy", MaxStrategies) {
+	if m := d.manifest; m.added != nil {
+		added := item{d: d, Node: m.added, file: m.Overrides.StrategiesFile, line: 1}
+		added.only("version", "strategies")
+		added.or("version", "1").integer(1, Version)
+		for _, e := range added.need("strategies", "add `strategies`, as in a manifest").named("strategy", MaxStrategies) {
+			if entries = append(entries, e); own.has(e.key) {
+				e.fail("the manifest has a strategy of this name", "rename one")
+			}
+		}
+	}
+	for _, e := range entries {
 		e.only("ages", "attendance", "never_attend")
 		if e.key == None {
 			if ages, given := e.get("ages"); given && len(ages.ages("")) > 0 {

@@ -2,6 +2,8 @@ package results
 
 import (
 	"slices"
+
+	"github.com/sojourn/sojourn/core/model"
 )
 
 // An Index finds the rows of a summary.
@@ -62,5 +64,31 @@ var Headlines = []Headline{
 	{Measure: "screens", Label: "screens"},
 	{Measure: "false_positives", Label: "false positives"},
 	{Measure: "overdiagnosed", Label: "over-diagnosed"},
+	{Measure: "radiation_induced_deaths", Label: "radiation deaths"},
 	{Measure: "extra_cost", Label: "extra cost, thousands", Scale: 1000},
+}
+
+// AcrossTable returns across_models.csv: every measure's median and range.
+func (r *Result) AcrossTable() model.Table {
+	b, index := NewBuilder("across_models", "strategy", "measure", "models", "median", "min", "max", "unit"), NewIndex(r.Summary)
+	measures := r.Measures()
+	for _, strategy := range r.Run.StrategyNames() {
+		for _, measure := range measures {
+			if a := index.Across(r.Run.Models, strategy, measure); a.Models > 0 {
+				b.Add(strategy, measure, a.Models, a.Median, a.Min, a.Max, a.Unit)
+			}
+		}
+	}
+	return b.Table()
+}
+
+// Measures lists the summary's measures, each once, in order.
+func (r *Result) Measures() []string {
+	var measures []string
+	for _, row := range r.Summary {
+		if !slices.Contains(measures, row.Measure) {
+			measures = append(measures, row.Measure)
+		}
+	}
+	return measures
 }

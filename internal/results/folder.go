@@ -17,9 +17,9 @@ import (
 const (
 	// markerFile stands in a folder for as long as it holds no whole result.
 	markerFile = "INCOMPLETE"
-	markerText = "This run has not finished, and the folder holds no whole result.\n"
+	markerText = "This folder holds no whole result. Finish its run with `sojourn run --resume`;\nif it is a shard, join it to the others with `sojourn merge`.\n"
 	lockFile   = ".lock"
-	workDir    = ".work"
+	workDir    = "unfinished"
 	stageDir   = ".stage"
 )
 
@@ -87,7 +87,10 @@ func (f *Folder) holdsLockFile() bool {
 func (f *Folder) path(name string) string { return filepath.Join(f.Dir, filepath.FromSlash(name)) }
 
 // Work returns the folder in which a run saves its work as it goes.
-func (f *Folder) Work() string { return f.path(workDir) }
+func (f *Folder) Work() string { return WorkIn(f.Dir) }
+
+// WorkIn returns that folder within any result folder.
+func WorkIn(dir string) string { return filepath.Join(dir, workDir) }
 
 // Stage returns where to write a large file that Commit is to move in.
 func (f *Folder) Stage(name string) string { return f.path(stageDir + "/" + name) }
@@ -99,6 +102,8 @@ func (f *Folder) admit(mode Mode) error {
 	}
 	others := slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name()[0] != '.' && e.Name() != markerFile })
 	switch unfinished := exists(f.Work()); {
+	case mode == Force && unfinished && !exists(f.path(markerFile)) && !exists(f.path(runFile)):
+		return diag.New(f.Work()+" is not the work of a run, and is in the way", "choose another folder with --out")
 	case mode == Force:
 		return os.RemoveAll(f.Work())
 	case mode == Resume && (unfinished || exists(f.path(markerFile))):
@@ -113,16 +118,27 @@ func (f *Folder) admit(mode Mode) error {
 	return nil
 }
 
-// Commit puts a result in the folder, with more files beside its own and any
-// that are already staged. A failure leaves the earlier result or the marker.
-func (f *Folder) Commit(r *Result, more ...File) error {
-	for _, file := range slices.Concat(r.files(), more) {
-		if err := WriteFile(f.Stage(file.Path), file); err != nil {
-			return err
-		}
+// Commit puts a result in the folder, with any files that are already staged and
+// those that derive makes from the result as it reads back. A failure leaves the
+// earlier result or the marker.
+func (f *Folder) Commit(r *Result, derive func(*Result) ([]File, error)) error {
+	if err := WriteFiles(f.path(stageDir), r.files()); err != nil {
+		return err
 	}
+	stored, err := load(f.path(stageDir), &r.Run)
+	if err != nil {
+		return err
+	}
+	derived, err := derive(stored)
+	if err != nil {
+		return err
+	}
+	if err := WriteFiles(f.path(stageDir), derived); err != nil {
+		return err
+	}
+	*r = *stored
 	r.Run.Format, r.Run.Files = Format, nil
-	err := fs.WalkDir(os.DirFS(f.path(stageDir)), ".", func(name string, e fs.DirEntry, err error) error {
+	err = fs.WalkDir(os.DirFS(f.path(stageDir)), ".", func(name string, e fs.DirEntry, err error) error {
 		if err == nil && !e.IsDir() {
 			r.Run.Files = append(r.Run.Files, name)
 		}
@@ -181,6 +197,16 @@ func (f *Folder) unlock() {
 	}
 }
 
+// WriteFiles writes files below a folder.
+func WriteFiles(dir string, files []File) error {
+	for _, file := range files {
+		if err := WriteFile(filepath.Join(dir, filepath.FromSlash(file.Path)), file); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // WriteFile writes a file whole or not at all.
 func WriteFile(path string, file File) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
@@ -206,4 +232,20 @@ func WriteFile(path string, file File) error {
 		return fmt.Errorf("writing %s: %w", file.Path, err)
 	}
 	return nil
+}
+
+// HasWork reports whether the folder holds saved work.
+func (f *Folder) HasWork() bool { return exists(f.Work()) }
+
+// Complete reports whether a folder holds a whole result, and no unfinished run.
+func Complete(dir string) bool {
+	return exists(filepath.Join(dir, runFile)) && !exists(filepath.Join(dir, markerFile)) && !exists(WorkIn(dir))
+}
+
+// InUse reports whether a run holds a folder now.
+func InUse(dir string) bool {
+	lock := flock.New(filepath.Join(dir, lockFile), flock.SetFlag(os.O_RDWR))
+	defer lock.Close()
+	locked, err := lock.TryLock()
+	return err == nil && !locked
 }

@@ -59,10 +59,11 @@ func ReadFindings(dir, name string) (*model.Findings, string, error) {
 	if !slices.Contains(names, name) {
 		return nil, "", diag.New(dir+" has no analysis "+diag.Quote(name), diag.Choose(name, names))
 	}
-	return readFindings(dir, name)
+	return readFindings(dir, name, true)
 }
 
-func readFindings(dir, name string) (*model.Findings, string, error) {
+// readFindings reads an analysis; without withTables its tables have only their names.
+func readFindings(dir, name string, withTables bool) (*model.Findings, string, error) {
 	if !plainName(name) {
 		return nil, "", damaged(filepath.Join(dir, runFile), "an analysis is named "+diag.Quote(name))
 	}
@@ -85,9 +86,11 @@ func readFindings(dir, name string) (*model.Findings, string, error) {
 		if !plainName(name) {
 			return nil, "", damaged(path, "a table is named "+diag.Quote(name))
 		}
-		t, err := table.ReadOwn(filepath.Join(dir, name+".csv"), digest)
-		if err != nil {
-			return nil, "", err
+		t := &model.Table{}
+		if withTables {
+			if t, err = table.ReadOwn(filepath.Join(dir, name+".csv"), digest); err != nil {
+				return nil, "", err
+			}
 		}
 		if t.Name = name; name == "draws" {
 			stored.Draws = t

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/sojourn/sojourn/core/model"
+	"github.com/sojourn/sojourn/internal/vary"
 )
 
 // Format is the version of the folder's layout and files.
@@ -21,7 +22,7 @@ type Result struct {
 	Summary, ByGroup []Row
 	ByAge            []Curve
 	Analyses         []Analysis
-	// Tables are the folder's other CSV files.
+	// Tables are the folder's other CSV files, but for those that are streamed.
 	Tables []model.Table
 }
 
@@ -42,7 +43,8 @@ type Curve struct {
 
 // An Analysis is what one analysis found.
 type Analysis struct {
-	Name     string          `json:"name"`
+	Name string `json:"name"`
+	// Plugin is empty for an export, which the core makes.
 	Plugin   string          `json:"plugin"`
 	Method   string          `json:"method"`
 	Summary  string          `json:"summary"`
@@ -64,13 +66,34 @@ type Run struct {
 	Inputs   []Input    `json:"inputs"`
 	Warnings []string   `json:"warnings"`
 
-	Models     []Model    `json:"models,omitempty"`
-	Strategies []Strategy `json:"strategies,omitempty"`
-	Analyses   []Analysis `json:"analyses,omitempty"`
-	Manifest   Manifest   `json:"manifest"`
+	Models     []Model     `json:"models,omitempty"`
+	Strategies []Strategy  `json:"strategies,omitempty"`
+	Analyses   []Analysis  `json:"analyses,omitempty"`
+	Design     vary.Design `json:"uncertainty,omitzero"`
+	Decision   Rule        `json:"decision,omitzero"`
+	Manifest   Manifest    `json:"manifest"`
+	// Flags holds the flags that change results, as given.
+	Flags json.RawMessage `json:"flags,omitempty"`
 
 	// Files lists the folder's other files.
 	Files []string `json:"files"`
+}
+
+// A Rule says how strategies are judged.
+type Rule struct {
+	// Frontiers are the pairs of measures that are set against each other. Net
+	// benefit goes by the first.
+	Frontiers []Axes `json:"frontiers,omitempty"`
+	// WillingnessToPay is the value of a unit of effect, in units of cost.
+	WillingnessToPay *float64 `json:"willingness_to_pay,omitempty"`
+	// Nearly is the share of the frontier's gain that a nearly efficient strategy may miss.
+	Nearly float64 `json:"nearly"`
+}
+
+// Axes names a measure to keep low and one to make high.
+type Axes struct {
+	Cost   string `json:"cost"`
+	Effect string `json:"effect"`
 }
 
 // Software identifies an executable.
@@ -113,9 +136,8 @@ type Manifest struct {
 	SHA256 string `json:"sha256"`
 	Text   string `json:"text"`
 	// The population, in brief.
-	StartAge  float64 `json:"start_age,omitempty"`
-	EndAge    float64 `json:"end_age,omitempty"`
-	LifeTable string  `json:"life_table,omitempty"`
+	StartAge float64 `json:"start_age,omitempty"`
+	EndAge   float64 `json:"end_age,omitempty"`
 	// Resolved is the base case's plan for each group, with every default, file
 	// and reference filled in.
 	Resolved json.RawMessage `json:"resolved,omitempty"`

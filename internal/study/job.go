@@ -18,9 +18,7 @@ import (
 type Job struct {
 	Model *manifest.Model
 	Task  *engine.Task
-	// strategies holds each programme's strategy as JSON.
-	strategies [][]byte
-	tariff     *tariff
+	Measurer
 }
 
 // NewJob asks a model's test and cost modules their one question each. The
@@ -32,6 +30,14 @@ func NewJob(ctx context.Context, s *manifest.Simulation, m *manifest.Model, plan
 		Timeline:  engine.NewTimeline(m.Setting, s.Discount.Costs, s.Discount.Effects),
 		Prognoses: engine.NewPrognoses(disease),
 	}}
+	j.Where = m.Where()
+	for _, outcome := range m.Outcomes {
+		frozen, err := outcome.Freeze()
+		if err != nil {
+			return nil, err
+		}
+		j.Frozen, j.outcomes = append(j.Frozen, frozen), append(j.outcomes, &outcome.Module)
+	}
 	if planner == nil {
 		planner = engine.NewPlanner(disease.States, m.Memory)
 	}
@@ -44,7 +50,7 @@ func NewJob(ctx context.Context, s *manifest.Simulation, m *manifest.Model, plan
 		if err != nil {
 			return nil, err
 		}
-		j.Task.Programmes, j.strategies = append(j.Task.Programmes, programme), append(j.strategies, encoded)
+		j.Task.Programmes, j.Strategies = append(j.Task.Programmes, programme), append(j.Strategies, encoded)
 	}
 	hasDose := false
 	if situations := planner.Situations(); len(situations) > 0 {
@@ -56,18 +62,14 @@ func NewJob(ctx context.Context, s *manifest.Simulation, m *manifest.Model, plan
 		hasDose = performance.Dose != nil
 	}
 	j.Task.Layout = ledger.NewLayout(disease, hasDose, j.Task.Timeline.FirstAge(), j.Task.Timeline.Years())
-	if m.Cost != nil {
+	if j.Layout = j.Task.Layout; m.Cost != nil {
 		prices, err := m.Cost.Prices(ctx, j.Task.Layout)
 		if err != nil {
 			return nil, err
 		}
-		j.tariff = newTariff(j.Task, prices)
+		j.Tariff = newTariff(j.Task, prices)
 	}
 	return j, nil
-}
-
-func (j *Job) nobody() error {
-	return j.Model.Mistake("nobody is undiagnosed at start_age, so there is no population", "lower the rates before that age, start earlier, or simulate more women")
 }
 
 // Cohort returns the cohort engine for the job.

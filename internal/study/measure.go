@@ -3,13 +3,9 @@ package study
 import (
 	"context"
 	"fmt"
-	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn/sojourn/core/model"
-	"github.com/sojourn/sojourn/internal/engine"
+	"github.com/sojourn/sojourn/internal/diag"
 	"github.com/sojourn/sojourn/internal/host"
 	"github.com/sojourn/sojourn/internal/ledger"
 )
@@ -17,18 +13,55 @@ import (
 // per is the number of women to which every count refers.
 const per = 1000
 
+// A Measurer turns one job's ledgers into measures. It can be stored, so that
+// shards are merged without their manifest.
+type Measurer struct {
+	Layout *ledger.Layout
+	// Strategies holds each strategy as JSON.
+	Strategies [][]byte
+	Frozen     []host.Frozen
+	Tariff     *tariff
+	// Where is the model's place in the manifest.
+	Where diag.Mistake
+
+	outcomes []*host.Module
+}
+
+// thaw makes a stored measurer ready.
+func (j *Measurer) thaw(h *host.Host) error {
+	for _, frozen := range j.Frozen {
+		outcome, err := h.Thaw(frozen)
+		if err != nil {
+			return err
+		}
+		j.outcomes = append(j.outcomes, outcome)
+	}
+	return nil
+}
+
+// Mistake returns a mistake that lies in the model as a whole.
+func (j *Measurer) Mistake(problem, fix string) error {
+	m := j.Where
+	m.Problem, m.Fix = problem, fix
+	return diag.List{m}
+}
+
+func (j *Measurer) nobody() error {
+	return j.Mistake("nobody is undiagnosed at start_age, so there is no population", "lower the rates before that age, start earlier, or simulate more women")
+}
+
 // Measure turns the ledgers of some women, the unscreened one first, into the
 // measures of each. A ledger beyond the job's strategies is measured as the last.
-func (j *Job) Measure(ctx context.Context, ledgers []ledger.Ledger, women float64, curves bool) ([][]model.Measure, error) {
+func (j *Measurer) Measure(ctx context.Context, ledgers []ledger.Ledger, women float64, curves bool) ([][]model.Measure, error) {
 	screened := make([]host.Screened, len(ledgers))
 	for i, l := range ledgers {
-		if screened[i].Strategy = j.strategies[min(i, len(j.strategies)-1)]; i > 0 {
+		if screened[i].Strategy = j.Strategies[min(i, len(j.Strategies)-1)]; i > 0 {
 			screened[i].Ledger = l
 		}
 	}
 	all := make([][]model.Measure, len(ledgers))
-	for _, outcome := range j.Model.Outcomes {
-		measures, err := outcome.Measures(ctx, j.Task.Layout, ledgers[0], screened, per/women, curves)
+	for _, outcome := range j.outcomes {
+		measures, err := outcome.Measures(ctx, j.Layout, ledgers[0], screened, per/women, curves)
 		if err != nil {
 			return nil, err
 		}
@@ -36,96 +69,20 @@ func (j *Job) Measure(ctx context.Context, ledgers []ledger.Ledger, women float6
 			all[i] = append(all[i], measures[i]...)
 		}
 	}
-	if j.tariff != nil {
-		unscreened := j.tariff.bill(ledgers[0], per/women)
+	if j.Tariff != nil {
+		unscreened := j.Tariff.bill(j.Layout, ledgers[0], per/women)
 		for i, l := range ledgers {
-			all[i] = append(all[i], j.tariff.measures(j.tariff.bill(l, per/women), unscreened)...)
+			all[i] = append(all[i], j.Tariff.measures(j.Tariff.bill(j.Layout, l, per/women), unscreened)...)
 		}
 	}
 	for _, measures := range all {
 		seen := make(map[string]bool, len(measures))
 		for _, m := range measures {
 			if seen[m.Name] {
-				return nil, j.Model.Mistake(fmt.Sprintf("two of its modules give the measure %s", m.Name), "remove one of them from `outcomes`")
+				return nil, j.Mistake(fmt.Sprintf("two of its modules give the measure %s", m.Name), "remove one of them from `outcomes`")
 			}
 			seen[m.Name] = true
 		}
 	}
 	return all, nil
-}
-
-// A tariff is a cost module's prices, without the series that cost nothing.
-type tariff struct {
-	layout     *ledger.Layout
-	unit       string
-	categories []category
-	// whole says that the ledger runs to death, so that costs have a total.
-	whole bool
-}
-
-type category struct {
-	name   string
-	series []ledger.Series
-	// prices has each series's price by year of age.
-	prices [][]float64
-}
-
-func newTariff(task *engine.Task, prices model.Prices) *tariff {
-	t := &tariff{layout: task.Layout, unit: prices.Currency + " per 1000 women", whole: task.Prognoses != nil}
-	for _, sent := range prices.Categories {
-		c := category{name: "cost_" + sent.Name}
-		for s := range t.layout.Keys {
-			if byAge := sent.Price[s*t.layout.Years:][:t.layout.Years]; slices.ContainsFunc(byAge, func(v float64) bool { return v != 0 }) {
-				c.series, c.prices = append(c.series, ledger.Series(s)), append(c.prices, byAge)
-			}
-		}
-		if c.series != nil {
-			t.categories = append(t.categories, c)
-		}
-	}
-	return t
-}
-
-// A bill is one ledger's costs, plain and discounted.
-type bill struct {
-	byCategory [][2]float64
-	byAge      [2][]float64
-}
-
-func (t *tariff) bill(l ledger.Ledger, scale float64) bill {
-	years := t.layout.Years
-	b := bill{make([][2]float64, len(t.categories)), [2][]float64{make([]float64, years), make([]float64, years)}}
-	for i, c := range t.categories {
-		for k, s := range c.series {
-			for w := range b.byAge {
-				for year, amount := range t.layout.Values(l, s)[w*years:][:years] {
-					cost := amount * scale * c.prices[k][year]
-					b.byCategory[i][w] += cost
-					b.byAge[w][year] += cost
-				}
-			}
-		}
-	}
-	return b
-}
-
-// rounding is the relative size below which a difference is no difference.
-const rounding = 1e-11
-
-func (t *tariff) measures(b, unscreened bill) []model.Measure {
-	var measures []model.Measure
-	for w, suffix := range []string{model.Plain: "", model.DiscountedCosts: "_discounted"} {
-		if t.whole {
-			total := model.Curve("cost"+suffix, t.unit, b.byAge[w])
-			extra := total.Value - floats.Sum(unscreened.byAge[w])
-			if math.Abs(extra) < rounding*math.Abs(total.Value) {
-				extra = 0
-			}
-			measures = append(measures, total, model.Amount("extra_cost"+suffix, t.unit, extra))
-		}
-		for i, c := range t.categories {
-			measures = append(measures, model.Amount(c.name+suffix, t.unit, b.byCategory[i][w]))
-		}
-	}
-	return measures
 }

@@ -2,136 +2,24 @@ package study
 
 import (
 	"context"
-	"encoding/json"
+	"io"
+	"maps"
 	"math"
-	"math/bits"
 	"slices"
-	"sync"
 	"sync/atomic"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/sojourn/sojourn/core/model"
-	"github.com/sojourn/sojourn/internal/ledger"
+	"github.com/sojourn/sojourn/internal/histories"
 	"github.com/sojourn/sojourn/internal/manifest"
 	"github.com/sojourn/sojourn/internal/microsim"
 	"github.com/sojourn/sojourn/internal/results"
+	"github.com/sojourn/sojourn/internal/vary"
 )
 
-// blocks is the number of runs of consecutive women into which a population is
-// cut. They are the units of work, and their spread is the standard error.
-const blocks = 64
-
-// A stratum is one model in one risk group.
-type stratum struct {
-	plan  *manifest.Simulation
-	model *manifest.Model
-	// women is all of the group's. Each group has numbers of its own, so that
-	// enlarging the population changes no woman.
-	women model.Batch
-
-	prepare sync.Once
-	job     *Job
-	engine  *microsim.Engine
-	err     error
-}
-
-func (s *Study) newStratum(plan *manifest.Simulation, m *manifest.Model, group int) *stratum {
-	count := max(1, uint64(math.Round(float64(s.manifest.Size)*s.manifest.Groups[group].Share)))
-	return &stratum{plan: plan, model: m, women: model.Batch{Seed: s.manifest.Seed, First: uint64(group) * manifest.MaxWomen, Count: count}}
-}
-
-func (st *stratum) ready(ctx context.Context) error {
-	st.prepare.Do(func() {
-		if st.job, st.err = NewJob(ctx, st.plan, st.model, nil); st.err == nil && st.model.Engine == manifest.Microsim {
-			st.engine = microsim.New(st.job.Task, st.women.Seed)
-		}
-	})
-	return st.err
-}
-
-func (st *stratum) blocks() int {
-	if st.model.Engine == manifest.Cohort {
-		return 1
-	}
-	return int(min(blocks, st.women.Count))
-}
-
-// block returns the women of one block.
-func (st *stratum) block(b int) model.Batch {
-	edge := func(b int) uint64 {
-		hi, lo := bits.Mul64(st.women.Count, uint64(b))
-		at, _ := bits.Div64(hi, lo, uint64(st.blocks()))
-		return at
-	}
-	return model.Batch{Seed: st.women.Seed, First: st.women.First + edge(b), Count: edge(b+1) - edge(b)}
-}
-
-// A piece is the outcome of one block.
+// A piece is the outcome of one unit of work: a block of the base case, or the
+// figures of a variant.
 type piece struct {
-	Women   float64
-	Ledgers []ledger.Ledger
-	// Measures are the block's own, if standard errors are wanted.
-	Measures [][]model.Measure
-}
-
-// work does one block, and reports its progress in shares of the block.
-func (st *stratum) work(ctx context.Context, b int, withErrors bool, done func(share float64)) (p piece, err error) {
-	if err := st.ready(ctx); err != nil {
-		return p, err
-	}
-	if st.engine == nil {
-		defer done(1)
-		p.Women = 1
-		p.Ledgers, err = st.job.expect(ctx)
-		return p, err
-	}
-	women, block := st.block(b), st.engine.NewBlock()
-	err = st.job.simulate(ctx, block, women, func(n uint64) { done(float64(n) / float64(women.Count)) })
-	if err != nil || block.Women == 0 {
-		return p, err
-	}
-	p.Women, p.Ledgers = float64(block.Women), block.Ledgers()
-	if withErrors {
-		p.Measures, err = st.job.Measure(ctx, p.Ledgers, p.Women, false)
-	}
-	return p, err
-}
-
-// A total adds up a stratum's pieces, which must come in order.
-type total struct {
-	piece
-	spread spread
-}
-
-func (t *total) add(p piece) {
-	if p.Measures != nil {
-		t.spread.add(p.Women, p.Measures)
-	}
-	if t.Women += p.Women; t.Ledgers == nil {
-		t.Ledgers = p.Ledgers
-		return
-	}
-	for i, l := range p.Ledgers {
-		floats.Add(t.Ledgers[i], l)
-	}
-}
-
-func (st *stratum) finish(ctx context.Context, t *total, curves bool) (sheet, error) {
-	if err := st.ready(ctx); err != nil {
-		return nil, err
-	} else if t.Women == 0 {
-		return nil, st.job.nobody()
-	}
-	measures, err := st.job.Measure(ctx, t.Ledgers, t.Women, curves)
-	if err != nil {
-		return nil, err
-	}
-	s := newSheet(measures)
-	if st.engine != nil {
-		t.spread.apply(s)
-	}
-	return s, nil
+	Block   tally
+	Figures figures
 }
 
 // A meter adds up shares of units from many goroutines.
@@ -146,96 +34,154 @@ func (m *meter) add(share float64) {
 	m.report(int(m.done.Add(int64(math.Round(share*grain)))), m.units*grain)
 }
 
-// simulate runs the base case of every model and group.
-func (s *Study) simulate(ctx context.Context) error {
-	m := s.manifest
-	plans := make([]*manifest.Simulation, len(m.Groups))
-	for g, group := range m.Groups {
-		var err error
-		if plans[g], err = m.Simulation(ctx, &manifest.Values{Findings: s.findings}, group.Name, m.Models...); err != nil {
-			return err
-		}
-		s.warn(plans[g].Warnings...)
+// simulate does the units of work that fall to this run and are not yet saved.
+func (s *Study) simulate(ctx context.Context, folder *results.Folder, steps []*step, size uint64) (*results.Result, error) {
+	o, strata, err := s.plan(ctx, size)
+	if err != nil {
+		return nil, err
 	}
-	if err := s.describe(plans); err != nil {
-		return err
+	shard := s.options.Shard
+	progress := &meter{units: max(1, shard.count(o.units())), report: s.options.stage("simulating")}
+	a := newAssembler(o, folder, s.options)
+	defer a.close()
+	merge := func(k int, p *piece) error {
+		if shard.Of > 0 {
+			return nil
+		}
+		return a.add(ctx, k, p, s.work.dir)
+	}
+	saved, err := s.work.replay(func(k int, p *piece) error {
+		progress.add(1)
+		return merge(k, p)
+	})
+	if err != nil {
+		return nil, err
 	}
 
-	type unit struct {
-		*stratum
-		block int
+	type finished struct {
+		*piece
+		frame []byte
 	}
-	var units []unit
-	for i := range m.Models {
-		for g, plan := range plans {
-			st := s.newStratum(plan, plan.Models[i], g)
-			for b := range st.blocks() {
-				units = append(units, unit{st, b})
+	err = ordered(ctx, s.options.Workers, shard.count(o.units())-saved, func(ctx context.Context, i int) (f finished, err error) {
+		unit := shard.unit(saved + i)
+		if at := o.place(unit); at.variant < 0 {
+			f.piece, err = s.baseUnit(ctx, strata[at.stratum], at.block, unit, progress)
+		} else {
+			f.piece, err = s.variantUnit(ctx, o.Run.Design.Variant(at.variant), s.manifest.Models[at.model], size, progress)
+		}
+		if err == nil {
+			f.frame, err = frame(f.piece)
+		}
+		return f, err
+	}, func(i int, f finished) error {
+		if err := s.work.append(f.frame); err != nil {
+			return err
+		}
+		return merge(saved+i, f.piece)
+	})
+	if err != nil {
+		return nil, err
+	} else if shard.Of > 0 {
+		return nil, s.work.seal(o)
+	}
+	return a.finish(steps)
+}
+
+func (s *Study) baseUnit(ctx context.Context, st *stratum, block, unit int, progress *meter) (p *piece, err error) {
+	p = &piece{}
+	how := shift{withErrors: true, done: progress.add}
+	if s.options.Histories == "" {
+		p.Block, err = st.work(ctx, block, how)
+		return p, err
+	}
+	return p, results.WriteFile(historiesPart(s.work.dir, unit), results.File{Path: "histories", Write: func(to io.Writer) error {
+		w := histories.NewWriter(s.options.Histories, to)
+		how.see = func(l *microsim.Life) { w.Add(histories.NewRow(st.Model.Name, st.group, st.Task, l)) }
+		if p.Block, err = st.work(ctx, block, how); err != nil {
+			return err
+		}
+		return w.Close()
+	}})
+}
+
+// variantUnit runs one model under one variant, on the base case's women.
+func (s *Study) variantUnit(ctx context.Context, v vary.Variant, modelName string, size uint64, progress *meter) (*piece, error) {
+	groups := s.manifest.Groups
+	sheets, shares, drawn := make([]sheet, len(groups)), make([]float64, len(groups)), maps.Clone(v.Parameters)
+	for g, group := range groups {
+		plan, err := s.manifest.Simulation(ctx, &manifest.Values{Findings: s.findings, Variant: v}, group.Name, modelName)
+		if err != nil {
+			return nil, err
+		}
+		maps.Copy(drawn, plan.Drawn)
+		st, err := newStratum(ctx, plan, plan.Models[0], s.women(g, size))
+		if err != nil {
+			return nil, err
+		}
+		sum := &total{}
+		how := shift{withErrors: v.Kind != vary.Draw, done: func(share float64) { progress.add(share / float64(st.blocks()*len(groups))) }}
+		for b := range st.blocks() {
+			block, err := st.work(ctx, b, how)
+			if err != nil {
+				return nil, err
+			}
+			sum.add(block)
+		}
+		if sheets[g], err = sum.sheet(ctx, &st.Measurer, st.engine != nil && how.withErrors, false); err != nil {
+			return nil, err
+		}
+		shares[g] = plan.Share
+	}
+	all := []sheet{pool(sheets, shares)}
+	if groups[0].Name != "" {
+		all = append(all, sheets...)
+	}
+	p := &piece{Figures: newFigures(all)}
+	for _, name := range slices.Sorted(maps.Keys(drawn)) {
+		p.Figures.Parameters, p.Figures.Settings = append(p.Figures.Parameters, name), append(p.Figures.Settings, drawn[name])
+	}
+	return p, nil
+}
+
+// figures holds one model's results under one variant.
+type figures struct {
+	Measures   []string
+	Strategies int
+	// Values and Errors are by sheet (the whole population, then each group), by
+	// strategy and by measure; NaN where absent.
+	Values, Errors []float64
+	// Parameters names what varied, and Settings has their values.
+	Parameters []string
+	Settings   []float64
+}
+
+func newFigures(sheets []sheet) figures {
+	f, column := figures{Strategies: len(sheets[0])}, map[string]int{}
+	for _, estimates := range slices.Concat(sheets...) {
+		for _, e := range estimates {
+			if _, known := column[e.Name]; !known {
+				column[e.Name], f.Measures = len(f.Measures), append(f.Measures, e.Name)
 			}
 		}
 	}
-	progress := &meter{units: len(units), report: s.stage("simulating")}
-	var sheets []sheet
-	sum := &total{}
-	return ordered(ctx, s.options.Workers, len(units), func(ctx context.Context, i int) (piece, error) {
-		return units[i].work(ctx, units[i].block, true, progress.add)
-	}, func(i int, p piece) error {
-		u := units[i]
-		if sum.add(p); u.block < u.blocks()-1 {
-			return nil
+	f.Values = slices.Repeat([]float64{results.Absent}, len(sheets)*f.Strategies*len(f.Measures))
+	f.Errors = slices.Clone(f.Values)
+	for row, estimates := range slices.Concat(sheets...) {
+		for _, e := range estimates {
+			if value, se, ok := e.resolve(); ok {
+				at := row*len(f.Measures) + column[e.Name]
+				f.Values[at], f.Errors[at] = value, se
+			}
 		}
-		finished, err := u.finish(ctx, sum, true)
-		if sheets, sum = append(sheets, finished), (&total{}); err == nil && len(sheets) == len(m.Groups) {
-			s.record(u.model.Name, sheets, int(u.plan.StartAge))
-			sheets = nil
-		}
-		return err
-	})
+	}
+	return f
 }
 
-func (s *Study) shares() []float64 {
-	var shares []float64
-	for _, g := range s.manifest.Groups {
-		shares = append(shares, g.Share)
+func (f *figures) at(sheet, strategy int, measure string) (value, se float64) {
+	column := slices.Index(f.Measures, measure)
+	if column < 0 {
+		return results.Absent, results.Absent
 	}
-	return shares
-}
-
-// record adds one model's sheets, one for each group, to the result.
-func (s *Study) record(modelName string, sheets []sheet, firstAge int) {
-	r, strategies := s.result, s.result.Run.StrategyNames()
-	whole := pool(sheets, s.shares())
-	r.Summary = append(r.Summary, whole.rows(results.Row{Model: modelName}, strategies)...)
-	r.ByAge = append(r.ByAge, whole.curves(modelName, strategies, firstAge)...)
-	for g, group := range s.manifest.Groups {
-		if group.Name != "" {
-			r.ByGroup = append(r.ByGroup, sheets[g].rows(results.Row{Model: modelName, Group: group.Name}, strategies)...)
-		}
-	}
-}
-
-// describe puts the base case's plans into run.json.
-func (s *Study) describe(plans []*manifest.Simulation) (err error) {
-	run, first := &s.result.Run, plans[0]
-	run.Manifest.StartAge, run.Manifest.EndAge, run.Manifest.LifeTable = first.StartAge, first.EndAge, first.LifeTable.Name
-	for _, m := range first.Models {
-		brief := results.Model{Name: m.Name, Plugin: m.History.Plugin.Name, Engine: string(m.Engine)}
-		if m.Survival != nil {
-			brief.Clock = string(m.Survival.Clock)
-		}
-		if run.Models = append(run.Models, brief); m.Engine == manifest.Microsim {
-			run.Size = s.manifest.Size
-		}
-	}
-	for i, strategy := range first.Strategies {
-		if !slices.ContainsFunc(plans, func(p *manifest.Simulation) bool { return !slices.Equal(p.Strategies[i].Ages, strategy.Ages) }) {
-			run.Strategies = append(run.Strategies, results.Strategy{Name: strategy.Name, Ages: strategy.Ages})
-			continue
-		}
-		for _, p := range plans {
-			run.Strategies = append(run.Strategies, results.Strategy{Name: strategy.Name, Group: p.Group, Ages: p.Strategies[i].Ages})
-		}
-	}
-	run.Manifest.Resolved, err = json.Marshal(plans)
-	return err
+	at := (sheet*f.Strategies+strategy)*len(f.Measures) + column
+	return f.Values[at], f.Errors[at]
 }

@@ -1,9 +1,14 @@
 // Package study runs a manifest: its analyses, then every model against every
-// strategy, as units of work that are merged in a fixed order.
+// strategy under every setting of the parameters.
+//
+// The simulation is a numbered list of units of work. Each unit's outcome is a
+// pure function of its number, and outcomes are merged in that order, so the
+// result is the same from any workers, shards or interruptions.
 package study
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"os"
 	"path/filepath"
@@ -13,124 +18,150 @@ import (
 
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/charset"
+	"github.com/sojourn/sojourn/internal/diag"
 	"github.com/sojourn/sojourn/internal/host"
 	"github.com/sojourn/sojourn/internal/manifest"
 	"github.com/sojourn/sojourn/internal/results"
-	"github.com/sojourn/sojourn/internal/schema"
 	"github.com/sojourn/sojourn/internal/version"
 )
 
-// Options say how to run a study. None of them changes a result.
+// Options say how to run a study.
 type Options struct {
+	// These change no result.
 	Workers int
 	Log     zerolog.Logger
 	// Stage, if not nil, is told of each stage and returns where to report its progress.
 	Stage func(name string) model.Progress
+	Shard Shard
+
+	Precision *Precision
+	// Histories is the format in which to write every simulated life, or "".
+	Histories string
 }
+
+func (o Options) stage(name string) model.Progress {
+	if o.Stage == nil {
+		return func(int, int) {}
+	}
+	return o.Stage(name)
+}
+
+// A Shard is every Of-th unit of work from the Index-th, counted from 1. The zero
+// value is all of them.
+type Shard struct {
+	Index int `json:"index"`
+	Of    int `json:"of"`
+}
+
+func (s Shard) has(unit int) bool { return s.Of == 0 || unit%s.Of == s.Index-1 }
+
+// count returns how many of so many units are the shard's, and unit its kth.
+func (s Shard) count(units int) int { return (units - s.unit(0) + max(s.Of, 1) - 1) / max(s.Of, 1) }
+func (s Shard) unit(k int) int      { return k*max(s.Of, 1) + max(s.Index, 1) - 1 }
 
 // A Study is one run of a manifest.
 type Study struct {
 	manifest *manifest.Manifest
 	host     *host.Host
 	options  Options
+	// identity is run.json as far as it is known before any work.
+	identity results.Run
 
+	work     *work
 	findings map[string]*model.Findings
-	result   *results.Result
+	warned   map[string]bool
 }
 
 // New returns the study of a checked manifest, with the warnings of the check.
-func New(m *manifest.Manifest, warnings []string, h *host.Host, options Options) *Study {
+func New(ctx context.Context, m *manifest.Manifest, warnings []string, h *host.Host, options Options) (*Study, error) {
 	text, _, _ := charset.Decode(slices.Clone(m.Text)) // it has been parsed
-	s := &Study{manifest: m, host: h, options: options, findings: map[string]*model.Findings{}}
-	s.result = &results.Result{Run: results.Run{
-		Name: m.Name, Question: m.Question, Seed: m.Seed, Warnings: []string{},
+	s := &Study{manifest: m, host: h, options: options, findings: map[string]*model.Findings{}, warned: map[string]bool{}}
+	s.identity = results.Run{
+		Name: m.Name, Question: m.Question, Seed: m.Seed, Warnings: warnings, Design: m.Design, Decision: m.Decision,
+		Inputs:   append([]results.Input{}, m.Inputs()...),
 		Manifest: results.Manifest{File: filepath.Base(m.Path), SHA256: m.SHA256, Text: string(text)},
-	}}
-	s.warn(warnings...)
-	return s
+	}
+	s.warn(warnings)
+	var err error
+	s.identity.Flags, err = json.Marshal(struct {
+		manifest.Overrides
+		Precision *Precision `json:"precision,omitempty"`
+		Histories string     `json:"histories,omitempty"`
+	}{m.Overrides, options.Precision, options.Histories})
+	if err != nil {
+		return nil, err
+	}
+	return s, s.identify(ctx)
 }
 
-// Run does all of the study.
-func (s *Study) Run(ctx context.Context) (*results.Result, error) {
-	for _, name := range s.manifest.Analyses {
-		if err := s.analyse(ctx, name); err != nil {
-			return nil, err
+// identify records the program and the plugins.
+func (s *Study) identify(ctx context.Context) error {
+	plugins := s.host.Started()
+	return ordered(ctx, s.options.Workers, 1+len(plugins), func(ctx context.Context, i int) (results.Software, error) {
+		if i == len(plugins) {
+			self, err := os.Executable()
+			if err != nil {
+				return results.Software{}, err
+			}
+			digest, err := host.Digest(self)
+			return results.Software{Name: "sojourn", Version: version.String(), SHA256: digest}, err
 		}
-	}
-	if s.manifest.Models != nil {
-		if err := s.simulate(ctx); err != nil {
-			return nil, err
+		description, err := plugins[i].Describe(ctx)
+		if err != nil {
+			return results.Software{}, err
 		}
-	}
-	return s.result, s.provenance(ctx)
+		digest, err := plugins[i].SHA256()
+		return results.Software{Name: plugins[i].Name, Version: description.Version, SHA256: digest, Citation: description.Citation}, err
+	}, func(i int, software results.Software) error {
+		if i == len(plugins) {
+			s.identity.Program = software
+		} else {
+			s.identity.Plugins = append(s.identity.Plugins, software)
+		}
+		return nil
+	})
 }
 
-func (s *Study) stage(name string) model.Progress {
-	if s.options.Stage == nil {
-		return func(int, int) {}
-	}
-	return s.options.Stage(name)
-}
+// Identity returns what decides the study's result: its manifest, inputs, plugins and flags.
+func (s *Study) Identity() *results.Run { return &s.identity }
 
-func (s *Study) warn(warnings ...string) {
+// warn logs the warnings that have not been logged.
+func (s *Study) warn(warnings []string) {
 	for _, w := range warnings {
-		if run := &s.result.Run; !slices.Contains(run.Warnings, w) {
-			run.Warnings = append(run.Warnings, w)
+		if !s.warned[w] {
+			s.warned[w] = true
 			s.options.Log.Warn().Msg(w)
 		}
 	}
 }
 
-func (s *Study) analyse(ctx context.Context, name string) error {
-	module, warnings, err := s.manifest.Analysis(ctx, &manifest.Values{Findings: s.findings}, name)
-	if err != nil {
-		return err
+// Run does the study, and saves its work in a folder as it goes; work that is
+// already there is not done again. A shard's result is nil, and its work stays.
+func (s *Study) Run(ctx context.Context, folder *results.Folder) (result *results.Result, err error) {
+	if s.work, err = openWork(folder.Work(), &s.identity, s.options.Shard); err != nil {
+		return nil, err
 	}
-	s.warn(warnings...)
-	findings, err := module.Analyse(ctx, s.manifest.Seed, s.stage("analysis "+name))
-	if problems, ok := errors.AsType[model.Problems](err); ok {
-		return module.Locate(problems)
-	} else if err != nil {
-		return err
-	}
-	for _, w := range findings.Warnings {
-		s.warn("analysis " + name + ": " + w)
-	}
-	description, err := module.Plugin.Describe(ctx)
-	if err != nil {
-		return err
-	}
-	s.findings[name] = findings
-	s.result.Analyses = append(s.result.Analyses, results.Analysis{
-		Name: name, Plugin: module.Plugin.Name, Method: module.Method, Params: module.Params, Findings: findings,
-		Summary: description.Module(schema.Analysis, module.Method).Summary,
-	})
-	return nil
-}
-
-// provenance records the program, the plugins and the files that made the result.
-func (s *Study) provenance(ctx context.Context) error {
-	run := &s.result.Run
-	run.Inputs, run.Analyses = append([]results.Input{}, s.manifest.Inputs()...), s.result.Analyses
-	self, err := os.Executable()
-	if err != nil {
-		return err
-	}
-	run.Program = results.Software{Name: "sojourn", Version: version.String()}
-	if run.Program.SHA256, err = host.Digest(self); err != nil {
-		return err
-	}
-	run.Plugins = nil
-	for _, p := range s.host.Started() {
-		description, err := p.Describe(ctx)
-		if err != nil {
-			return err
+	s.warn(s.identity.Warnings)
+	defer func() {
+		// After a mistake the manifest must change, and then nothing can be resumed.
+		if err = errors.Join(err, s.work.close()); diag.Of(err) != nil || err != nil && !s.work.saved {
+			_ = os.RemoveAll(folder.Work())
 		}
-		digest, err := p.SHA256()
-		if err != nil {
-			return err
-		}
-		run.Plugins = append(run.Plugins, results.Software{Name: p.Name, Version: description.Version, SHA256: digest, Citation: description.Citation})
+	}()
+	steps, err := s.runSteps(ctx)
+	if err != nil {
+		return nil, err
 	}
-	return nil
+	for size := s.startSize(); ; {
+		result, err = s.simulate(ctx, folder, steps, size)
+		more, imprecise := errors.AsType[needsMore](err)
+		if !imprecise {
+			return result, err
+		}
+		size = uint64(more)
+		s.options.Log.Info().Msgf("the precision needs about %s", diag.Count(size, "woman", "women"))
+		if err := s.work.restart(size); err != nil {
+			return nil, err
+		}
+	}
 }

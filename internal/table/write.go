@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/csv"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -14,34 +15,67 @@ import (
 	"github.com/sojourn/sojourn/internal/diag"
 )
 
-// Write writes a table as CSV that R and pandas read as it is. Missing values
-// are empty cells.
+// A Writer writes CSV that R and pandas read as it is, and that no spreadsheet runs.
+type Writer struct {
+	csv    *csv.Writer
+	record []string
+}
+
+// NewWriter returns a writer, which must be closed.
+func NewWriter(to io.Writer) *Writer { return &Writer{csv: csv.NewWriter(to)} }
+
+// Row writes a row of text and numbers. NaN and nil are empty cells.
+func (w *Writer) Row(cells ...any) {
+	w.record = w.record[:0]
+	for _, cell := range cells {
+		var text string
+		switch v := cell.(type) {
+		case string:
+			text = Guard(v)
+		case float64:
+			text = Format(v)
+		case *float64:
+			if v != nil {
+				text = Format(*v)
+			}
+		default:
+			text = fmt.Sprint(v)
+		}
+		w.record = append(w.record, text)
+	}
+	_ = w.csv.Write(w.record) // Err and Close report it
+}
+
+// Err returns the first error so far.
+func (w *Writer) Err() error { return w.csv.Error() }
+
+// Close writes what is buffered, and returns the first error of all.
+func (w *Writer) Close() error {
+	w.csv.Flush()
+	return w.Err()
+}
+
+// Write writes a table, with its header.
 func Write(to io.Writer, t *model.Table) error {
-	w := csv.NewWriter(to)
-	record := make([]string, len(t.Columns))
+	w, cells := NewWriter(to), make([]any, len(t.Columns))
 	for i, c := range t.Columns {
-		record[i] = Guard(c.Name)
+		cells[i] = c.Name
 	}
-	if err := w.Write(record); err != nil {
-		return err
-	}
+	w.Row(cells...)
 	for row := range t.Rows() {
 		for i := range t.Columns {
 			switch c := &t.Columns[i]; {
 			case c.Codes != nil:
-				record[i] = Guard(c.Label(row))
+				cells[i] = c.Label(row)
 			case c.Until != nil:
-				record[i] = GroupName(c.Numbers[row], c.Until[row])
+				cells[i] = GroupName(c.Numbers[row], c.Until[row])
 			default:
-				record[i] = Format(c.Numbers[row])
+				cells[i] = c.Numbers[row]
 			}
 		}
-		if err := w.Write(record); err != nil {
-			return err
-		}
+		w.Row(cells...)
 	}
-	w.Flush()
-	return w.Error()
+	return w.Close()
 }
 
 // Format writes a number to twelve significant digits, which hides the rounding
