@@ -3,7 +3,6 @@ package bansal2020
 import (
 	"fmt"
 	"math"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -108,32 +107,36 @@ const (
 	smoothing = 0.02
 )
 
-// A calibration is the fitted disease.
+// A calibration is the fit of the onset rate.
 type calibration struct {
 	// onset is per year, for each year of age.
-	onset      [lastAge]float64
-	diagnostic byStage
+	onset [lastAge]float64
 	// bands are those that were fitted, and fitted is the model's incidence in each.
 	bands  []band
 	fitted []float64
 }
 
-// calibrate fits the onset rate by non-negative least squares to the incidence
-// among all living women, diagnosed or not.
-func (in inputs) calibrate() (*calibration, error) {
-	d, err := in.diagnosticRates()
-	if err != nil {
-		return nil, err
-	}
-	c := &calibration{diagnostic: d}
+// fittedBands returns the age groups that a fit is judged on, in whole years of age.
+func (in inputs) fittedBands() (bands []band) {
 	for _, b := range in.incidence {
 		if math.IsInf(b.until, 1) {
 			b.until = b.from + openBand
 		}
 		if b.from, b.until = math.Floor(b.from), min(math.Ceil(b.until), lastAge); b.until > max(b.from, firstOnset) {
-			c.bands = append(c.bands, b)
+			bands = append(bands, b)
 		}
 	}
+	return bands
+}
+
+// consistentRates fits the onset rate by non-negative least squares to the
+// incidence among all living women, diagnosed or not.
+func (in inputs) consistentRates() (*rates, error) {
+	d, err := in.diagnosticRates()
+	if err != nil {
+		return nil, err
+	}
+	c := &calibration{bands: in.fittedBands()}
 	knots := 1 + int(min(lastKnot-firstOnset, c.bands[len(c.bands)-1].until-firstOnset)/knotSpacing)
 	k := in.kernel(d)
 	// Incidence is linear in the knots but for the women whom onset uses up, so
@@ -153,10 +156,20 @@ func (in inputs) calibrate() (*calibration, error) {
 			break
 		}
 	}
-	if floats.Max(c.onset[:]) > 1 {
-		return nil, model.Mistake("incidence", "no onset rate can produce this incidence: it would use up every woman", "check the unit of the rates")
+	r := in.newRates(consistent)
+	var tooHigh []int
+	for age, onset := range c.onset {
+		if r.byAge[age].onset, r.byAge[age].diagnosis = onset, d; !(onset <= 1) {
+			tooHigh = append(tooHigh, age)
+		}
 	}
-	return c, nil
+	if tooHigh != nil {
+		return nil, unreachable(tooHigh)
+	}
+	if r.warnings = append(r.warnings, bandWarnings("no smooth onset rate produces", c.bands, c.fitted)...); in.sharesByAge != nil {
+		r.warnings = append(r.warnings, "the consistent calibration's diagnostic rates do not vary with age, so it fits the stage shares of all ages together")
+	}
+	return r, nil
 }
 
 // knotBefore returns the knot before the middle of a year of age, and how far on the next one it is.
@@ -258,24 +271,4 @@ func solveFree(a *mat.Dense, b *mat.VecDense, free []bool) []float64 {
 	var z mat.VecDense
 	_ = z.SolveVec(held, target) // the only error is a warning of poor condition
 	return z.RawVector().Data
-}
-
-// poorFit is the miss, as a share of the highest incidence, that earns a warning.
-const poorFit = 0.1
-
-func (c *calibration) warnings() []string {
-	var peak float64
-	for _, b := range c.bands {
-		peak = max(peak, b.rate)
-	}
-	var misses []string
-	for i, b := range c.bands {
-		if math.Abs(c.fitted[i]-b.rate) > poorFit*peak {
-			misses = append(misses, fmt.Sprintf("%g-%g (%.0f for %.0f)", b.from, b.until-1, 1e5*c.fitted[i], 1e5*b.rate))
-		}
-	}
-	if misses == nil {
-		return nil
-	}
-	return []string{"no smooth onset rate produces the incidence per 100,000 at ages " + strings.Join(misses, ", ")}
 }

@@ -1,6 +1,8 @@
 package bansal2020
 
 import (
+	"slices"
+
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/plugins/internal/staged"
 )
@@ -12,7 +14,7 @@ const (
 )
 
 type historyParams struct {
-	diseaseParams
+	rateParams
 	RelativeRisk model.Lookup `json:"relative_risk" by:"age" range:"[0,100]" default:"1" doc:"Multiplies the calibrated onset rate, as for a risk group."`
 }
 
@@ -30,29 +32,30 @@ func newHistory(p historyParams, setting model.Setting) (model.NaturalHistory, e
 		Utility:  new(utility.lookup()),
 		Tags:     map[string]string{countryTag: p.Country, caseTag: p.InSituCase},
 	}
-	in, err := p.inputs()
-	var c *calibration
-	if err == nil {
-		c, err = in.calibrate()
-	}
+	r, err := p.rates(consistent, setting.LifeTable)
 	if err != nil {
 		return staged.New(disease, nil, setting), err
 	}
-	ages := make([]float64, lastAge)
-	for age := range ages {
-		ages[age] = float64(age)
-	}
-	onset := staged.Product(model.Steps(model.ByAge, ages, c.onset[:]), p.RelativeRisk)
+	disease.Tags = map[string]string{countryTag: r.country, caseTag: r.inSituCase}
 	add := func(from, to string, rate model.Lookup) {
 		disease.Transitions = append(disease.Transitions, model.Transition{From: from, To: to, Rate: rate})
 	}
-	add(model.Healthy, stageNames[inSitu], staged.Product(onset, model.Constant(1-in.startLocal)))
-	if in.startLocal > 0 {
-		add(model.Healthy, stageNames[local], staged.Product(onset, model.Constant(in.startLocal)))
+	add(model.Healthy, stageNames[inSitu], staged.Product(r.lookup(func(y yearRates) float64 { return y.onset * (1 - y.startLocal) }), p.RelativeRisk))
+	if slices.ContainsFunc(r.byAge[:], func(y yearRates) bool { return y.startLocal > 0 }) {
+		add(model.Healthy, stageNames[local], staged.Product(r.lookup(func(y yearRates) float64 { return y.onset * y.startLocal }), p.RelativeRisk))
 	}
 	for i, next := range append(stageNames[1:stages:stages], model.Death) {
-		add(stageNames[i], next, model.Constant(in.progression[i]))
-		add(stageNames[i], model.Clinical, model.Constant(c.diagnostic[i]))
+		add(stageNames[i], next, r.lookup(func(y yearRates) float64 { return y.progression[i] }))
+		add(stageNames[i], model.Clinical, r.lookup(func(y yearRates) float64 { return y.diagnosis[i] }))
 	}
-	return history{staged.New(disease, nil, setting), c.warnings()}, nil
+	return history{staged.New(disease, nil, setting), r.warnings}, nil
+}
+
+// lookup returns one of the rates as a lookup by age, or as a constant if it is one.
+func (r *rates) lookup(pick func(yearRates) float64) model.Lookup {
+	values := r.series(pick)
+	if slices.Min(values) == slices.Max(values) {
+		return model.Constant(values[0])
+	}
+	return model.Steps(model.ByAge, everyAge(), values)
 }

@@ -6,11 +6,16 @@ import (
 	"github.com/sojourn/sojourn/core/model"
 )
 
-type mammographyParams struct {
+type accuracyParams struct {
 	Accuracy    string        `json:"accuracy" choices:"base,low,us_validation" default:"base" doc:"A test of Table S7: by age and time since the last screen; or by age alone, with the specificity of Peru's sensitivity analysis or of the US validation."`
-	InSituCase  string        `json:"in_situ_case,omitempty" choices:"base,1,2,3,4,5" doc:"The case of Table S14 that sets the sensitivity in the state in_situ. Left out, it is the model's."`
 	Sensitivity *model.Lookup `json:"sensitivity" by:"age,state,round,years_since_screen" range:"[0,1]" doc:"Replaces the paper's sensitivity in every state, as for a model that was fitted with its own."`
-	Dose        *model.Lookup `json:"dose" by:"age" range:"[0,1000]" unit:"mGy" doc:"The radiation dose of one screen. The paper gives none."`
+	Specificity *model.Lookup `json:"specificity" by:"age,round,years_since_screen" range:"[0,1]" doc:"Replaces the paper's specificity."`
+}
+
+type mammographyParams struct {
+	accuracyParams
+	InSituCase string        `json:"in_situ_case,omitempty" choices:"base,1,2,3,4,5" doc:"The case of Table S14 that sets the sensitivity in the state in_situ. Left out, it is the model's."`
+	Dose       *model.Lookup `json:"dose" by:"age" range:"[0,1000]" unit:"mGy" doc:"The radiation dose of one screen. The paper gives none."`
 }
 
 type mammography struct {
@@ -20,13 +25,22 @@ type mammography struct {
 }
 
 func newMammography(p mammographyParams, setting model.Setting) (model.Test, error) {
-	m := mammography{accuracy: accuracies[p.Accuracy], dose: p.Dose}
+	m := p.mammography(cmp.Or(p.InSituCase, setting.Disease.Tags[caseTag]))
+	m.dose = p.Dose
+	return m, nil
+}
+
+func (p accuracyParams) mammography(inSituCase string) mammography {
+	m := mammography{accuracy: accuracies[p.Accuracy]}
+	if p.Specificity != nil {
+		m.specificity = *p.Specificity
+	}
 	if p.Sensitivity != nil {
 		m.sensitivity = *p.Sensitivity
-	} else if c, ok := inSituCases[cmp.Or(p.InSituCase, setting.Disease.Tags[caseTag])]; ok {
+	} else if c, ok := inSituCases[inSituCase]; ok {
 		m.inSitu = new(model.Steps(model.ByAge, []float64{0, 50}, []float64{c.under50, c.from50}))
 	}
-	return m, nil
+	return m
 }
 
 // positive returns the chance of a positive result.

@@ -29,6 +29,8 @@ var (
 	// mortality is after diagnosis, with treatment.
 	mortality = byStage{0.01, 0.02, 0.08, 0.27}
 	utility   = byStage{0.992, 0.992, 0.971, 0.46}
+	// The range of the dwell times, in years (Table S11).
+	lowerDwell, upperDwell = byStage{4.5, 2.5, 1.54, 1.5}, byStage{5.5, 3.76, 3.1, 2.5}
 )
 
 // A band is the incidence, per person-year, from one age up to another.
@@ -51,10 +53,12 @@ type country struct {
 	incidence []band
 	shares    byStage
 	prices    prices
+	// The values of a QALY that span its schedules, in US dollars. The paper does not print its own.
+	lowestValue, highestValue float64
 }
 
-// prices are in US dollars.
 type prices struct {
+	currency                                                 string
 	screen, truePositive, falsePositive, treatment, terminal model.Lookup
 }
 
@@ -62,18 +66,22 @@ var usWorkUpAges = []float64{40, 50, 65, 75}
 
 var countries = map[string]country{
 	"peru": {
-		incidence: fiveYearBands(true, 0, 0.01, 0.05, 0.14, 0.36, 0.70, 0.91, 1.05, 1.38, 1.38, 1.52, 1.52, 1.56, 2.16, 2.14),
-		shares:    byStage{0.03, 0.43, 0.45, 0.09},
+		incidence:   fiveYearBands(true, 0, 0.01, 0.05, 0.14, 0.36, 0.70, 0.91, 1.05, 1.38, 1.38, 1.52, 1.52, 1.56, 2.16, 2.14),
+		shares:      byStage{0.03, 0.43, 0.45, 0.09},
+		lowestValue: 1500, highestValue: 60_000,
 		prices: prices{
-			screen: model.Constant(2.45), truePositive: model.Constant(551.36), falsePositive: model.Constant(72.18),
+			currency: "USD",
+			screen:   model.Constant(2.45), truePositive: model.Constant(551.36), falsePositive: model.Constant(72.18),
 			treatment: byStage{218.01, 218.01, 464.58, 684.84}.lookup(), terminal: byStage{590, 590, 787, 1053}.lookup(),
 		},
 	},
 	"us": {
 		// The table is blank at 20-24, which is read as 0, and from 85.
-		incidence: fiveYearBands(false, 0, 0, 0.09, 0.26, 0.58, 1.09, 1.72, 1.97, 2.21, 2.60, 2.84, 3.06, 3.33, 3.43),
-		shares:    byStage{0.047, 0.483, 0.395, 0.075},
+		incidence:   fiveYearBands(false, 0, 0, 0.09, 0.26, 0.58, 1.09, 1.72, 1.97, 2.21, 2.60, 2.84, 3.06, 3.33, 3.43),
+		shares:      byStage{0.047, 0.483, 0.395, 0.075},
+		lowestValue: 4000, highestValue: 400_000,
 		prices: prices{
+			currency:      "USD",
 			screen:        model.Constant(81.35),
 			truePositive:  model.Steps(model.ByAge, usWorkUpAges, []float64{2187.89, 2053.74, 2065.13, 1741.3}),
 			falsePositive: model.Steps(model.ByAge, usWorkUpAges, []float64{229.1612, 271.6121, 272.353, 280.5171}),
