@@ -18,9 +18,9 @@ analyses:
       # Survival from breast cancer, also without screening. No deaths are counted after the last
       # row, so give as many years as you have. A column `age` gives each age group its own curve.
       survival: survival.csv
-    params:
-      # All causes of death. For your own, write {file: my-life-table.csv}.
+      # All causes of death. This one is built in; for your own, give its file.
       life_table: us-1980
+    params:
       # Cause-specific and relative survival leave out other causes of death, so put them back.
       competing_deaths: true
       # To screen before 40, lower start_age: the files must then begin by that age.
