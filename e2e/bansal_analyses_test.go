@@ -145,7 +145,7 @@ func TestBansalPricesAndTest(t *testing.T) {
 		"single", "evaluate", bansalPeru+bansalOnce+"double_work_up: false",
 		"dearer", "evaluate", bansalPeru+bansalOnce+"prices: {screen: 3.45, terminal: {by_state: {default: 0, Distant: 0}}}",
 		"free", "evaluate", bansalPeru+bansalOnce+"prices: {terminal: 0}",
-		"blind", "evaluate", bansalPeru+bansalOnce+"sensitivity: 0, specificity: 0.9, utility: {default: 1}",
+		"blind", "evaluate", bansalPeru+bansalOnce+"sensitivity: 0, specificity: 0.9, utility: 1",
 		"cured", "evaluate", bansalPeru+bansalOnce+"mortality: {default: 0}, prices: {screen: 0, work_up: 0, treatment: 0}"))
 	value := func(address string) float64 { return bansalEstimate(r, address) }
 	near(t, "the second work-up", value("paper.s.cost")-value("single.s.cost"), 551.36*value("paper.s.false_positives"), 1e-8)
@@ -302,6 +302,7 @@ func TestBansalMistakes(t *testing.T) {
 		{"evaluate", bansalPeru, "no schedule to evaluate"},
 		{"evaluate", bansalPeru + "schedules: {s: {from: 40, to: 49, every: 1.5}}", "cannot screen at age 41.5"},
 		{"evaluate", bansalPeru + "schedules: {none: [50]}", "always exists"},
+		{"evaluate", bansalPeru + `schedules: {"": [50]}`, "has no name"},
 		{"evaluate", bansalPeru + "windows: windows.csv", "windows.csv:2"},
 		{"evaluate", bansalPeru + bansalOnce + "other_models: others.csv", `no schedule "B50"`},
 		{"evaluate", bansalPeru + bansalOnce + "sensitivity: {by_state: {local: 0.8}}", "no value for the stage in_situ"},

@@ -11,11 +11,11 @@ import (
 
 type priceParams struct {
 	Currency      string        `json:"currency,omitempty" doc:"The unit to print beside costs."`
-	Screen        *model.Lookup `json:"screen" by:"age" range:"[0,1e15]" doc:"For each mammogram."`
-	FalsePositive *model.Lookup `json:"false_positive" by:"age" range:"[0,1e15]" doc:"For the work-up of a false positive."`
-	WorkUp        *model.Lookup `json:"work_up" by:"age" range:"[0,1e15]" doc:"For the work-up of a cancer, besides one mammogram."`
-	Treatment     *model.Lookup `json:"treatment" by:"state" range:"[0,1e15]" doc:"For initial treatment, by the stage at diagnosis."`
-	Terminal      *model.Lookup `json:"terminal" by:"state" range:"[0,1e15]" doc:"For each cancer death after diagnosis, by the stage at diagnosis."`
+	Screen        *model.Lookup `json:"screen" by:"age" range:"[0,1e12]" doc:"For each mammogram."`
+	FalsePositive *model.Lookup `json:"false_positive" by:"age" range:"[0,1e12]" doc:"For the work-up of a false positive."`
+	WorkUp        *model.Lookup `json:"work_up" by:"age" range:"[0,1e12]" doc:"For the work-up of a cancer, besides one mammogram."`
+	Treatment     *model.Lookup `json:"treatment" by:"state" range:"[0,1e12]" doc:"For initial treatment, by the stage at diagnosis."`
+	Terminal      *model.Lookup `json:"terminal" by:"state" range:"[0,1e12]" doc:"For each cancer death after diagnosis, by the stage at diagnosis."`
 }
 
 // over returns a country's prices, if it has any, with those that are given replaced.

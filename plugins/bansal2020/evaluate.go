@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/sdk"
@@ -80,6 +81,9 @@ func newEvaluator(p evaluateParams, _ model.Setting) (model.Analysis, error) {
 func (e *evaluator) addSchedules(schedules sdk.Map[model.Ages], problems *model.Problems) {
 	for _, entry := range schedules {
 		path := "schedules." + entry.Name
+		if strings.TrimSpace(entry.Name) == "" {
+			problems.Add("schedules", "a schedule has no name", "give it one")
+		}
 		if entry.Name == noSchedule {
 			if len(entry.Value) > 0 {
 				problems.Add(path, "`none` is the schedule without screening, and always exists", "give this one another name")

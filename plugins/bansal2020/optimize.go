@@ -24,8 +24,8 @@ type searchParams struct {
 	FirstAge     int      `json:"first_age" range:"[15,99]" default:"25" unit:"years" doc:"The youngest age at which to screen."`
 	LastAge      int      `json:"last_age" range:"[15,99]" default:"85" unit:"years" doc:"The oldest age at which to screen."`
 	Objective    string   `json:"objective" choices:"qalys,life_years" default:"qalys" doc:"What the exact search makes greatest. The Markov decision process always weighs QALYs against cost."`
-	LowestValue  *float64 `json:"lowest_value" range:"[1e-6,1e15]" unit:"currency per QALY" doc:"The lowest value of a QALY in the sweep. Left out, it is 1500 at Peru's prices, 4000 at those of the US, and too low for any screen at your own."`
-	HighestValue *float64 `json:"highest_value" range:"[1e-6,1e15]" unit:"currency per QALY" doc:"The highest. Left out, it is 60,000, 400,000, or 200 times the default lowest."`
+	LowestValue  *float64 `json:"lowest_value" range:"[1e-6,1e12]" unit:"currency per QALY" doc:"The lowest value of a QALY in the sweep. Left out, it is 1500 at Peru's prices, 4000 at those of the US, and too low for any screen at your own."`
+	HighestValue *float64 `json:"highest_value" range:"[1e-6,1e12]" unit:"currency per QALY" doc:"The highest. Left out, it is 60,000, 400,000, or 200 times the default lowest."`
 	Values       int      `json:"values" range:"[2,10000]" default:"300" doc:"How many values the sweep takes, each a fixed multiple of the one before."`
 }
 

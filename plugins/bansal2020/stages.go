@@ -40,13 +40,13 @@ func stageValues(path string, l model.Lookup, problems *model.Problems) (values 
 	return values
 }
 
-// readStages returns some values with those that a lookup names replaced.
+// readStages returns some values with those that a lookup names replaced. One number replaces all.
 func readStages(path string, l *model.Lookup, values byStage, problems *model.Problems) byStage {
 	if l == nil {
 		return values
 	}
 	if l.By == "" {
-		problems.Add(path, "one number cannot serve every stage", "name the stages, as {in_situ: ..., local: ..., regional: ..., distant: ...}")
+		return byStage{l.Value, l.Value, l.Value, l.Value}
 	}
 	for stage, value := range stageValues(path, *l, problems) {
 		if value != nil {
