@@ -36,20 +36,10 @@ func bansalEstimate(r *result, address string) float64 {
 	return r.estimates(analysis)[name].number(r.t, "value")
 }
 
-// bansalRow returns the first row of an analysis's table that has these pairs of column and value.
-func bansalRow(r *result, table string, pairs ...string) record {
-	r.t.Helper()
-rows:
-	for _, row := range r.table("analyses/" + table + ".csv") {
-		for i := 0; i < len(pairs); i += 2 {
-			if row[pairs[i]] != pairs[i+1] {
-				continue rows
-			}
-		}
-		return row
-	}
-	r.t.Fatalf("%s has no row with %v", table, pairs)
-	return nil
+// bansalCell returns a number from the first row of an analysis's table that has these pairs of column and value.
+func bansalCell(t *testing.T, r *result, table, name string, where ...string) float64 {
+	t.Helper()
+	return column(t, r.table("analyses/"+table+".csv"), name, where...)[0]
 }
 
 // bansalIncidence is Peru's incidence per 100,000 in wider groups, with some text replaced.
@@ -66,9 +56,8 @@ func TestBansalCheckValues(t *testing.T) {
 		bansalUS:   {0.002378, 1.0614, 79918.0, 3519129, 48.12, 49.54, 133.26, 251762},
 	} {
 		r := run(t, bansalAnalyses("fit", "calibrate", country, "e", "evaluate", country+bansalOnce))
-		rates := bansalRow(r, "fit/rates", "age", "50")
-		near(t, "onset", rates.number(t, "onset"), want[0], 1e-3)
-		near(t, "diagnosis", rates.number(t, "diagnosis_distant"), want[1], 1e-3)
+		near(t, "onset", bansalCell(t, r, "fit/rates", "onset", "age", "50"), want[0], 1e-3)
+		near(t, "diagnosis", bansalCell(t, r, "fit/rates", "diagnosis_distant", "age", "50"), want[1], 1e-3)
 		for i, name := range []string{"none.life_years", "none.cost", "s.life_years_gained", "s.qalys_gained", "s.false_positives", "s.extra_cost"} {
 			near(t, country+name, bansalEstimate(r, "e."+name), want[2+i], 1e-3)
 		}
@@ -106,14 +95,14 @@ func TestBansalSearchesMatchThePrototype(t *testing.T) {
 		bansalUS: "42-72 36-70", bansalUS + "in_situ_case: 1": "47-71 42-67", bansalUS + "in_situ_case: 4": "46-67 41-64",
 	} {
 		r := run(t, bansalAnalyses("o", "optimize", params))
-		mdp, best := bansalRow(r, "o/schedules", "schedule", "mdp_10"), bansalRow(r, "o/schedules", "schedule", "best_10")
-		if got := fmt.Sprintf("%s-%s %s-%s", mdp["first_age"], mdp["last_age"], best["first_age"], best["last_age"]); got != want {
+		window := func(schedule string) string {
+			return fmt.Sprintf("%g-%g", bansalCell(t, r, "o/schedules", "first_age", "schedule", schedule), bansalCell(t, r, "o/schedules", "last_age", "schedule", schedule))
+		}
+		if got := window("mdp_10") + " " + window("best_10"); got != want {
 			t.Errorf("%s: the windows are %s, want %s", params, got, want)
 		}
-		for _, row := range r.table("analyses/o/schedules.csv") {
-			if row["search"] == "mdp" {
-				within(t, row["schedule"]+"'s share of the best gain", row.number(t, "share_of_best"), 0.9, 0.1)
-			}
+		for _, share := range column(t, r.table("analyses/o/schedules.csv"), "share_of_best", "search", "mdp") {
+			within(t, "the programme's share of the best gain", share, 0.9, 0.1)
 		}
 	}
 }
@@ -131,7 +120,7 @@ func TestBansalSearchKeepsToItsLimits(t *testing.T) {
 	for i, row := range sweep {
 		near(t, "the value of a QALY", row.number(t, "value_per_qaly"), 1e4*math.Pow(10, float64(i)), 1e-9)
 	}
-	for _, row := range []record{sweep[2], bansalRow(r, "y/schedules", "schedule", "best_4")} {
+	for _, row := range []record{sweep[2], r.table("analyses/y/schedules.csv")[4]} {
 		within(t, "the first age", row.number(t, "first_age"), 59.5, 9.5)
 		within(t, "the last age", row.number(t, "last_age"), 59.5, 9.5)
 	}
@@ -193,8 +182,7 @@ func TestBansalDwellSweep(t *testing.T) {
 	)), "study.yaml")
 	r := runFile(t, path, "--workers", "3")
 	for _, schedule := range []string{"best_5", "mdp_5"} {
-		swept, alone := bansalRow(r, "kept/schedules", "step", "2", "schedule", schedule), bansalRow(r, "middle/schedules", "schedule", schedule)
-		near(t, schedule+" half way", swept.number(t, "qalys_gained"), alone.number(t, "qalys_gained"), 1e-9)
+		near(t, schedule+" half way", bansalCell(t, r, "kept/schedules", "qalys_gained", "step", "2", "schedule", schedule), bansalEstimate(r, "middle."+schedule+".qalys_gained"), 1e-9)
 	}
 	near(t, "the lower end", bansalEstimate(r, "again.s.qalys_gained"), bansalEstimate(r, "kept.best_5_lower.qalys_gained"), 1e-9)
 	trend := func(analysis string) float64 {
@@ -243,7 +231,7 @@ func TestBansalStageSharesByAge(t *testing.T) {
 	const file = "Age,DCIS,Localized,Regional,Distant\n50+,6%,50%,39%,5%\n15-49,3%,43%,45%,9%\n"
 	r := run(t, bansalAnalyses("fit", "calibrate", params+"calibration: per_stage", "pooled", "calibrate", params+"calibration: consistent"), "shares.csv", file)
 	for age, want := range map[string]float64{"47": 91 * 0.43, "57": 138 * 0.5} {
-		near(t, "local incidence at "+age, bansalRow(r, "fit/fit_by_age", "age", age, "stage", "local").number(t, "fitted_per_100000"), want, 1e-9)
+		near(t, "local incidence at "+age, bansalCell(t, r, "fit/fit_by_age", "fitted_per_100000", "age", age, "stage", "local"), want, 1e-9)
 	}
 	// A fifth of a lifetime's cancers come before 50.
 	within(t, "the pooled local share", bansalEstimate(r, "pooled.share.local"), 0.2*0.43+0.8*0.5, 0.01)
@@ -258,8 +246,10 @@ func TestBansalWarningsNameTheAges(t *testing.T) {
 	r := run(t, bansalAnalyses("fit", "calibrate", bansalUS+"calibration: per_stage", "e", "evaluate", "life_table: us-2010-2015, rates: {from: fit.rates}, schedules: {s: [40, 58]}"))
 	contains(t, r.stderr, "stage distant hits its cap of 50 a year at ages 27-53, 63-99", "falls short of the incidence at ages 23-53", "a screen lowers the chance of diagnosis")
 	for age, capped := range map[string]bool{"53": true, "54": false} {
-		row := bansalRow(r, "fit/fit_by_age", "age", age, "stage", "distant")
-		if short := row.number(t, "fitted_per_100000") < row.number(t, "given_per_100000")-1e-6; short != capped {
+		distant := func(name string) float64 {
+			return bansalCell(t, r, "fit/fit_by_age", name, "age", age, "stage", "distant")
+		}
+		if short := distant("fitted_per_100000") < distant("given_per_100000")-1e-6; short != capped {
 			t.Errorf("at %s the fit falls short: %v", age, short)
 		}
 	}

@@ -20,10 +20,11 @@ analyses:
   calibration:
     plugin: bansal2020
     method: calibrate
-    data: {incidence: incidence.csv}
+    data:
+      incidence: incidence.csv
+      life_table: &life_table {file: life-table.csv}
     params:
       stage_shares: &stages {file: stages.csv}
-      life_table: &life_table {file: life-table.csv}
 
   # The best ages for each number of screens. Without prices, only the exact search is run.
   optimal:
