@@ -1,6 +1,11 @@
 package model
 
-import "context"
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+)
 
 // An Analysis is a method that works on tables and parameters: a fit, a
 // calibration, a published calculation. Making it checks its input and is
@@ -83,4 +88,17 @@ type Layer struct {
 	// Lower and Upper, if given, are a band round a line, or else error bars.
 	Lower []float64 `json:"lower,omitempty"`
 	Upper []float64 `json:"upper,omitempty"`
+}
+
+// Check returns why a plot cannot be drawn, or nil.
+func (p *Plot) Check() error {
+	for _, l := range p.Layers {
+		if n := len(l.X); len(l.Y) != n || len(l.Lower) != len(l.Upper) || l.Lower != nil && len(l.Lower) != n {
+			return fmt.Errorf("a layer of the plot %s has columns of different lengths", p.Name)
+		}
+		if slices.ContainsFunc(slices.Concat(l.X, l.Y, l.Lower, l.Upper), func(v float64) bool { return !(math.Abs(v) < 1e300) }) {
+			return fmt.Errorf("a layer of the plot %s has a number that is not finite", p.Name)
+		}
+	}
+	return nil
 }

@@ -25,6 +25,10 @@ func Result(w io.Writer, r *results.Result) {
 		fmt.Fprintln(w)
 	}
 	Paragraph(w, "", Population(&r.Run))
+	for _, sentence := range Answer(r) {
+		fmt.Fprintln(w)
+		Paragraph(w, "", sentence)
+	}
 	c := NewComparison(r)
 	if len(c.Strategies) > 0 && len(c.Models) > 1 {
 		for _, benefits := range []bool{true, false} {
@@ -41,6 +45,10 @@ func Result(w io.Writer, r *results.Result) {
 		if note := c.Precision(m); note != "" {
 			Paragraph(w, "", note)
 		}
+	}
+	if r.Run.Design.Draws > 0 {
+		fmt.Fprintln(w)
+		Paragraph(w, "", "These are the base case. summary.csv has the 95% interval of each over the parameter draws.")
 	}
 }
 
@@ -236,22 +244,31 @@ func Estimates(a results.Analysis, most int) Table {
 
 func analysis(w io.Writer, a results.Analysis) {
 	fmt.Fprintln(w)
-	Paragraph(w, "", fmt.Sprintf("Analysis %s: plugin %s, method %s", a.Name, a.Plugin, a.Method))
+	if a.Plugin == "" {
+		Paragraph(w, "", "Export "+a.Name)
+	} else {
+		Paragraph(w, "", fmt.Sprintf("Analysis %s: plugin %s, method %s", a.Name, a.Plugin, a.Method))
+	}
 	if len(a.Findings.Estimates) > 0 {
 		Estimates(a, mostEstimates).Print(w)
 	}
-	files := []string{"estimates.csv"}
 	if more := len(a.Findings.Estimates) - mostEstimates; more > 0 {
-		files[0] += fmt.Sprintf(" (with %d more)", more)
+		fmt.Fprintf(w, "... and %d more\n", more)
 	}
+	for _, note := range a.Findings.Notes {
+		Paragraph(w, "Note: ", note)
+	}
+	Paragraph(w, "Files: ", "analyses/"+a.Name+"/ has "+strings.Join(FilesOf(a), ", "))
+}
+
+// FilesOf lists an analysis's CSV files.
+func FilesOf(a results.Analysis) []string {
+	files := []string{"estimates.csv"}
 	for _, t := range a.Findings.Tables {
 		files = append(files, t.Name+".csv")
 	}
 	if a.Findings.Draws != nil {
 		files = append(files, "draws.csv")
 	}
-	for _, note := range a.Findings.Notes {
-		Paragraph(w, "Note: ", note)
-	}
-	Paragraph(w, "Files: ", "analyses/"+a.Name+"/ has "+strings.Join(files, ", "))
+	return files
 }

@@ -234,10 +234,8 @@ func checkFindings(f *model.Findings) error {
 		if err := plots.add("plot", p.Name); err != nil {
 			return err
 		}
-		for _, l := range p.Layers {
-			if n := len(l.X); len(l.Y) != n || len(l.Lower) != len(l.Upper) || l.Lower != nil && len(l.Lower) != n {
-				return fmt.Errorf("a layer of the plot %s has columns of different lengths", p.Name)
-			}
+		if err := p.Check(); err != nil {
+			return err
 		}
 	}
 	return nil

@@ -72,12 +72,20 @@ type Run struct {
 	Design     vary.Design `json:"uncertainty,omitzero"`
 	Decision   Rule        `json:"decision,omitzero"`
 	Manifest   Manifest    `json:"manifest"`
+	// Search states the bounds of a search for schedules, as the end of a sentence.
+	Search string `json:"search,omitempty"`
 	// Flags holds the flags that change results, as given.
 	Flags json.RawMessage `json:"flags,omitempty"`
 
 	// Files lists the folder's other files.
 	Files []string `json:"files"`
 }
+
+// What schedules.csv says of each schedule that a search found.
+const (
+	Proved   = "proved best"
+	Unproved = "best found"
+)
 
 // A Rule says how strategies are judged.
 type Rule struct {
@@ -135,9 +143,11 @@ type Manifest struct {
 	File   string `json:"file"`
 	SHA256 string `json:"sha256"`
 	Text   string `json:"text"`
-	// The population, in brief.
-	StartAge float64 `json:"start_age,omitempty"`
-	EndAge   float64 `json:"end_age,omitempty"`
+	// The base case, in brief.
+	StartAge  float64 `json:"start_age,omitempty"`
+	EndAge    float64 `json:"end_age,omitempty"`
+	LifeTable string  `json:"life_table,omitempty"`
+	Discount  string  `json:"discount,omitempty"`
 	// Resolved is the base case's plan for each group, with every default, file
 	// and reference filled in.
 	Resolved json.RawMessage `json:"resolved,omitempty"`

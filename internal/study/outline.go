@@ -3,8 +3,10 @@ package study
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"slices"
 
+	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/manifest"
 	"github.com/sojourn/sojourn/internal/results"
 )
@@ -93,6 +95,8 @@ func (s *Study) plan(ctx context.Context, size uint64) (*outline, []*stratum, er
 func describe(run *results.Run, plans []*manifest.Simulation, size uint64) (err error) {
 	first := plans[0]
 	run.Manifest.StartAge, run.Manifest.EndAge = first.StartAge, first.EndAge
+	run.Manifest.LifeTable = first.LifeTable.Name
+	run.Manifest.Discount = fmt.Sprintf("Discounted measures take %s for costs and %s for effects.", yearly(first.Discount.Costs), yearly(first.Discount.Effects))
 	for _, m := range first.Models {
 		brief := results.Model{Name: m.Name, Plugin: m.History.Plugin.Name, Engine: string(m.Engine)}
 		if m.Survival != nil {
@@ -113,4 +117,16 @@ func describe(run *results.Run, plans []*manifest.Simulation, size uint64) (err 
 	}
 	run.Manifest.Resolved, err = json.Marshal(plans)
 	return err
+}
+
+// yearly puts a discount rate in words.
+func yearly(rate model.Lookup) string {
+	if rate.By == "" {
+		return fmt.Sprintf("%.6g%% a year", 100*rate.Value)
+	}
+	text := yearly(rate.Values[0])
+	for i, from := range rate.From[1:] {
+		text += fmt.Sprintf(", then %s from year %g", yearly(rate.Values[i+1]), from)
+	}
+	return text
 }

@@ -1,0 +1,213 @@
+package chart
+
+import (
+	"image/color"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/sojourn/sojourn/core/model"
+)
+
+// shapes tell layers apart without colour. There are five to the palette's seven,
+// so a pair of the two repeats only after 35.
+var shapes = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.PyramidGlyph{}, draw.BoxGlyph{}, draw.RingGlyph{}, draw.CrossGlyph{}}
+
+// A pen is how one layer is drawn.
+type pen struct {
+	colour color.NRGBA
+	line   draw.LineStyle
+	glyph  draw.GlyphStyle
+}
+
+func (l *layout) pen(layer model.Layer) pen {
+	p := pen{colour: color.NRGBA{grey.Y, grey.Y, grey.Y, 0xff}, line: draw.LineStyle{Width: 0.8}, glyph: draw.GlyphStyle{Radius: 2.6, Shape: draw.CircleGlyph{}}}
+	if layer.Name != "" {
+		slot := l.slot(layer.Name)
+		p.colour, p.glyph.Shape, p.line.Width = palette[slot%len(palette)], shapes[slot%len(shapes)], 1.4
+		p.line.Dashes = [][]vg.Length{nil, {1.5, 2}, {7, 2, 1.5, 2}}[slot/len(palette)%3]
+	}
+	if layer.Style == model.Dashed {
+		p.line.Dashes = []vg.Length{4, 3}
+	}
+	if len(layer.X) > 100 {
+		p.glyph.Radius, p.line.Width = 1.6, min(p.line.Width, 1.2-0.6*min(1, vg.Length(len(layer.X)-100)/200))
+	}
+	p.line.Color, p.glyph.Color = p.colour, p.colour
+	return p
+}
+
+func (p pen) tint() color.Color { return color.NRGBA{p.colour.R, p.colour.G, p.colour.B, 0x30} }
+
+// marks draws a layout's layers and labels. It implements plot.Plotter.
+type marks struct{ *layout }
+
+func (m marks) Plot(c draw.Canvas, p *plot.Plot) {
+	across, up := p.Transforms(&c)
+	at := func(x, y float64) vg.Point {
+		if m.Sideways {
+			x, y = y, x
+		}
+		return vg.Point{X: across(x), Y: up(y)}
+	}
+	for _, tick := range p.Y.Tick.Marker.Ticks(p.Y.Min, p.Y.Max) {
+		y := up(tick.Value)
+		if m.Sideways && !m.Overlaid && len(m.names) > 1 { // between the rows
+			y = up(tick.Value - 0.5)
+		}
+		c.StrokeLine2(draw.LineStyle{Color: rule, Width: 0.5}, c.Min.X, y, c.Max.X, y)
+	}
+	for _, tick := range p.X.Tick.Marker.Ticks(p.X.Min, p.X.Max) {
+		if m.XNames == nil || m.Sideways {
+			c.StrokeLine2(draw.LineStyle{Color: rule, Width: 0.5}, across(tick.Value), c.Min.Y, across(tick.Value), c.Max.Y)
+		}
+	}
+	var taken []vg.Rectangle
+	for _, layer := range m.Layers {
+		points := m.drawLayer(c, layer, at)
+		for _, point := range points[:min(len(points), 200*len(m.Labels))] {
+			taken = append(taken, vg.Rectangle{Min: point.Sub(vg.Point{X: 2.5, Y: 2.5}), Max: point.Add(vg.Point{X: 2.5, Y: 2.5})})
+		}
+	}
+	for _, label := range m.Labels {
+		taken = drawLabel(c, at(label.X, label.Y), label, taken)
+	}
+}
+
+// lane returns how far a layer's marks are moved aside, and the width of its
+// bars, so that layers which share positions stand side by side.
+func (m marks) lane(layer model.Layer) (shift, breadth float64) {
+	room := 0.8 * spacing(layer.X)
+	if m.XNames != nil {
+		room = 0.8
+	}
+	var sharing []string
+	for _, other := range m.Layers {
+		if other.Style == layer.Style && other.Name != "" && !slices.Contains(sharing, other.Name) {
+			sharing = append(sharing, other.Name)
+		}
+	}
+	i := slices.Index(sharing, layer.Name)
+	if i < 0 || m.Overlaid || layer.Style != model.Bars && (layer.Style != model.Points || m.XNames == nil) {
+		return 0, room
+	}
+	breadth = room / float64(len(sharing))
+	return (float64(i)+0.5)*breadth - room/2, breadth
+}
+
+// drawLayer returns the places of the layer's points.
+func (m marks) drawLayer(c draw.Canvas, layer model.Layer, at func(x, y float64) vg.Point) []vg.Point {
+	pen := m.pen(layer)
+	shift, breadth := m.lane(layer)
+	points := make([]vg.Point, len(layer.X))
+	for i, x := range layer.X {
+		points[i] = at(x+shift, layer.Y[i])
+	}
+	if len(points) == 0 {
+		return nil
+	}
+	if (layer.Style == model.Line || layer.Style == model.Dashed) && len(points) > 1 {
+		if layer.Lower != nil {
+			var band []vg.Point
+			for i, x := range layer.X {
+				band = append(band, at(x, layer.Lower[i]))
+			}
+			for i, x := range slices.Backward(layer.X) {
+				band = append(band, at(x, layer.Upper[i]))
+			}
+			c.FillPolygon(pen.tint(), band)
+		}
+		c.StrokeLines(pen.line, points)
+		return points
+	}
+	for i, x := range layer.X {
+		whisker := draw.LineStyle{Color: pen.colour, Width: 0.8}
+		if x += shift; layer.Style == model.Bars {
+			left, right := x-breadth/2, x+breadth/2
+			c.FillPolygon(pen.colour, []vg.Point{at(left, m.Base), at(right, m.Base), at(right, layer.Y[i]), at(left, layer.Y[i])})
+			whisker.Color = ink
+		} else {
+			c.DrawGlyphNoClip(pen.glyph, points[i])
+		}
+		if layer.Lower != nil {
+			c.StrokeLines(whisker, []vg.Point{at(x, layer.Lower[i]), at(x, layer.Upper[i])})
+		}
+	}
+	return points
+}
+
+// drawLabel writes a label on the first side of its point that is free, if any is.
+func drawLabel(c draw.Canvas, point vg.Point, label Label, taken []vg.Rectangle) []vg.Rectangle {
+	s, name := style(smallSize-1), fit(label.Text, smallSize-1, 90)
+	w, h := s.Width(name), smallSize-1
+	sides := []vg.Point{{X: -w - 3, Y: 2}, {X: -w / 2, Y: 4}, {X: -w - 5, Y: -h / 2}, {X: 5, Y: -h / 2}, {X: -w / 2, Y: -h - 4}, {X: 4, Y: -h - 1}}
+	if label.Below {
+		slices.Reverse(sides)
+	}
+	for _, offset := range sides {
+		box := vg.Rectangle{Min: point.Add(offset), Max: point.Add(offset).Add(vg.Point{X: w, Y: h})}
+		overlaps := func(r vg.Rectangle) bool {
+			return box.Min.X < r.Max.X && r.Min.X < box.Max.X && box.Min.Y < r.Max.Y && r.Min.Y < box.Max.Y
+		}
+		if box.Min.X > c.Min.X && box.Max.X < c.Max.X+margin && box.Min.Y > c.Min.Y && box.Max.Y < c.Max.Y+4 && !slices.ContainsFunc(taken, overlaps) {
+			c.FillText(s, box.Min, name)
+			return append(taken, box)
+		}
+	}
+	return taken
+}
+
+// A legendEntry is a name with its place below the plot.
+type legendEntry struct {
+	name, shown string
+	x           vg.Length
+	row         int
+}
+
+const keyWidth vg.Length = 18
+
+func (l *layout) layOutLegend() {
+	l.bottom = margin
+	if len(l.names) < 2 {
+		return
+	}
+	x, row := margin, 0
+	for _, name := range l.names {
+		shown := fit(name, smallSize, width-2*margin-keyWidth-4)
+		w := keyWidth + 4 + style(smallSize).Width(shown)
+		if x+w > width-margin {
+			x, row = margin, row+1
+		}
+		l.legend, x = append(l.legend, legendEntry{name, shown, x, row}), x+w+10
+	}
+	l.bottom += lineHeight*vg.Length(row+1) + 4
+}
+
+func (l *layout) drawLegend(c draw.Canvas) {
+	s := style(smallSize)
+	s.YAlign = text.YCenter
+	for _, e := range l.legend {
+		y := l.bottom - 4 - lineHeight*(vg.Length(e.row)+0.5)
+		var drawn []model.Style
+		for _, layer := range l.Layers {
+			if layer.Name != e.name || slices.Contains(drawn, layer.Style) {
+				continue
+			}
+			switch pen := l.pen(layer); layer.Style {
+			case model.Line, model.Dashed:
+				pen.line.Width = 1.4
+				c.StrokeLine2(pen.line, e.x, y, e.x+keyWidth, y)
+			case model.Bars:
+				c.FillPolygon(pen.colour, []vg.Point{{X: e.x + 6, Y: y - 3}, {X: e.x + keyWidth, Y: y - 3}, {X: e.x + keyWidth, Y: y + 3}, {X: e.x + 6, Y: y + 3}})
+			default:
+				pen.glyph.Radius = 2.6
+				c.DrawGlyphNoClip(pen.glyph, vg.Point{X: e.x + keyWidth/2, Y: y})
+			}
+			drawn = append(drawn, layer.Style)
+		}
+		c.FillText(s, vg.Point{X: e.x + keyWidth + 4, Y: y + 1}, e.shown)
+	}
+}
