@@ -2,11 +2,15 @@ package display
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
+	"io"
 	"math"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn/sojourn/internal/diag"
 	"github.com/sojourn/sojourn/internal/results"
@@ -15,14 +19,16 @@ import (
 // Found lays out the schedules that a search found, with what each gives and
 // gives up in each model. It has no rows if there was no search.
 func Found(r *results.Result) Table {
-	s, t := r.Table("schedules"), Table{Header: []string{"strategy", "ages", "proof"}, Left: 3, Longest: 72}
+	s, t := r.Table("schedules"), Table{Header: []string{"strategy", "ages", "proof"}, Left: 3}
 	var values []float64
 	for row := range s.Rows() {
 		if values = append(values, s.Number("value", row)); !slices.Contains(t.Header[3:], s.Text("model", row)) {
 			t.Header = append(t.Header, s.Text("model", row))
 		}
 	}
-	decimals, several := Decimals(values...)+1, len(t.Header) > 4
+	// Regrets are small beside values, so these have four significant digits.
+	floats.Scale(0.1, values)
+	decimals, several := Decimals(values...), len(t.Header) > 4
 	for row := range s.Rows() {
 		if several && s.Text("chosen_for", row) != "" {
 			continue
@@ -53,13 +59,29 @@ func Schedules(r *results.Result) []string {
 			proved++
 		}
 	}
-	text := fmt.Sprintf("The search found %s with the most %s per 1000 women%s; in brackets in its table is the best evenly spaced one with as many screens.",
+	text := fmt.Sprintf("The search found %s with the most %s per 1000 women%s. In the table, brackets hold the best evenly spaced one with as many screens.",
 		diag.Count(len(t.Rows), "schedule", "schedules"), Words(s.Text("measure", 0)), r.Run.Search)
 	if len(t.Header) > 4 {
-		text = fmt.Sprintf("The search found %s with the least worst-case regret in %s per 1000 women%s; in brackets in its table is what each gives up against that model's own best.",
+		text = fmt.Sprintf("The search found %s with the least worst-case regret in %s per 1000 women%s. In the table, brackets hold what each gives up against that model's own best.",
 			diag.Count(len(t.Rows), "schedule", "schedules"), Words(s.Text("measure", 0)), r.Run.Search)
 	}
 	return []string{text + fmt.Sprintf(" Proved best among the candidate ages: %d. Best found, without proof: %d.", proved, len(t.Rows)-proved)}
+}
+
+// Search writes what a search found.
+func Search(w io.Writer, r *results.Result) {
+	Paragraph(w, "", r.Run.Name)
+	for _, sentence := range Schedules(r) {
+		Paragraph(w, "", sentence)
+	}
+	t := Found(r)
+	fmt.Fprintln(w)
+	for i, row := range t.Rows {
+		Paragraph(w, fmt.Sprintf("%-10s ages ", row[0]), cmp.Or(row[1], "none: not screening is best"))
+		t.Rows[i] = slices.Delete(row, 1, 2)
+	}
+	fmt.Fprintln(w)
+	Table{Header: slices.Delete(t.Header, 1, 2), Rows: t.Rows, Left: 2}.Print(w)
 }
 
 // Params writes an analysis's parameters, one to a line, and cuts long ones short.

@@ -126,10 +126,8 @@ func Load(ctx context.Context, path string, h *host.Host, overrides Overrides) (
 		Path: path, Text: text, SHA256: hex.EncodeToString(sum[:]), Overrides: overrides,
 		root: root, host: h, files: map[string]any{}, MeasureLines: map[string]int{},
 	}
-	if overrides.Strategies != "" {
-		var more diag.List
-		m.added, more = document.Parse(overrides.StrategiesFile, []byte(overrides.Strategies))
-		mistakes = append(mistakes, more...)
+	if overrides.StrategiesFile != "" {
+		mistakes = append(mistakes, m.AddStrategies(overrides.StrategiesFile, overrides.Strategies)...)
 	}
 	d := m.decoder(ctx, nil)
 	d.mistakes = mistakes
@@ -252,6 +250,16 @@ func (d *decoder) checkAll() {
 	d.judgeStates()
 	d.checkVariants()
 }
+
+// AddStrategies adds the strategies of a YAML document to every later plan.
+func (m *Manifest) AddStrategies(file, text string) (mistakes diag.List) {
+	m.Overrides.StrategiesFile, m.Overrides.Strategies = file, text
+	m.added, mistakes = document.Parse(file, []byte(text))
+	return mistakes
+}
+
+// HasStrategy reports whether the manifest itself has a strategy of some name.
+func (m *Manifest) HasStrategy(name string) bool { return m.root.Get("strategies").Get(name) != nil }
 
 // Inputs returns the files that have been read, in that order.
 func (m *Manifest) Inputs() []results.Input {

@@ -97,6 +97,15 @@ func (j *Job) expect(ctx context.Context) ([]ledger.Ledger, error) {
 	return ledgers, nil
 }
 
+// Exact returns each strategy's measures from the cohort engine.
+func (j *Job) Exact(ctx context.Context) ([][]model.Measure, error) {
+	ledgers, err := j.expect(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return j.Measure(ctx, ledgers, 1, false)
+}
+
 // batchCells bounds a batch's women times the steps that each may take, and so
 // keeps a reply to a few MiB.
 const batchCells = 1 << 19

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -38,7 +39,7 @@ func (s *Study) Findings(ctx context.Context) (map[string]*model.Findings, error
 		if err != nil {
 			return nil, err
 		}
-		s.findings[name] = done.Findings
+		s.findings[name], s.early[name] = done.Findings, done
 	}
 	return s.findings, nil
 }
@@ -46,7 +47,7 @@ func (s *Study) Findings(ctx context.Context) (map[string]*model.Findings, error
 // runSteps does, or reads back, the steps that fall to this shard.
 func (s *Study) runSteps(ctx context.Context) (steps []*step, err error) {
 	for _, name := range s.needed(s.options.Shard.has) {
-		done := s.work.loadStep(name)
+		done := cmp.Or(s.early[name], s.work.loadStep(name))
 		if done == nil {
 			if done, err = s.runStep(ctx, name); err != nil {
 				return nil, err

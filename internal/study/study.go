@@ -69,29 +69,32 @@ type Study struct {
 
 	work     *work
 	findings map[string]*model.Findings
-	warned   map[string]bool
+	// early holds the steps that were done before Run.
+	early  map[string]*step
+	warned map[string]bool
 }
 
 // New returns the study of a checked manifest, with the warnings of the check.
 func New(ctx context.Context, m *manifest.Manifest, warnings []string, h *host.Host, options Options) (*Study, error) {
 	text, _, _ := charset.Decode(slices.Clone(m.Text)) // it has been parsed
-	s := &Study{manifest: m, host: h, options: options, findings: map[string]*model.Findings{}, warned: map[string]bool{}}
+	s := &Study{manifest: m, host: h, options: options, findings: map[string]*model.Findings{}, early: map[string]*step{}, warned: map[string]bool{}}
 	s.identity = results.Run{
-		Name: m.Name, Question: m.Question, Seed: m.Seed, Warnings: warnings, Design: m.Design, Decision: m.Decision,
-		Inputs:   append([]results.Input{}, m.Inputs()...),
+		Name: m.Name, Question: m.Question, Seed: m.Seed, Decision: m.Decision, Inputs: append([]results.Input{}, m.Inputs()...),
 		Manifest: results.Manifest{File: filepath.Base(m.Path), SHA256: m.SHA256, Text: string(text)},
 	}
+	return s, errors.Join(s.Amended(warnings), s.identify(ctx))
+}
+
+// Amended takes in a change to the manifest's overrides or design, with more warnings.
+func (s *Study) Amended(warnings []string) (err error) {
 	s.warn(warnings)
-	var err error
+	s.identity.Warnings, s.identity.Design = append(s.identity.Warnings, warnings...), s.manifest.Design
 	s.identity.Flags, err = json.Marshal(struct {
 		manifest.Overrides
 		Precision *Precision `json:"precision,omitempty"`
 		Histories string     `json:"histories,omitempty"`
-	}{m.Overrides, options.Precision, options.Histories})
-	if err != nil {
-		return nil, err
-	}
-	return s, s.identify(ctx)
+	}{s.manifest.Overrides, s.options.Precision, s.options.Histories})
+	return err
 }
 
 // identify records the program and the plugins.
