@@ -36,9 +36,9 @@ func quotient(a, b float64) float64 {
 func (b balance) figures() []figure {
 	return []figure{
 		{"dose_mgy", b.dose, "mGy per invited woman"},
-		{"induced_cases", b.inducedCases, perCohort},
 		{"avoided_deaths", b.avoidedDeaths, perCohort},
 		{"induced_deaths", b.inducedDeaths, perCohort},
+		{"induced_cases", b.inducedCases, perCohort},
 		{"years_gained", b.yearsGained, yearsPerCohort},
 		{"years_lost", b.yearsLost, yearsPerCohort},
 		{"net_deaths_avoided", b.netDeaths(), perCohort},

@@ -33,7 +33,7 @@ func percentage(share float64) string { return fmt.Sprintf("%.4g%%", 100*share) 
 // plottedReductions picks few enough of the reductions to tell their lines
 // apart, with the programme's own among them.
 func (a *analysis) plottedReductions() []float64 {
-	const others = 5
+	const others = 4
 	own := a.programme[0].Reduction
 	rest := slices.DeleteFunc(slices.Clone(a.reductions), func(r float64) bool { return r == own || r == 0 && len(a.programme) == 1 })
 	picked := []float64{own}
@@ -46,7 +46,7 @@ func (a *analysis) plottedReductions() []float64 {
 func (a *analysis) deathsByAgePlot(s *sheet) model.Plot {
 	return model.Plot{
 		Name: "deaths_by_age", Title: "Deaths avoided and induced, by age",
-		Caption: "Induced deaths come later in life than avoided ones, so each costs fewer years.",
+		Caption: "Where induced deaths come later in life than avoided ones, each costs fewer years.",
 		XLabel:  "Age at death (years)", YLabel: "Deaths a year " + perCohort,
 		Layers: append(s.lineForEachRisk("induced, ", "age", "induced_deaths"), s.line("avoided", "age", "avoided_deaths", a.risk)),
 	}
@@ -55,7 +55,8 @@ func (a *analysis) deathsByAgePlot(s *sheet) model.Plot {
 func (a *analysis) backgroundPlot(s *sheet) model.Plot {
 	return model.Plot{
 		Name: "background", Title: "Breast cancer without screening",
-		Caption: fmt.Sprintf("Mortality is worked out from incidence and survival, among women with no diagnosis before %d (the paper's Figure 1).", a.ages.first),
+		Caption: fmt.Sprintf("Mortality is worked out from incidence and survival, among women with no diagnosis before %d (the paper's Figure 1). "+
+			"Unless competing_deaths is set, other causes do not thin the patients year by year, so the rate is too high at the oldest ages.", a.ages.first),
 		XLabel:  "Age (years)", YLabel: "Rate per 100,000 woman-years",
 		Layers: []model.Layer{s.line("incidence", "age", "incidence_per_100000", a.risk), s.line("mortality", "age", "mortality_per_100000", a.risk)},
 	}
@@ -65,7 +66,7 @@ func (a *analysis) dosePlot(s *sheet, c currency) model.Plot {
 	first := a.programme[0]
 	p := model.Plot{
 		Name: c.name + "_by_dose", Title: fmt.Sprintf("%s %s and %s, by dose", c.title, c.gained, c.lost),
-		Caption: fmt.Sprintf("Dashed lines are the benefit at each reduction in mortality at ages %s, and solid lines the harm at %s. "+
+		Caption: fmt.Sprintf("Dashed lines are the benefit at each reduction in mortality at ages %s, and solid lines the harm at %s, in a band for the others. "+
 			"Screening does net harm to the right of a crossing. This programme gives %.3g mGy (the paper's Figures 4 and 5).",
 			first.Ages, percentage(first.Reduction), a.programme.exposures().total()),
 		XLabel: "Total dose per invited woman (mGy)", YLabel: c.title + " " + perCohort,
@@ -141,7 +142,7 @@ func delayPlots(s *sheet) []model.Plot {
 		XLabel:  age, YLabel: inYears.netInWords + " " + perCohort, Layers: s.lineForEachRisk("", "first_screen", inYears.net),
 	}, {
 		Name: "delayed_start_ratio", Title: "Deaths avoided per death induced, by the age at which screening starts",
-		Caption: "A later start means fewer screens, at ages when the breast is less sensitive to radiation.",
+		Caption: "A later start means fewer screens, at ages when the breast is less sensitive to radiation. The line steps where a whole screen drops out.",
 		XLabel:  age, YLabel: "Deaths avoided per induced death", Layers: s.lineForEachRisk("", "first_screen", "death_ratio"),
 	}}
 }
