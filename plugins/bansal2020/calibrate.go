@@ -199,7 +199,7 @@ func (r *rates) plots() []model.Plot {
 	}
 	return []model.Plot{{
 		Name: "onset", Title: "Onset", XLabel: ageAxis, YLabel: "Onsets per 100,000 healthy women a year",
-		Caption: "The rate at which preclinical disease begins. It runs ahead of incidence by the years that a cancer takes to surface.",
+		Caption: "The rate at which preclinical disease begins. In the two-step calibration it follows the slope of the incidence, so it jumps where that changes.",
 		Layers:  []model.Layer{line("onset", func(y yearRates) float64 { return per100000 * y.onset })},
 	}, diagnosis}
 }

@@ -169,7 +169,7 @@ func (e *evaluator) plots(results []result) []model.Plot {
 			all = append(all, series{r.name, model.Points, results[i : i+1]})
 		}
 	}
-	plots := e.gainPlots(all, "Each point is a schedule.")
+	plots := e.gainPlots(append(all, series{"", model.Points, []result{{}}}), "Each point is a schedule, and the grey one is no screening.")
 	if len(results) > mostBars && e.otherModels == nil {
 		return plots
 	}
@@ -182,7 +182,8 @@ func (e *evaluator) plots(results []result) []model.Plot {
 	}
 	gained := bySchedule("life_years_gained", "Life-years gained", result.lifeYearsGained)
 	if e.otherModels != nil {
-		gained.Caption += " Points are the other models' figures, as they were given."
+		gained.Caption += " The other models' figures are as they were given, perhaps for another population."
+		gained.Layers[0].Style = model.Points // a bar would hide theirs
 		gained.Layers = append(gained.Layers, e.otherLayers()...)
 	}
 	return append(plots, gained, bySchedule("false_positives", "False positives", func(r result) float64 { return r.falsePositives }))

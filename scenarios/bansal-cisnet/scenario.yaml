@@ -60,7 +60,8 @@ models:
   two-step:
     plugin: bansal2020
     params: {rates: {from: calibration.rates}}
-  # Rates that give the incidence and stage shares in continuous time.
+  # Rates that give the incidence and stage shares in continuous time. More of its cancers are found
+  # late without screening, so a few screens save more treatment than they cost.
   consistent:
     plugin: bansal2020
     params: {country: us}
