@@ -57,7 +57,7 @@ func (a *analysis) backgroundPlot(s *sheet) model.Plot {
 		Name: "background", Title: "Breast cancer without screening",
 		Caption: fmt.Sprintf("Mortality is worked out from incidence and survival, among women with no diagnosis before %d (the paper's Figure 1). "+
 			"Unless competing_deaths is set, other causes do not thin the patients year by year, so the rate is too high at the oldest ages.", a.ages.first),
-		XLabel:  "Age (years)", YLabel: "Rate per 100,000 woman-years",
+		XLabel: "Age (years)", YLabel: "Rate per 100,000 woman-years",
 		Layers: []model.Layer{s.line("incidence", "age", "incidence_per_100000", a.risk), s.line("mortality", "age", "mortality_per_100000", a.risk)},
 	}
 }
