@@ -9,6 +9,7 @@ import (
 	"github.com/hashicorp/go-plugin"
 	"google.golang.org/grpc"
 
+	"github.com/sojourn/sojourn/internal/heap"
 	"github.com/sojourn/sojourn/internal/wire"
 )
 
@@ -24,6 +25,7 @@ func Serve(p Plugin) {
 		fmt.Fprintf(os.Stderr, "This is a plugin that sojourn starts. To see what it offers: sojourn plugin describe %s\n", p.Name)
 		os.Exit(1)
 	}
+	heap.Relax()
 	// go-plugin diverts the standard streams through gRPC, which loses the last
 	// words of a plugin that exits. They are put back at the host's first call.
 	stdout, stderr := os.Stdout, os.Stderr

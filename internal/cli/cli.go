@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sojourn/sojourn/internal/diag"
+	"github.com/sojourn/sojourn/internal/heap"
 	"github.com/sojourn/sojourn/internal/host"
 	"github.com/sojourn/sojourn/internal/manifest"
 	"github.com/sojourn/sojourn/internal/results"
@@ -52,6 +53,7 @@ func Main(args []string, stdout, stderr io.Writer) int {
 	// After the first signal a second one ends the program at once.
 	context.AfterFunc(ctx, stop)
 
+	heap.Relax()
 	a := &app{out: stdout, progress: newProgress(stderr), workers: runtime.GOMAXPROCS(0)}
 	root := a.root()
 	root.SetArgs(args)

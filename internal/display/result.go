@@ -41,9 +41,14 @@ func Result(w io.Writer, r *results.Result) {
 	for _, m := range c.Models {
 		fmt.Fprintln(w)
 		Paragraph(w, "", fmt.Sprintf("Model %s: %s", m.Name, About(m)))
-		c.Own(m).Print(w)
+		if own := c.Own(m); len(own.Header) > 1 {
+			own.Print(w)
+		}
 		if note := c.Precision(m); note != "" {
 			Paragraph(w, "", note)
+		}
+		if special := c.Special(m); len(special.Header) > 1 {
+			special.Print(w)
 		}
 	}
 	if r.Run.Design.Draws > 0 {
@@ -134,7 +139,7 @@ func (c *Comparison) Across(benefits bool) Table {
 	return t
 }
 
-// headlines returns those that a model gives, or else its first few measures.
+// headlines returns those that a model gives; without strategies, its main totals.
 func (c *Comparison) headlines(m results.Model) []results.Headline {
 	gives := func(h results.Headline) bool {
 		return slices.ContainsFunc(c.summary, func(r results.Row) bool { return r.Model == m.Name && r.Measure == h.Measure })
@@ -149,16 +154,36 @@ func (c *Comparison) headlines(m results.Model) []results.Headline {
 			}
 		}
 	}
-	if len(chosen) > 1 {
-		return chosen
+	return chosen
+}
+
+// Special returns the measures that a model has from outcome modules other than
+// the usual one, but for those among the headlines.
+func (c *Comparison) Special(m results.Model) Table {
+	t := Table{Header: []string{"measure"}}
+	names := slices.DeleteFunc(slices.Clone(m.Special), func(name string) bool {
+		return slices.ContainsFunc(results.Headlines, func(h results.Headline) bool { return h.Measure == name })
+	})
+	for _, name := range names {
+		t.Rows = append(t.Rows, []string{name})
 	}
-	for _, row := range c.summary {
-		h := results.Headline{Measure: row.Measure, Label: strings.ReplaceAll(row.Measure, "_", " ")}
-		if row.Model == m.Name && len(chosen) < 6 && !slices.ContainsFunc(chosen, func(o results.Headline) bool { return o.Measure == h.Measure }) {
-			chosen = append(chosen, h)
+	for _, strategy := range append([]string{"none"}, c.Strategies...) {
+		var cells []string
+		telling := false
+		for _, name := range names {
+			row, ok := c.Get(m.Name, strategy, name)
+			if cells, telling = append(cells, "-"), telling || ok && (row.Value != 0 || strategy != "none"); ok {
+				cells[len(cells)-1] = Fixed(row.Value, Decimals(row.Value))
+			}
+		}
+		if telling {
+			t.Header = append(t.Header, strategy)
+			for i, cell := range cells {
+				t.Rows[i] = append(t.Rows[i], cell)
+			}
 		}
 	}
-	return chosen
+	return t
 }
 
 // Own returns one model's own figures.

@@ -16,6 +16,9 @@ import (
 // None is the strategy without screening, which every simulation has first.
 const None = "none"
 
+// UsualOutcomes is the plugin whose outcome module serves if the manifest names none.
+const UsualOutcomes = "standard"
+
 // A Simulation is the plan for one risk group under one setting of the parameters.
 type Simulation struct {
 	Group      string           `json:"group,omitempty"`
@@ -240,7 +243,7 @@ func (it item) model(name string, s *Simulation) *Model {
 	}
 	outcomes, given := it.own("outcomes")
 	if !given {
-		outcomes = d.top().or("outcomes", "standard")
+		outcomes = d.top().or("outcomes", UsualOutcomes)
 	} else if len(outcomes.list()) == 0 {
 		outcomes.fail("there is no outcome module", "list at least one, as [standard]")
 	}

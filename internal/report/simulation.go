@@ -143,6 +143,12 @@ func (b *builder) benefitsAndHarms() {
 		}
 		b.table(summary, c.Own(m))
 	}
+	for _, m := range c.Models {
+		if special := c.Special(m); len(special.Header) > 1 {
+			b.add(block{Heading: "Other measures in " + m.Name})
+			b.table("", special)
+		}
+	}
 	b.text("summary.csv has every measure, with its Monte Carlo standard error.")
 }
 

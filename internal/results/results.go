@@ -129,6 +129,8 @@ type Model struct {
 	Engine string `json:"engine"`
 	// Clock is empty if the model has no survival.
 	Clock string `json:"clock,omitempty"`
+	// Special lists the measures of its outcome modules other than standard.
+	Special []string `json:"special_measures,omitempty"`
 }
 
 // A Strategy is one strategy's invitations, in one group if they differ by group.

@@ -48,6 +48,7 @@ func (a *assembler) add(ctx context.Context, unit int, p *piece, workDir string)
 		return err
 	}
 	if a.sheets, a.sum = append(a.sheets, finished), (total{}); len(a.sheets) == len(a.Groups) {
+		a.result.Run.Models[at.model].Special = st.special
 		a.record(a.Run.Models[at.model].Name, st.Layout.FirstAge)
 		a.sheets = nil
 	}

@@ -3,11 +3,13 @@ package study
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/diag"
 	"github.com/sojourn/sojourn/internal/host"
 	"github.com/sojourn/sojourn/internal/ledger"
+	"github.com/sojourn/sojourn/internal/manifest"
 )
 
 // per is the number of women to which every count refers.
@@ -25,6 +27,9 @@ type Measurer struct {
 	Where diag.Mistake
 
 	outcomes []*host.Module
+	// special lists the measures of outcome modules other than the usual one, as
+	// of the last call with curves.
+	special []string
 }
 
 // thaw makes a stored measurer ready.
@@ -67,6 +72,11 @@ func (j *Measurer) Measure(ctx context.Context, ledgers []ledger.Ledger, women f
 		}
 		for i := range all {
 			all[i] = append(all[i], measures[i]...)
+			for _, m := range measures[i] {
+				if curves && outcome.Plugin.Name != manifest.UsualOutcomes && !slices.Contains(j.special, m.Name) {
+					j.special = append(j.special, m.Name)
+				}
+			}
 		}
 	}
 	if j.Tariff != nil {

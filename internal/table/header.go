@@ -27,15 +27,17 @@ func fold(text string) string {
 func Alike(a, b string) bool { return fold(a) == fold(b) }
 
 var (
-	perUnit = regexp.MustCompile(`(?i)(?:(?:^|[^a-z])per|/)[ _.]*(100[ ,._'\x{a0}\x{202f}]?000|100k|1e\+?0?5|10[ ,._']?000|1[ ,._'\x{a0}\x{202f}]?000|1k|thousand|100|1|(?:person|woman)[ _.-]?year)(?:$|[^0-9]).*`)
-	percent = regexp.MustCompile(`(?i)%|[ _.(](percent|pct)\b`)
-	remark  = regexp.MustCompile(`[(\[].*`)
+	perUnit    = regexp.MustCompile(`(?i)(?:(?:^|[^a-z])per|/)[ _.]*(100[ ,._'\x{a0}\x{202f}]?000|100k|1e\+?0?5|10[ ,._']?000|1[ ,._'\x{a0}\x{202f}]?000|1k|thousand|100|1|(?:person|woman)[ _.-]?year)(?:$|[^0-9]).*`)
+	percent    = regexp.MustCompile(`(?i)%|[ _.(](percent|pct)\b`)
+	inDigits   = strings.NewReplacer("k", "000", "thousand", "1000", "1e05", "100000", "1e5", "100000")
+	noBrackets = strings.NewReplacer("(", "", ")", "")
+	remark     = regexp.MustCompile(`[(\[].*`)
 )
 
 // headerScale returns the divisor that a header states, as in "rate per 1000", or 0.
 func headerScale(header string) float64 {
 	if m := perUnit.FindStringSubmatch(header); m != nil {
-		digits := strings.NewReplacer("k", "000", "thousand", "1000", "1e05", "100000", "1e5", "100000").Replace(fold(m[1]))
+		digits := inDigits.Replace(fold(m[1]))
 		if n, err := strconv.ParseFloat(digits, 64); err == nil {
 			return n
 		}
@@ -64,19 +66,20 @@ var usual = map[string][]string{
 	"cases":        {"count", "events", "number_of_cases", "n_cases"},
 	"person_years": {"pyears", "py", "pyrs", "woman_years", "women_years", "person_time", "population", "pop", "exposure"},
 	"incidence":    {"incidence_rate", "rate", "crude_rate"},
-	"state":        {"stage"},
+	"state":        {"stage", "stage_at_diagnosis"},
 	"stage":        {"state"},
 }
 
 // A candidate is a row that may be the header, with each cell's folded forms.
 type candidate struct {
-	cells, folded, bare []string
+	cells, unbracketed, folded, bare []string
 }
 
 func newCandidate(cells []string) candidate {
 	c := candidate{cells: slices.Clone(cells)}
 	for _, cell := range cells {
 		cell = cell[:min(len(cell), 200)]
+		c.unbracketed = append(c.unbracketed, noBrackets.Replace(cell))
 		c.folded, c.bare = append(c.folded, fold(cell)), append(c.bare, bare(cell))
 	}
 	return c
@@ -89,7 +92,7 @@ func (c candidate) find(name string, synonyms []string) []int {
 		folded := fold(want)
 		for _, same := range []func(int) bool{
 			func(i int) bool { return c.cells[i] == want },
-			func(i int) bool { return strings.NewReplacer("(", "", ")", "").Replace(c.cells[i]) == want },
+			func(i int) bool { return c.unbracketed[i] == want },
 			func(i int) bool { return c.folded[i] == folded },
 			func(i int) bool { return c.bare[i] == folded },
 		} {
@@ -132,17 +135,19 @@ func standIns(spec model.ColumnSpec) []model.ColumnSpec {
 	}
 }
 
-// score counts the wanted columns that a row names.
-func (r *reader) score(c candidate) int {
-	score := 0
+// score counts the wanted columns that a row names, and says if no required one is missing.
+func (r *reader) score(c candidate) (score int, whole bool) {
+	whole = true
 	for _, spec := range r.want.Columns {
+		before := score
 		for _, s := range append(standIns(spec), spec) {
 			if r.locate(c, s) != nil {
 				score++
 			}
 		}
+		whole = whole && (spec.Optional || score > before)
 	}
-	return score
+	return score, whole
 }
 
 var separatorLine = regexp.MustCompile(`^"?(?i:sep)=(.)"?[,;\t]*\n`)
@@ -157,7 +162,10 @@ func (r *reader) findHeader() {
 		options = []splitter{{"separator " + strconv.Quote(m[1]), m[1][0]}}
 	}
 	best := -1
-	for _, split := range options {
+	for i, split := range options {
+		if i > 0 && strings.IndexByte(r.text[:min(len(r.text), 1<<16)], split.separator) < 0 {
+			continue
+		}
 		var rows [][]string
 		var lines []int
 		for line, cells := range r.rows(split, 0) {
@@ -173,15 +181,18 @@ func (r *reader) findHeader() {
 			if fits && i > 0 && r.cells != nil {
 				cells = withUpper(cells, rows[i-1])
 			}
-			score := 0
+			named, whole, score := 0, false, 0
 			if !numeric(cells) && !strings.HasPrefix(cells[0], "# ") {
-				score = 1 + 4*r.score(newCandidate(cells))
-				if fits {
+				named, whole = r.score(newCandidate(cells))
+				if score = 1 + 4*named; fits {
 					score += 2
 				}
 			}
 			if score > best {
 				best, r.header, r.headerLine, r.split = score, cells, lines[i], split
+			}
+			if whole && fits && named > 1 {
+				break
 			}
 		}
 	}
