@@ -25,6 +25,9 @@ type Model struct {
 	Row func(i int, r *Row)
 	// Start, if not nil, holds first guesses at the coefficients.
 	Start []float64
+	// Rough stops a pass or two sooner, with standard errors right to about four
+	// digits and coefficients to six. That is ample for one of many imputations.
+	Rough bool
 }
 
 // A Row is one observation, with those entries of the design that are not zero.
@@ -48,6 +51,21 @@ func (r *Row) Add(column int, value float64) {
 	r.Columns, r.Values = append(r.Columns, column), append(r.Values, value)
 }
 
+// Resize sets the number of entries, and returns them to be written. It lets a
+// caller write every entry and count only some, which spares the processor a
+// branch on each category that it could not predict.
+func (r *Row) Resize(entries int) (columns []int, values []float64) {
+	if entries > cap(r.Columns) || entries > cap(r.Values) {
+		r.Columns, r.Values = slices.Grow(r.Columns, entries), slices.Grow(r.Values, entries)
+	}
+	r.Columns, r.Values = r.Columns[:entries], r.Values[:entries]
+	return r.Columns, r.Values
+}
+
+// Counted returns, without a branch, the number of entries that a category has:
+// 0 for the reference level, whose code is 0, and 1 for any other.
+func Counted(code uint8) int { return (int(code) + math.MaxUint8) >> 8 }
+
 // Clear removes the entries, and resets the weight and the offset.
 func (r *Row) Clear() {
 	r.Columns, r.Values, r.Shared, r.Weight, r.Offset = r.Columns[:0], r.Values[:0], nil, 1, 0
@@ -65,12 +83,26 @@ func (r *Row) Dot(coefficients []float64) float64 {
 }
 
 // AddProducts adds weight * x x', for the row's own entries x, to a square matrix
-// of width columns. Each pair of columns goes to one side of the diagonal only: see [Symmetric].
-func (r *Row) AddProducts(sums []float64, width int, weight float64) {
-	values := r.Values[:len(r.Columns)]
-	for a, column := range r.Columns {
-		line, scaled := sums[column*width:][:width], weight*values[a]
-		for b, other := range r.Columns[:a+1] {
+// of width columns, but for the products among the first skip entries. Each pair
+// of columns goes to one side of the diagonal only: see [Symmetric].
+func (r *Row) AddProducts(sums []float64, width int, weight float64, skip int) {
+	columns := r.Columns
+	values := r.Values[:len(columns)]
+	a := skip
+	// Two lines at a time halve the loads and the loops.
+	for ; a+1 < len(columns); a += 2 {
+		line, next := sums[columns[a]*width:][:width], sums[columns[a+1]*width:][:width]
+		scaled, scaledNext := weight*values[a], weight*values[a+1]
+		for b, other := range columns[:a+1] {
+			v := values[b]
+			line[other] += scaled * v
+			next[other] += scaledNext * v
+		}
+		next[columns[a+1]] += scaledNext * values[a+1]
+	}
+	if a < len(columns) {
+		line, scaled := sums[columns[a]*width:][:width], weight*values[a]
+		for b, other := range columns {
 			line[other] += scaled * values[b]
 		}
 	}
@@ -181,7 +213,7 @@ func (m *Model) Fit(ctx context.Context) (*Fit, error) {
 		if decrement < flat && m.drifts(beta, step, s) {
 			return system.fit(beta, max(0, saturated+deviance)), m.failure(true, step, s)
 		}
-		if floats.Add(beta, step); decrement < settled {
+		if floats.Add(beta, step); decrement < settled || m.Rough && decrement < flat {
 			return system.fit(beta, max(0, saturated+deviance)), nil
 		}
 	}

@@ -97,7 +97,7 @@ func (s *sums) add(r *Row, weight, residual float64) {
 			s.largest[column] = math.Abs(v)
 		}
 	}
-	r.AddProducts(s.products, len(s.score), weight)
+	r.AddProducts(s.products, len(s.score), weight, 0)
 }
 
 func (s *sums) endRun() {
