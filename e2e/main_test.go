@@ -26,7 +26,7 @@ func TestMain(m *testing.M) {
 			return 1
 		}
 		defer os.RemoveAll(bin)
-		if out, err := exec.Command("go", "build", "-ldflags=-s -w", "-o", bin, "../cmd/...").CombinedOutput(); err != nil {
+		if out, err := exec.Command("go", "build", "-ldflags=-s -w", "-o", bin, "../cmd/...", "./faulty").CombinedOutput(); err != nil {
 			fmt.Printf("%s%v\n", out, err)
 			return 1
 		}
@@ -38,7 +38,7 @@ func TestMain(m *testing.M) {
 // cached verdict until a file that a test has touched changes.
 func TestSourcesAreWatched(t *testing.T) {
 	seen := 0
-	for _, dir := range []string{"cmd", "core", "internal", "plugins", "scenarios", "sdk"} {
+	for _, dir := range []string{"cmd", "core", "internal", "plugins", "scenarios", "sdk", "e2e/faulty"} {
 		err := filepath.Walk(filepath.Join("..", dir), func(_ string, _ os.FileInfo, err error) error {
 			seen++
 			return err

@@ -56,7 +56,7 @@ func (p Plugin) describe() (*schema.Plugin, error) {
 		if err != nil {
 			return nil, fmt.Errorf("%s module: %w", m.kind.Words(), err)
 		}
-		out.Modules = append(out.Modules, schema.Module{Kind: m.kind, Method: m.method, Summary: m.summary, Params: params})
+		out.Modules = append(out.Modules, schema.Module{Kind: m.kind, Method: m.method, Summary: m.summary, Params: params, Example: m.example})
 	}
 	return out, out.Check()
 }

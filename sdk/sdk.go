@@ -47,8 +47,16 @@ type Plugin struct {
 type Module struct {
 	kind            schema.Kind
 	method, summary string
+	example         string
 	params          reflect.Type
 	build           func(params any, setting model.Setting) (any, error)
+}
+
+// WithExample gives a module params that work, in YAML. `sojourn plugin describe`
+// shows them, and `sojourn plugin test` needs them if the defaults are not enough.
+func (m Module) WithExample(params string) Module {
+	m.example = params
+	return m
 }
 
 // NaturalHistory declares a natural-history module. If build returns a module

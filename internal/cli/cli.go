@@ -109,7 +109,7 @@ Exit status: 0 on success, 2 for a mistake in the input, 1 for another failure, 
 	}
 	root.PersistentFlags().BoolVarP(&a.verbose, "verbose", "v", false, "log more to standard error")
 	root.PersistentFlags().DurationVar(&a.timeout, "plugin-timeout", host.DefaultTimeout, "how long a plugin may take over one call")
-	root.AddCommand(a.run(), a.check(), a.init(), a.plugin(), a.verify(), a.merge(), a.report(), a.cea(), a.optimize(), &cobra.Command{
+	root.AddCommand(a.run(), a.check(), a.init(), a.plugin(), a.verify(), a.merge(), a.report(), a.cea(), a.optimize(), a.schema(), &cobra.Command{
 		Use:     "version",
 		Short:   "Print the versions of the program and its formats",
 		Example: "  sojourn version",

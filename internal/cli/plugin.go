@@ -1,28 +1,70 @@
 package cli
 
 import (
-	"encoding/json"
+	"context"
+	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sojourn/sojourn/internal/diag"
 	"github.com/sojourn/sojourn/internal/display"
+	"github.com/sojourn/sojourn/internal/host"
+	"github.com/sojourn/sojourn/internal/manifest"
+	"github.com/sojourn/sojourn/internal/results"
+	"github.com/sojourn/sojourn/internal/schema"
 )
 
 func (a *app) plugin() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "plugin",
-		Short: "List and describe plugins",
+		Short: "List, describe, write and test plugins",
 		Long: `A plugin is an executable named sojourn-NAME. It is looked for beside sojourn, then in the folders
 of SOJOURN_PLUGIN_PATH, then on PATH. It runs with your rights: install only those that you trust.`,
 		Example: `  sojourn plugin list
-  sojourn plugin describe multistate`,
+  sojourn plugin describe multistate
+  sojourn plugin new mine --dir mine`,
 		Args: cobra.NoArgs,
 		RunE: func(c *cobra.Command, _ []string) error { return c.Help() },
 	}
-	c.AddCommand(a.pluginList(), a.pluginDescribe())
+	c.AddCommand(a.pluginList(), a.pluginDescribe(), a.pluginNew(), a.pluginTest())
 	return c
+}
+
+// installed describes every plugin that works, under the name by which it is found.
+func (a *app) installed(ctx context.Context, h *host.Host) []*schema.Plugin {
+	names := h.Installed()
+	if names == nil {
+		a.log.Warn().Msg("no plugins are installed; `go install ./cmd/...` in the checkout puts them beside sojourn")
+	}
+	var all []*schema.Plugin
+	for _, name := range names {
+		plugin := h.Plugin(name)
+		if description, err := plugin.Describe(ctx); err != nil {
+			a.log.Warn().Msgf("%s does not work: %v", plugin.Path, err)
+		} else {
+			found := *description
+			found.Name, all = name, append(all, &found)
+		}
+	}
+	return all
+}
+
+func (a *app) schema() *cobra.Command {
+	return &cobra.Command{
+		Use:   "schema",
+		Short: "Print the JSON Schema of a manifest, for an editor",
+		Long: `Schema prints a JSON Schema with the parameters of every installed plugin. An editor with the YAML
+language server then completes keys and shows their meanings, if the manifest has the line
+  # yaml-language-server: $schema=sojourn.schema.json`,
+		Example: "  sojourn schema > sojourn.schema.json",
+		Args:    arguments(),
+		RunE: func(c *cobra.Command, _ []string) error {
+			h := a.newHost()
+			defer h.Close()
+			return errors.Join(results.JSONFile("", manifest.JSONSchema(a.installed(c.Context(), h))).Write(a.out), c.Context().Err())
+		},
+	}
 }
 
 func (a *app) pluginList() *cobra.Command {
@@ -34,20 +76,9 @@ func (a *app) pluginList() *cobra.Command {
 		RunE: func(c *cobra.Command, _ []string) error {
 			h := a.newHost()
 			defer h.Close()
-			names := h.Installed()
-			if names == nil {
-				a.log.Warn().Msg("no plugins are installed; `go install ./cmd/...` in the checkout puts them beside sojourn")
-			}
-			for _, name := range names {
-				plugin := h.Plugin(name)
-				description, err := plugin.Describe(c.Context())
-				if err != nil {
-					a.log.Warn().Msgf("%s does not work: %v", plugin.Path, err)
-					continue
-				}
-				display.Paragraph(a.out, fmt.Sprintf("%-22s ", name+" "+description.Version), description.Summary)
+			for _, description := range a.installed(c.Context(), h) {
+				display.Paragraph(a.out, fmt.Sprintf("%-22s ", description.Name+" "+description.Version), description.Summary)
 				display.Paragraph(a.out, fmt.Sprintf("%-22s Modules: ", ""), display.Offers(description))
-				a.log.Debug().Msg(plugin.Path)
 			}
 			return c.Context().Err()
 		},
@@ -74,9 +105,7 @@ func (a *app) pluginDescribe() *cobra.Command {
 				return err
 			}
 			if asJSON {
-				e := json.NewEncoder(a.out)
-				e.SetIndent("", "  ")
-				return e.Encode(description)
+				return results.JSONFile("", description).Write(a.out)
 			}
 			display.Plugin(a.out, description)
 			fmt.Fprintf(a.out, "\nExecutable: %s\n", plugin.Path)

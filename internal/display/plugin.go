@@ -36,7 +36,9 @@ func Plugin(w io.Writer, p *schema.Plugin) {
 		fmt.Fprintln(w)
 		Paragraph(w, "", strings.TrimSpace(strings.ToUpper(m.Kind.Words())+" "+m.Method))
 		Paragraph(w, "", m.Summary)
-		params(w, "  ", m.Params)
+		if params(w, "  ", m.Params); m.Example != "" {
+			Paragraph(w, "  Example: ", "params: "+m.Example)
+		}
 	}
 }
 

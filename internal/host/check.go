@@ -21,6 +21,9 @@ var (
 	yearlyRate  = schema.Range{Min: 0, Max: model.Certain}
 )
 
+// ErrRange marks a number that a reply cannot hold.
+var ErrRange = errors.New("out of range")
+
 func checkNumbers(what string, values []float64, length int, within schema.Range) error {
 	if len(values) != length {
 		return fmt.Errorf("%s has %d values, not %d", what, len(values), length)
@@ -29,11 +32,11 @@ func checkNumbers(what string, values []float64, length int, within schema.Range
 		switch {
 		case within.Contains(v):
 		case !finite.Contains(v):
-			return fmt.Errorf("%s is %v, which is not a finite number", what, v)
+			return fmt.Errorf("%w: %s is %v, which is not a finite number", ErrRange, what, v)
 		case within.Max == huge:
-			return fmt.Errorf("%s is %v, which is negative", what, v)
+			return fmt.Errorf("%w: %s is %v, which is negative", ErrRange, what, v)
 		default:
-			return fmt.Errorf("%s is %v, which is not %s", what, v, within)
+			return fmt.Errorf("%w: %s is %v, which is not %s", ErrRange, what, v, within)
 		}
 	}
 	return nil

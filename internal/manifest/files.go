@@ -15,8 +15,8 @@ import (
 	"github.com/sojourn/sojourn/internal/table"
 )
 
-// FileKeys are the keys that may stand beside `file`, and it.
-var FileKeys = []string{"file", "sheet", "year", "per", "decimal", "dates", "columns", "where"}
+// fileKeys are the keys that may stand beside `file`, and it.
+var fileKeys = []string{"file", "sheet", "year", "per", "decimal", "dates", "columns", "where"}
 
 // localPath resolves a path against the manifest's folder.
 func (it item) localPath() string {
@@ -31,7 +31,7 @@ func (it item) localPath() string {
 func (it item) fileSource(moreKeys ...string) (s table.Source, file item, ok bool) {
 	before := len(it.d.mistakes)
 	if file = it; it.Kind == document.Map {
-		it.only(slices.Concat(FileKeys, moreKeys)...)
+		it.only(slices.Concat(fileKeys, moreKeys)...)
 		file = it.need("file", "add the file's path")
 	}
 	if s.Path = file.localPath(); file.Kind == document.Scalar {

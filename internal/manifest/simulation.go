@@ -147,7 +147,7 @@ func (it item) discount() (d Discount) {
 	return d
 }
 
-var attendance = &schema.Param{Name: "attendance", Range: "[0,1]", By: []model.Axis{model.ByAge, model.ByRound, model.ByYearsSinceScreen}}
+var attendance = &schema.Param{Name: "attendance", Type: schema.Lookup, Meaning: "The chance that an invited woman comes.", Range: "[0,1]", By: []model.Axis{model.ByAge, model.ByRound, model.ByYearsSinceScreen}}
 
 func (d *decoder) strategies(s *Simulation, agesKnown bool) []model.Strategy {
 	strategies := []model.Strategy{{Name: None, Ages: []float64{}, Attendance: model.Constant(1)}}
@@ -284,8 +284,8 @@ func (d *decoder) checkUnused(s *Simulation) {
 
 var (
 	diagnosisAxes = []model.Axis{model.ByAge, model.ByState, model.ByDetection}
-	fatal         = &schema.Param{Name: "fatal", Range: "[0,1]", By: diagnosisAxes}
-	hazard        = &schema.Param{Name: "hazard", Range: "[0,1e9]", By: append(slices.Clone(diagnosisAxes), model.ByYearsSinceDiagnosis)}
+	fatal         = &schema.Param{Name: "fatal", Type: schema.Lookup, Meaning: "The chance that a diagnosed cancer can kill.", Range: "[0,1]", By: diagnosisAxes}
+	hazard        = &schema.Param{Name: "hazard", Type: schema.Lookup, Meaning: "The yearly rate at which a fatal cancer kills.", Range: "[0,1e9]", By: append(slices.Clone(diagnosisAxes), model.ByYearsSinceDiagnosis)}
 )
 
 // survival decodes a model's survival. Without a hazard or a curve it amends

@@ -40,7 +40,7 @@ func (b *builder) analysis(a results.Analysis) {
 	}
 	b.table("", display.Estimates(a, shown))
 	if n := len(a.Findings.Estimates); n > shown {
-		b.table(fmt.Sprintf("%d of its %d estimates", min(n, folded), n), display.Estimates(a, folded))
+		b.table(fmt.Sprintf("More of its %d estimates", n), display.Estimates(a, folded))
 	}
 	for _, p := range a.Findings.Plots {
 		p.Name = "analysis-" + a.Name + "-" + p.Name

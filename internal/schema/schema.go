@@ -54,6 +54,8 @@ type Module struct {
 	Method  string  `json:"method,omitempty"`
 	Summary string  `json:"summary"`
 	Params  []Param `json:"params"`
+	// Example is params that work, in YAML.
+	Example string `json:"example,omitempty"`
 }
 
 // A Type is the type of a parameter.

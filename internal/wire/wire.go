@@ -3,6 +3,7 @@
 package wire
 
 //go:generate protoc -I ../../sdk/proto --go_out=. --go_opt=paths=source_relative --go-grpc_out=. --go-grpc_opt=paths=source_relative sojourn.proto
+//go:generate protoc -I ../../sdk/proto --python_out=../../sdk/python/sojourn --pyi_out=../../sdk/python/sojourn sojourn.proto
 
 import (
 	"context"

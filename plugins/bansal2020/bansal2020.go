@@ -15,13 +15,17 @@ func Plugin() sdk.Plugin {
 			"countries: a mathematical study.",
 		Modules: []sdk.Module{
 			sdk.NaturalHistory("The states in_situ, local, regional and distant, calibrated to a country's incidence and stage shares, "+
-				"with the paper's survival (clock: diagnosis) and utilities.", newHistory),
+				"with the paper's survival (clock: diagnosis) and utilities.", newHistory).WithExample("{country: us, in_situ_case: 4}"),
 			sdk.Test("Film mammography, by age and time since the last screen (Table S7).", newMammography),
 			sdk.Cost("The paper's prices for Peru or the US, in US dollars (Table S7), or your own.", newCosts),
-			sdk.Analysis("calibrate", "Onset and diagnostic rates from a country's incidence and stage shares, with their fit.", newCalibrator),
-			sdk.Analysis("evaluate", "The gains, false positives and costs of any schedules, under the paper's yearly matrices.", newEvaluator),
-			sdk.Analysis("optimize", "A schedule for each number of lifetime screens: the paper's Markov decision process, and the exact best.", newOptimizer),
-			sdk.Analysis("dwell_sweep", "The schedules of optimize, found anew at each step from short dwell times to long ones.", newDwellSweep),
+			sdk.Analysis("calibrate", "Onset and diagnostic rates from a country's incidence and stage shares, with their fit.", newCalibrator).
+				WithExample("{country: peru, life_table: peru-2010-2015}"),
+			sdk.Analysis("evaluate", "The gains, false positives and costs of any schedules, under the paper's yearly matrices.", newEvaluator).
+				WithExample("{country: peru, life_table: peru-2010-2015, schedules: {twice: [45, 55]}}"),
+			sdk.Analysis("optimize", "A schedule for each number of lifetime screens: the paper's Markov decision process, and the exact best.", newOptimizer).
+				WithExample("{country: peru, life_table: peru-2010-2015, max_screens: 5}"),
+			sdk.Analysis("dwell_sweep", "The schedules of optimize, found anew at each step from short dwell times to long ones.", newDwellSweep).
+				WithExample("{country: peru, life_table: peru-2010-2015, max_screens: 3, steps: 4}"),
 		},
 	}
 }

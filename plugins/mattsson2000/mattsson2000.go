@@ -14,7 +14,8 @@ func Plugin() sdk.Plugin {
 		Citation: "Mattsson A, Leitz W, Rutqvist LE (2000). Radiation risk and mammographic screening of women from 40 to 49 years " +
 			"of age: effect on breast cancer rates and years of life.",
 		Modules: []sdk.Module{
-			sdk.Analysis("balance", "The deaths and years of life that a screening programme saves and that its radiation costs, per 100,000 women.", newAnalysis),
+			sdk.Analysis("balance", "The deaths and years of life that a screening programme saves and that its radiation costs, per 100,000 women.", newAnalysis).
+				WithExample("{risk: high, phases: [{ages: {from: 40, to: 49, every: 1.5}, lag: 7, reduction: 0.25, views: 1.5, dose_per_view_mgy: 1.5, attendance: 0.8, recall_rate: 0.05}]}"),
 			sdk.Outcome("Radiation-induced cancers, deaths and years lost, and the ratios of benefit to harm. It needs a test with a dose.", newOutcome),
 		},
 	}

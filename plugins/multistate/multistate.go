@@ -20,7 +20,8 @@ func Plugin() sdk.Plugin {
 		Version: "1.0.0",
 		Summary: "Any staged disease, written in the manifest alone.",
 		Modules: []sdk.Module{
-			sdk.NaturalHistory("Preclinical states with yearly rates between them, or with dwell times and exit shares. It has no survival of its own.", build),
+			sdk.NaturalHistory("Preclinical states with yearly rates between them, or with dwell times and exit shares. It has no survival of its own.", build).
+				WithExample("{onset: {by_age: {0: 0, 40: 0.003}}, states: {idle: {start: 0.1}, early: {start: 0.9, next: {late: 0.3, clinical: 0.1, healthy: 0.02}}, late: {next: {clinical: 1, death: 0.1}}}}"),
 		},
 	}
 }

@@ -1,0 +1,112 @@
+"""What a natural history declares, and the courses that it draws."""
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .params import Lookup
+from .streams import Floats, Numbers, Stream
+
+
+@dataclass(frozen=True)
+class Transition:
+    """A yearly rate, which may vary by age, from a state or "healthy" to a state, "clinical", "death" or "healthy"."""
+
+    source: str
+    to: str
+    rate: Lookup | float
+
+
+@dataclass(frozen=True)
+class Survival:
+    """A diagnosed cancer is fatal with some probability, and then kills at a yearly hazard."""
+
+    hazard: Lookup | float
+    fatal: Lookup | float = 1
+    clock: str = "clinical"
+
+
+@dataclass(frozen=True)
+class Disease:
+    """The preclinical states. All the transitions of a Markov disease, if given, open the cohort engine."""
+
+    states: Sequence[str]
+    transitions: Sequence[Transition] = ()
+    survival: Survival | None = None
+    utility: Lookup | float | None = None
+
+
+@dataclass(frozen=True)
+class Courses:
+    """Unscreened courses as columns. Women.courses makes them, unless a state can be entered twice."""
+
+    # A row for each woman who gets the disease. The endings are 0 never, 1 diagnosis, 2 death and 3 regression.
+    woman: Numbers
+    steps: NDArray[Any]
+    ending: NDArray[Any]
+    end_age: Floats
+    # A row for each step, woman after woman.
+    state: NDArray[Any]
+    entry_age: Floats
+
+
+@dataclass(frozen=True)
+class Women:
+    """A batch of women. Each draw is an array with a number for each of them.
+
+    The nth draw for a purpose equals that of the Go SDK's Woman.
+    """
+
+    seed: int
+    numbers: Numbers
+    end_age: float
+    _used: dict[str, int] = field(default_factory=dict)
+
+    def where(self, chosen: NDArray[np.bool_]) -> Women:
+        """Some of the women, so that later work skips those who stay healthy."""
+        return Women(self.seed, self.numbers[chosen], self.end_age, dict(self._used))
+
+    def uniform(self, purpose: str) -> Floats:
+        """Numbers strictly between 0 and 1."""
+        occasion = self._used.get(purpose, 0)
+        self._used[purpose] = occasion + 1
+        return Stream(self.seed, purpose, occasion).uniform(self.numbers)
+
+    def exponential(self, purpose: str, mean: float | Floats = 1) -> Floats:
+        """Waiting times with some mean."""
+        times: Floats = -mean * np.log(self.uniform(purpose))
+        return times
+
+    def age_at(self, purpose: str, rate: Lookup) -> Floats:
+        """Ages at an event whose yearly rate, from birth, may vary by age; inf if it never happens."""
+        starts = np.array([0.0, *rate.keys[1:]])
+        rates = np.array([rate.at(age=age) for age in starts])
+        cumulative = np.concatenate([[0], np.cumsum(rates[:-1] * np.diff(starts))])
+        draws = self.exponential(purpose)
+        piece = np.searchsorted(cumulative, draws, side="right") - 1
+        with np.errstate(divide="ignore"):
+            ages: Floats = starts[piece] + (draws - cumulative[piece]) / rates[piece]
+        return ages
+
+    def courses(self, entries: Floats, *, surfaces: Floats | float = np.inf, dies: Floats | float = np.inf,
+                regresses: Floats | float = np.inf) -> Courses:
+        """Courses from the age at which each woman (a row) would enter each state (a column); inf for never.
+
+        A course ends at the first of clinical diagnosis, undiagnosed death and regression.
+        """
+        ends = np.column_stack([np.broadcast_to(age, self.numbers.shape) for age in (surfaces, dies, regresses)])
+        if np.isnan(entries).any() or np.isnan(ends).any():
+            raise ValueError("an age is NaN; for an event that never happens, give inf")
+        ill = entries.min(axis=1) <= self.end_age
+        entries, ends = entries[ill], ends[ill]
+        end_age, order = ends.min(axis=1), np.argsort(entries, axis=1, kind="stable")
+        entries = np.take_along_axis(entries, order, axis=1)
+        entered = entries <= np.minimum(end_age, self.end_age)[:, None]
+        entered[:, 0] = True  # so that Sojourn sees, and reports, an end before the onset
+        ended = np.isfinite(end_age)
+        return Courses(self.numbers[ill], entered.sum(axis=1), np.where(ended, ends.argmin(axis=1) + 1, 0),
+                       np.where(ended, end_age, 0), order[entered], entries[entered])
