@@ -1,0 +1,89 @@
+package ryser2022
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sojourn/sojourn/core/model"
+)
+
+// The signs that records do not identify a parameter.
+const (
+	// widestRatio and widestShare bound the 95% intervals of a rate and of a share.
+	widestRatio = 10
+	widestShare = 0.5
+	// priorLike bounds the posterior standard deviation, as a share of the prior's.
+	priorLike = 0.9
+	// strongest bounds the size of a correlation.
+	strongest = 0.9
+)
+
+// A fitted is what either algorithm makes of a target.
+type fitted struct {
+	*target
+	// estimates follow the target's quantities.
+	estimates []model.Estimate
+	// correlations are by entry of the mixture, and NaN where there is none.
+	correlations *mat.SymDense
+	bayesian     bool
+}
+
+func newFitted(t *target, bayesian bool) *fitted {
+	n := len(t.priors)
+	return &fitted{target: t, bayesian: bayesian, correlations: mat.NewSymDense(n, slices.Repeat([]float64{math.NaN()}, n*n))}
+}
+
+// identificationWarnings name the parameters of which the records say little.
+func (f *fitted) identificationWarnings() []string {
+	var warnings []string
+	for i, q := range f.quantities() {
+		if reason, fix := f.doubt(q, f.estimates[i]); reason != "" {
+			warnings = append(warnings, fmt.Sprintf("the data do not identify %s: %s. %s", q.name, reason, fix))
+		}
+	}
+	names := parameterNames(len(f.changepoints))
+	for i := range names {
+		for j := range i {
+			if r := f.correlations.At(i, j); math.Abs(r) > strongest {
+				warnings = append(warnings, fmt.Sprintf("the data barely tell %s from %s: their correlation is %.2f. "+
+					"Use them only together, as joint draws", names[j], names[i], r))
+			}
+		}
+	}
+	return warnings
+}
+
+func (f *fitted) doubt(q quantity, e model.Estimate) (reason, fix string) {
+	p, onset := f.priors[q.entry], q.entry < len(f.changepoints)
+	fix = "Give it a prior from other evidence, or fix it, under `priors`"
+	if onset {
+		fix = "Use fewer changepoints, or give it a prior under `priors`"
+	}
+	switch {
+	case onset && f.changepoints[q.entry] >= f.facts.oldest:
+		return fmt.Sprintf("it holds from age %g, and no woman is followed beyond %.4g", f.changepoints[q.entry], f.facts.oldest), "Remove that changepoint"
+	case f.bayesian && !q.reciprocal && *e.SE > priorLike*p.distribution().StdDev():
+		return fmt.Sprintf("its posterior is about as wide as its prior, %s, or wider", p), "The estimate rests on that prior: try another"
+	case q.name == progressionRate: // its interval is that of mean_sojourn
+	case e.Lower == nil || e.Upper == nil:
+		return "its 95% interval has no end on one side", fix
+	case p.share && *e.Upper-*e.Lower > widestShare, !p.share && *e.Upper > widestRatio**e.Lower:
+		return fmt.Sprintf("its 95%% interval runs from %.3g to %.3g", *e.Lower, *e.Upper), fix
+	}
+	return "", ""
+}
+
+func (f *fitted) correlationTable() model.Table {
+	names, free := parameterNames(len(f.changepoints)), f.free()
+	t := newSheet("correlations")
+	for _, i := range free {
+		t.label("parameter", names[i])
+		for _, j := range free {
+			t.number(names[j], f.correlations.At(i, j))
+		}
+	}
+	return t.table()
+}
