@@ -21,33 +21,42 @@ func entry(age float64) path { return path{ages: []float64{age}, ending: censore
 
 func (c *cohort) likelihoods(changepoints []float64) func() likelihood {
 	paths, entrants := slices.Clone(c.paths), map[float64]float64{}
-	var runs []run
-	extend := func(i int, weight float64) {
-		if i == 0 || weight != runs[len(runs)-1].weight || paths[i].ending != paths[i-1].ending {
-			runs = append(runs, run{weight: weight})
-		}
-		runs[len(runs)-1].paths++
-	}
+	var counts []float64
 	for i, p := range c.paths {
-		extend(i, c.seen[i].count)
+		counts = append(counts, c.seen[i].count)
 		entrants[p.ages[0]] += c.seen[i].count
 	}
 	for _, age := range slices.SortedFunc(maps.Keys(entrants), func(a, b float64) int {
 		return cmp.Or(cmp.Compare(entrants[a], entrants[b]), cmp.Compare(a, b))
 	}) {
-		paths = append(paths, entry(age))
-		extend(len(paths)-1, -entrants[age])
+		paths, counts = append(paths, entry(age)), append(counts, -entrants[age])
 	}
 	plan := newPlan(paths, changepoints)
 	return func() likelihood {
 		w := plan.newWorkspace()
 		return func(m, gradient mixture) float64 {
-			if total := w.differentiate(m, runs, true, gradient); finite(total) {
-				return total
-			}
-			return math.Inf(-1)
+			chances := w.evaluate(m)
+			sum := sumLogs(chances, counts)
+			w.differentiate(m, chances, gradient)
+			return sum
 		}
 	}
+}
+
+// sumLogs returns Σ count × ln(chance), and replaces each chance by the derivative
+// by it. A run of equal counts needs only the logarithm of its product.
+func sumLogs(chances, counts []float64) (sum float64) {
+	for i := 0; i < len(chances); {
+		product, count := 1.0, counts[i]
+		for ; i < len(chances) && counts[i] == count && product > 1e-100 && product < 1e100; i++ {
+			product, chances[i] = product*chances[i], count/chances[i]
+		}
+		if !(product > 1e-300) {
+			return math.Inf(-1)
+		}
+		sum += count * math.Log(product)
+	}
+	return sum
 }
 
 func (c *cohort) pointwise(changepoints []float64, first, end int) func(mixture, []float64) {
@@ -93,40 +102,42 @@ func (c *cohort) tallies(changepoints []float64, lastRound int) ([]tally, func()
 	for i := 0; i < len(all); i += 2 {
 		all[i].draw = binomial(all[i].screens)
 	}
-	plan := newPlan(c.paths, changepoints)
+	grid := newGrid(c.paths, changepoints)
+	var visits []visit
+	for _, p := range c.paths {
+		for k, age := range p.ages {
+			visits = append(visits, grid.visit(age, p.ages[min(k+1, len(p.ages)-1)]))
+		}
+	}
 	return all, func() func(mixture, []float64) {
-		w := plan.newWorkspace()
-		return func(m mixture, out []float64) { c.expect(w, m, out) }
+		t := grid.newTabulation()
+		return func(m mixture, out []float64) { c.expect(t, visits, m, out) }
 	}
 }
 
 // expect sums, over the screens that women attended, the chance of finding a cancer
 // given her earlier screens; and after each, the cumulative hazard of a clinical
-// cancer over the time for which she was followed.
-func (c *cohort) expect(w *workspace, m mixture, out []float64) {
+// cancer over the time for which she was followed. There is a visit for every row.
+func (c *cohort) expect(t *tabulation, visits []visit, m mixture, out []float64) {
 	clear(out)
-	w.tabulate(m)
-	psi, beta, screens := m.indolent(), m.sensitivity(), w.screens
-	for i, path := range w.paths {
-		var struck, hidden, after float64
-		for k := range int(path.screens) + 1 {
-			u, last := &w.at[path.endAge], k == int(path.screens)
-			if !last {
-				u = &w.at[screens[k].age]
-			}
-			cancer := psi*(u.struck-beta*struck) + (1-psi)*(u.hidden-beta*hidden)
+	t.fill(m)
+	psi, beta := m.indolent(), m.sensitivity()
+	for i, p := range c.paths {
+		var found onsets // what earlier screens have taken away
+		var after float64
+		for k, v := range visits[:len(p.ages)] {
+			left := onsets{t.at[v.age].struck - found.struck, t.at[v.age].hidden - found.hidden}
+			cancer := psi*left.struck + (1-psi)*left.hidden
+			due := t.healthy[v.age] + cancer
 			if k > 0 {
-				out[min(2*k, len(out))-1] += c.seen[i].count * max(0, math.Log(after/(u.healthy+cancer)))
+				out[min(2*k, len(out))-1] += c.seen[i].count * max(0, math.Log(after/due))
 			}
-			if !last || path.ending == screenDetected {
-				out[min(2*k, len(out)-2)] += c.seen[i].count * beta * cancer / (u.healthy + cancer)
+			if k < len(p.ages)-1 || p.ending == screenDetected {
+				out[min(2*k, len(out)-2)] += c.seen[i].count * beta * cancer / due
 			}
-			if !last {
-				after = u.healthy + (1-beta)*cancer
-				struck, hidden = (1-beta)*struck+u.struck, ((1-beta)*hidden+u.hidden)*w.over[screens[k].gap].lingers
-			}
+			after, found = due-beta*cancer, onsets{found.struck + beta*left.struck, (found.hidden + beta*left.hidden) * t.over[v.gap].chance}
 		}
-		screens = screens[path.screens:]
+		visits = visits[len(p.ages):]
 	}
 }
 

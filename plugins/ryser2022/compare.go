@@ -17,7 +17,16 @@ type compareParams struct {
 	recordsParams
 	Sets sdk.Map[model.Ages] `json:"sets" default:"{G1: [35, 50, 65], G2: [40, 50, 65], G3: [35, 50, 60], G4: [40, 50, 60], G5: [45, 55, 65], G6: [40, 55, 65]}" unit:"years" doc:"The sets of changepoints to compare, by name."`
 	modelParams
-	samplerParams
+	briefSampler
+}
+
+// briefSampler is samplerParams with defaults that suit many fits.
+type briefSampler struct {
+	Chains     int     `json:"chains" range:"[1,32]" default:"2" doc:"The number of chains for each set, which run in parallel."`
+	Warmup     int     `json:"warmup" range:"[0,100000]" default:"150" doc:"As for fit."`
+	Draws      int     `json:"draws" range:"[10,25000]" default:"750" doc:"The draws kept from each chain."`
+	Acceptance float64 `json:"target_acceptance" range:"[0.5,0.999]" default:"0.8" doc:"As for fit."`
+	MaxDepth   int     `json:"max_depth" range:"[1,12]" default:"10" doc:"As for fit."`
 }
 
 const (
@@ -109,12 +118,13 @@ func (c *comparison) Run(ctx context.Context, progress model.Progress) (*model.F
 	for _, o := range c.records.observations() {
 		counts = append(counts, o.count)
 	}
-	// Cross-validation takes about half as long as drawing.
-	drawing, each := c.iterations(), c.iterations()*3/2
+	// Cross-validation takes about a third as long as drawing.
+	sampler := samplerParams(c.briefSampler)
+	drawing, each := sampler.iterations(), sampler.iterations()*4/3
 	var candidates []*candidate
 	for i, set := range c.Sets {
 		tick := counter(func(done, _ int) { progress(i*each+done, len(c.Sets)*each) }, drawing)
-		s, err := newTarget(c.records, set.Value, c.priors[i]).sample(ctx, c.samplerParams, c.seed, tick)
+		s, err := newTarget(c.records, set.Value, c.priors[i]).sample(ctx, sampler, c.seed, tick)
 		if err != nil {
 			return nil, err
 		}

@@ -124,13 +124,11 @@ func (c *counts) likelihoods(changepoints []float64) func() likelihood {
 	newModel, cells := c.models(changepoints), c.filledCells()
 	return func() likelihood {
 		r := newModel()
-		bySum, byChance := make([][3]float64, len(r.sums)), make([]run, len(r.paths))
+		bySum, byChance := make([][3]float64, len(r.sums)), make([]float64, len(r.chances))
 		return func(m, gradient mixture) (total float64) {
 			r.sum(m)
 			clear(bySum)
-			for i := range byChance {
-				byChance[i] = run{paths: 1}
-			}
+			clear(byChance)
 			for i := range cells {
 				cell := &cells[i]
 				share, due := r.share(cell), r.sums[cell.round][0]
@@ -143,11 +141,11 @@ func (c *counts) likelihoods(changepoints []float64) func() likelihood {
 			for _, t := range r.terms {
 				for j, slope := range bySum[t.round] {
 					slope /= r.chances[t.entry]
-					byChance[t.first+j].weight += slope
-					byChance[t.entry].weight -= slope * r.chances[t.first+j] / r.chances[t.entry]
+					byChance[t.first+j] += slope
+					byChance[t.entry] -= slope * r.chances[t.first+j] / r.chances[t.entry]
 				}
 			}
-			r.differentiate(m, byChance, false, gradient)
+			r.differentiate(m, byChance, gradient)
 			return total
 		}
 	}

@@ -176,9 +176,9 @@ type history struct {
 }
 
 func newCohort(histories []history) *cohort {
-	// Equal counts and endings make a run, and equal lengths make the loops predictable.
+	// Equal endings and lengths make a batch, and equal counts share a logarithm.
 	slices.SortFunc(histories, func(a, b history) int {
-		return cmp.Or(cmp.Compare(a.count, b.count), int(a.ending)-int(b.ending), len(a.ages)-len(b.ages), slices.Compare(a.ages, b.ages))
+		return cmp.Or(int(a.ending)-int(b.ending), len(a.ages)-len(b.ages), cmp.Compare(a.count, b.count), slices.Compare(a.ages, b.ages))
 	})
 	c := &cohort{about: facts{unit: "woman"}}
 	for _, h := range histories {

@@ -1,10 +1,5 @@
 package ryser2022
 
-import (
-	"math"
-	"slices"
-)
-
 // An ending is the last event of a history.
 type ending uint8
 
@@ -22,247 +17,157 @@ type path struct {
 	ending ending
 }
 
-// A plan lays paths out so that their chances cost no exponential each. Let an
-// unscreened woman at age t be healthy with chance S(t), and have had an onset
-// with chance F(t), which if progressive is still hidden with chance Ω(t). After
-// negative screens at t_1..t_n, what is left at age t is
+// A plan lays paths out on a grid, which gives S, F and Ω at each age. After
+// negative screens at t_1..t_n, the chances of an undetected cancer at age t are
 //
-//	I = F(t) - β Σ (1-β)^(n-k) F(t_k)
-//	P = Ω(t) - β Σ (1-β)^(n-k) Ω(t_k) exp(-λ (t-t_k))
+//	I = F(t) - β Σ (1-β)^(n-k) F(t_k)                      if it is indolent
+//	P = Ω(t) - β Σ (1-β)^(n-k) Ω(t_k) exp(-λ (t-t_k))      if it is progressive
 //
-// and the path's chance is S + ψI + (1-ψ)P if censored, β (ψI + (1-ψ)P) if
-// screen-detected, or the density λ (1-ψ) P a year if clinical (Ryser et al. 2022,
-// equations 5, 9 and 11). S, F and Ω are worked out once for each distinct age.
+// A path's chance is S + ψI + (1-ψ)P if censored, β (ψI + (1-ψ)P) if screen-detected,
+// or the density λ (1-ψ) P a year if clinical (Ryser et al. 2022, equations 5, 9, 11).
 type plan struct {
-	// stretchTo has, for each distinct age, the stretch from the age before.
-	stretchTo []int32
-	stretches []stretch
-	// gaps has the distinct years from a screen to the next row.
-	gaps    []float64
-	screens []plannedScreen
-	paths   []plannedPath
+	*grid
+	batches []batch
+	paths   int
 }
 
-type stretch struct {
-	piece int
-	years float64
+// A batch is successive paths of the same length and ending. Their terms are summed
+// a column at a time, in loops so small that the processor overlaps their turns.
+type batch struct {
+	first  int
+	ending ending
+	// columns has the paths' ends, then their screens from the last to the first.
+	columns [][]visit
 }
 
-type plannedScreen struct{ age, gap int32 }
-
-type plannedPath struct {
-	screens, endAge int32
-	ending          ending
-}
+// batchSize keeps a batch's sums in the nearest cache.
+const batchSize = 256
 
 func newPlan(paths []path, changepoints []float64) *plan {
-	ageIndex := map[float64]int32{}
-	ages := slices.Clone(changepoints)
-	for _, path := range paths {
-		for _, age := range path.ages {
-			intern(ageIndex, &ages, age)
+	p := &plan{grid: newGrid(paths, changepoints), paths: len(paths)}
+	for first, end := 0, 0; first < len(paths); first = end {
+		b, rows := batch{first: first, ending: paths[first].ending}, len(paths[first].ages)
+		for end < min(len(paths), first+batchSize) && paths[end].ending == b.ending && len(paths[end].ages) == rows {
+			end++
 		}
-	}
-	slices.Sort(ages)
-	ages = slices.Compact(ages)
-
-	p := &plan{paths: make([]plannedPath, 0, len(paths))}
-	stretchIndex, gapIndex, before := map[stretch]int32{}, map[float64]int32{}, 0.0
-	for i, age := range ages {
-		p.stretchTo = append(p.stretchTo, intern(stretchIndex, &p.stretches, stretch{pieceAfter(changepoints, before), age - before}))
-		ageIndex[age], before = int32(i), age
-	}
-	for _, path := range paths {
-		last := len(path.ages) - 1
-		for k, age := range path.ages[:last] {
-			p.screens = append(p.screens, plannedScreen{ageIndex[age], intern(gapIndex, &p.gaps, path.ages[k+1]-age)})
+		visits := make([]visit, 0, rows*(end-first))
+		for k := rows - 1; k >= 0; k-- {
+			for _, path := range paths[first:end] {
+				visits = append(visits, p.visit(path.ages[k], path.ages[rows-1]))
+			}
+			b.columns, visits = append(b.columns, visits), visits[len(visits):]
 		}
-		p.paths = append(p.paths, plannedPath{int32(last), ageIndex[path.ages[last]], path.ending})
+		p.batches = append(p.batches, b)
 	}
 	return p
 }
 
-// intern returns a value's place in a list, to which it is added if it is new.
-func intern[T comparable](index map[T]int32, list *[]T, value T) int32 {
-	i, seen := index[value]
-	if !seen {
-		i = int32(len(*list))
-		index[value], *list = i, append(*list, value)
-	}
-	return i
-}
-
-// An unscreened holds S, F and Ω at one age, or a derivative by each.
-type unscreened struct{ healthy, struck, hidden float64 }
-
-// A node keeps the values at an age next to the derivatives by them, since the
-// paths visit the ages at random and need both.
-type node struct {
-	unscreened
-	slope unscreened
-}
-
-// A gap has the chance that a progressive cancer lingers for its years.
-type gap struct{ years, lingers float64 }
-
 // A workspace evaluates a plan, for one goroutine.
 type workspace struct {
-	*plan
-	passages []passage
-	over     []gap
-	at       []node
-	chances  []float64
+	*tabulation
+	batches []batch
+	chances []float64
+	// byHealthy and by hold derivatives by the tabulation's healthy and at.
+	byHealthy []float64
+	by        []onsets
 }
 
 func (p *plan) newWorkspace() *workspace {
-	return &workspace{plan: p, passages: make([]passage, len(p.stretches)), over: make([]gap, len(p.gaps)), at: make([]node, len(p.stretchTo))}
+	ages := len(p.stretchTo)
+	return &workspace{p.newTabulation(), p.batches, make([]float64, p.paths), make([]float64, ages), make([]onsets, ages)}
 }
 
-// tabulate works out all that depends on one age or one gap.
-func (w *workspace) tabulate(m mixture) {
-	for i, s := range w.stretches {
-		w.passages[i] = pass(m.hazard(s.piece), m.progression(), s.years)
-	}
-	for i, years := range w.gaps {
-		w.over[i] = gap{years, math.Exp(-m.progression() * years)}
-	}
-	u := unscreened{healthy: 1}
-	for i, s := range w.stretchTo {
-		p := &w.passages[s]
-		u = unscreened{u.healthy * p.spared, u.struck + u.healthy*p.struck, u.hidden*p.lingers + u.healthy*p.hidden}
-		w.at[i].unscreened, w.at[i].slope = u, unscreened{}
-	}
-}
-
-// factors returns what multiplies S, I and P in the chance of each ending.
-func (m mixture) factors() [endings]unscreened {
+// factors returns what multiplies I and P in the chance of each ending.
+func (m mixture) factors() [endings]onsets {
 	psi, beta := m.indolent(), m.sensitivity()
-	return [endings]unscreened{
-		censored:       {1, psi, 1 - psi},
-		screenDetected: {0, beta * psi, beta * (1 - psi)},
-		clinical:       {0, 0, m.progression() * (1 - psi)},
+	return [endings]onsets{censored: {psi, 1 - psi}, screenDetected: {beta * psi, beta * (1 - psi)}, clinical: {0, m.progression() * (1 - psi)}}
+}
+
+// nextShare turns what multiplies one column's terms into what multiplies the next's
+// (1, -β, -β(1-β), ...), and likewise its derivative by β.
+func nextShare(column int, share, slope, beta float64) (float64, float64) {
+	if column == 0 {
+		return -beta, -1
 	}
+	return share * (1 - beta), slope*(1-beta) - share
 }
 
 // evaluate returns the chance of each path. The next call overwrites them.
 func (w *workspace) evaluate(m mixture) []float64 {
-	w.tabulate(m)
-	factors, beta, missed := m.factors(), m.sensitivity(), 1-m.sensitivity()
-	screens, at, over, chances := w.screens, w.at, w.over, w.chances[:0]
-	for _, path := range w.paths {
-		var struck, hidden float64
-		for _, s := range screens[:path.screens] {
-			u := &at[s.age]
-			struck, hidden = missed*struck+u.struck, (missed*hidden+u.hidden)*over[s.gap].lingers
+	w.fill(m)
+	clear(w.chances)
+	factors := m.factors()
+	for _, b := range w.batches {
+		chances, f, share := w.chances[b.first:], factors[b.ending], 1.0
+		for k, column := range b.columns {
+			gather(chances, column, w.at, w.over, onsets{share * f.struck, share * f.hidden})
+			share, _ = nextShare(k, share, 0, m.sensitivity())
 		}
-		screens = screens[path.screens:]
-		end, f := &at[path.endAge], &factors[path.ending]
-		chances = append(chances, f.healthy*end.healthy+f.struck*(end.struck-beta*struck)+f.hidden*(end.hidden-beta*hidden))
+		if b.ending == censored {
+			for i, v := range b.columns[0] {
+				chances[i] += w.healthy[v.age]
+			}
+		}
 	}
-	w.chances = chances
-	return chances
+	return w.chances
 }
 
-// A run is a number of successive paths with the same ending and weight.
-type run struct {
-	paths  int
-	weight float64
+// gather adds one column's terms to the chances. Inlined, its loop would be short of
+// registers; so would scatter's.
+//
+//go:noinline
+func gather(chances []float64, column []visit, at []onsets, over []lingering, f onsets) {
+	chances = chances[:len(column)]
+	for i, v := range column {
+		o := &at[v.age]
+		chances[i] += f.struck*o.struck + f.hidden*o.hidden*over[v.gap].chance
+	}
 }
 
-// A subtotal sums over paths their weighted I and P, and those parts of the
-// derivatives of I and P by β and λ that do not pass through F and Ω.
-type subtotal struct{ struck, hidden, struckByBeta, hiddenByBeta, hiddenByLambda float64 }
-
-// differentiate writes the gradient of Σ weight × ln(chance), which it returns, or
-// without logs that of Σ weight × chance. Derivatives flow back from the paths to
-// the ages, so the cost does not grow with the number of changepoints.
-func (w *workspace) differentiate(m mixture, runs []run, logs bool, gradient mixture) (total float64) {
-	w.tabulate(m)
-	psi, lambda, beta := m.indolent(), m.progression(), m.sensitivity()
-	factors, paths, screens := m.factors(), w.paths, w.screens
-	var sums [endings]subtotal
-	for _, r := range runs {
-		e := paths[0].ending
-		var sum float64
-		sum, screens = w.sweep(paths[:r.paths], screens, r.weight, logs, beta, &factors[e], &sums[e])
-		total, paths = total+r.weight*sum, paths[r.paths:]
+// scatter adds one column's derivatives to those by age. It returns the weighted sums
+// of its terms of I and of P, and that of the latter times their years.
+//
+//go:noinline
+func scatter(weights []float64, column []visit, at, by []onsets, over []lingering, f onsets) (struck, hidden, years float64) {
+	weights, by = weights[:len(column)], by[:len(at)]
+	for i, v := range column {
+		weight, o, d, g := weights[i], &at[v.age], &by[v.age], &over[v.gap]
+		lingers := weight * g.chance
+		struck, hidden, years = struck+weight*o.struck, hidden+lingers*o.hidden, years+weight*g.years*o.hidden
+		d.struck += f.struck * weight
+		d.hidden += f.hidden * lingers
 	}
-	c, s, surfaced, n := &sums[censored], &sums[screenDetected], sums[clinical].hidden, len(gradient)
+	return struck, hidden, years
+}
+
+// differentiate writes the gradient of Σ weight × chance, at the mixture that was
+// last evaluated.
+func (w *workspace) differentiate(m mixture, weights []float64, gradient mixture) {
+	clear(w.byHealthy)
+	clear(w.by)
+	psi, lambda, beta, factors := m.indolent(), m.progression(), m.sensitivity(), m.factors()
+	var left [endings]onsets // the weighted sums of I and P
+	var byLambda, byBeta float64
+	for _, b := range w.batches {
+		weights, f, share, slope := weights[b.first:], factors[b.ending], 1.0, 0.0
+		for k, column := range b.columns {
+			struck, hidden, years := scatter(weights, column, w.at, w.by, w.over, onsets{share * f.struck, share * f.hidden})
+			left[b.ending].struck += share * struck
+			left[b.ending].hidden += share * hidden
+			byLambda -= share * f.hidden * years
+			byBeta += slope * (f.struck*struck + f.hidden*hidden)
+			share, slope = nextShare(k, share, slope, beta)
+		}
+		if b.ending == censored {
+			for i, v := range b.columns[0] {
+				w.byHealthy[v.age] += weights[i]
+			}
+		}
+	}
+	c, s, surfaced, n := left[censored], left[screenDetected], left[clinical].hidden, len(gradient)
+	clear(gradient)
 	gradient[n-3] = c.struck - c.hidden + beta*(s.struck-s.hidden) - lambda*surfaced
-	gradient[n-2] = (1-psi)*surfaced + w.untabulate(gradient.onset())
-	gradient[n-1] = psi*s.struck + (1-psi)*s.hidden
-	for e, f := range factors {
-		gradient[n-2] += f.hidden * sums[e].hiddenByLambda
-		gradient[n-1] += f.struck*sums[e].struckByBeta + f.hidden*sums[e].hiddenByBeta
-	}
-	return total
-}
-
-// sweep does one run, and returns Σ ln(chance) with the screens that remain. Nearly
-// all of a fit's time is spent here.
-func (w *workspace) sweep(paths []plannedPath, screens []plannedScreen, weight float64, logs bool, beta float64, f *unscreened, sum *subtotal) (float64, []plannedScreen) {
-	at, over, missed := w.at, w.over, 1-beta
-	total, product := 0.0, 1.0
-	for _, path := range paths {
-		own := screens[:path.screens]
-		screens = screens[path.screens:]
-		// The two sums over screens, and their derivatives by 1-β and by -λ.
-		var struck, hidden, struckByMissed, hiddenByMissed, hiddenYears float64
-		for _, s := range own {
-			u, g := &at[s.age], &over[s.gap]
-			struckByMissed, struck = missed*struckByMissed+struck, missed*struck+u.struck
-			hiddenByMissed, hidden = (missed*hiddenByMissed+hidden)*g.lingers, (missed*hidden+u.hidden)*g.lingers
-			hiddenYears = missed*g.lingers*hiddenYears + g.years*hidden
-		}
-		end := &at[path.endAge]
-		indolent, progressive, by := end.struck-beta*struck, end.hidden-beta*hidden, weight
-		if logs {
-			chance := f.healthy*end.healthy + f.struck*indolent + f.hidden*progressive
-			if !(chance > 1e-200) {
-				total = math.Inf(-1)
-			}
-			// One logarithm serves many paths.
-			if by, product = weight/chance, product*chance; product < 1e-100 || product > 1e100 {
-				total, product = total+math.Log(product), 1
-			}
-		}
-		sum.struck += by * indolent
-		sum.hidden += by * progressive
-		sum.struckByBeta += by * (beta*struckByMissed - struck)
-		sum.hiddenByBeta += by * (beta*hiddenByMissed - hidden)
-		sum.hiddenByLambda += by * beta * hiddenYears
-
-		struck, hidden = by*f.struck, by*f.hidden
-		end.slope.healthy += by * f.healthy
-		end.slope.struck += struck
-		end.slope.hidden += hidden
-		struck, hidden = beta*struck, beta*hidden
-		for k := len(own) - 1; k >= 0; k-- {
-			slope := &at[own[k].age].slope
-			hidden *= over[own[k].gap].lingers
-			slope.struck -= struck
-			slope.hidden -= hidden
-			struck, hidden = missed*struck, missed*hidden
-		}
-	}
-	return total + math.Log(product), screens
-}
-
-// untabulate turns the derivatives by S, F and Ω at each age into those by the
-// onset hazards, which it writes, and by the progression rate.
-func (w *workspace) untabulate(byOnset []float64) (byLambda float64) {
-	clear(byOnset)
-	var d unscreened
-	for i := len(w.at) - 1; i > 0; i-- {
-		s, p, from := w.stretches[w.stretchTo[i]], &w.passages[w.stretchTo[i]], &w.at[i-1]
-		if s.piece < 0 {
-			break
-		}
-		own := &w.at[i].slope
-		d = unscreened{d.healthy + own.healthy, d.struck + own.struck, d.hidden + own.hidden}
-		byOnset[s.piece] += from.healthy * ((d.struck-d.healthy)*s.years*p.spared + d.hidden*p.byOnset)
-		byLambda += d.hidden * (from.healthy*p.byProgression - from.hidden*s.years*p.lingers)
-		d = unscreened{d.healthy*p.spared + d.struck*p.struck + d.hidden*p.hidden, d.struck, d.hidden * p.lingers}
-	}
-	return byLambda
+	gradient[n-2] = byLambda + (1-psi)*surfaced
+	gradient[n-1] = byBeta + psi*s.struck + (1-psi)*s.hidden
+	w.unfill(w.byHealthy, w.by, gradient)
 }

@@ -156,8 +156,8 @@ func (t *target) straighten(ctx context.Context, mode *mcmc.Mode) (*target, *mcm
 // samplerParams say how the posterior is drawn.
 type samplerParams struct {
 	Chains     int     `json:"chains" range:"[1,32]" default:"4" doc:"The number of chains, which run in parallel."`
-	Warmup     int     `json:"warmup" range:"[0,100000]" default:"300" doc:"The iterations of each chain that adapt the sampler, and are not kept."`
-	Draws      int     `json:"draws" range:"[10,25000]" default:"1000" doc:"The draws kept from each chain."`
+	Warmup     int     `json:"warmup" range:"[0,100000]" default:"200" doc:"The iterations of each chain that adapt the sampler, and are not kept."`
+	Draws      int     `json:"draws" range:"[10,25000]" default:"500" doc:"The draws kept from each chain."`
 	Acceptance float64 `json:"target_acceptance" range:"[0.5,0.999]" default:"0.8" doc:"The mean acceptance at which the step size aims. Raise it if there are divergences."`
 	MaxDepth   int     `json:"max_depth" range:"[1,12]" default:"10" doc:"A trajectory doubles at most this many times."`
 }
