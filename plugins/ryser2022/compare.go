@@ -25,7 +25,7 @@ type briefSampler struct {
 	Chains     int     `json:"chains" range:"[1,32]" default:"2" doc:"The number of chains for each set, which run in parallel."`
 	Warmup     int     `json:"warmup" range:"[0,100000]" default:"150" doc:"As for fit."`
 	Draws      int     `json:"draws" range:"[10,25000]" default:"750" doc:"The draws kept from each chain."`
-	Acceptance float64 `json:"target_acceptance" range:"[0.5,0.999]" default:"0.8" doc:"As for fit."`
+	Acceptance float64 `json:"target_acceptance" range:"[0.5,0.999]" default:"0.9" doc:"As for fit."`
 	MaxDepth   int     `json:"max_depth" range:"[1,12]" default:"10" doc:"As for fit."`
 }
 
@@ -138,12 +138,15 @@ func (c *comparison) Run(ctx context.Context, progress model.Progress) (*model.F
 		if !finite(next.total, next.se) {
 			return nil, model.Mistake("sets."+set.Name, "the records are too few to cross-validate", "give more records")
 		}
-		for _, warning := range slices.Concat(s.mixingWarnings(), next.identificationWarnings()) {
+		for _, warning := range s.mixingWarnings() {
 			out.Warnings = append(out.Warnings, "set "+set.Name+": "+warning)
 		}
 		candidates = append(candidates, next)
 	}
 	slices.SortStableFunc(candidates, func(a, b *candidate) int { return cmp.Compare(b.total, a.total) })
+	for _, warning := range candidates[0].identificationWarnings() {
+		out.Warnings = append(out.Warnings, "set "+candidates[0].name+", the best: "+warning)
+	}
 	c.report(out, candidates, counts)
 	return out, nil
 }

@@ -64,15 +64,34 @@ func counter(progress model.Progress, total int) func() {
 func (f *fit) Warnings() []string { return f.records.facts().warnings }
 
 func (f *fit) Run(ctx context.Context, progress model.Progress) (*model.Findings, error) {
-	t := newTarget(f.records, f.Changepoints, f.priors)
 	if f.Algorithm != "nuts" {
-		return t.maximise(ctx, progress)
+		return f.maximiseReached(ctx, progress)
 	}
-	s, err := t.sample(ctx, f.samplerParams, f.seed, counter(progress, f.iterations()))
+	s, err := newTarget(f.records, f.Changepoints, f.priors).sample(ctx, f.samplerParams, f.seed, counter(progress, f.iterations()))
 	if err != nil {
 		return nil, err
 	}
 	return s.findings(), nil
+}
+
+// maximiseReached leaves out the hazards of ages that no woman reaches: the
+// likelihood is the same at any value of them, and no prior stands in.
+func (f *fit) maximiseReached(ctx context.Context, progress model.Progress) (*model.Findings, error) {
+	var changepoints []float64
+	var priors []prior
+	var warnings []string
+	for i, age := range f.Changepoints {
+		if oldest := f.records.facts().oldest; age >= oldest && f.priors[i].fixed == nil {
+			warnings = append(warnings, fmt.Sprintf("the data do not identify %s: %s. It is left out, and the hazard before it continues", onsetName(i), unreached(age, oldest)))
+		} else {
+			changepoints, priors = append(changepoints, age), append(priors, f.priors[i])
+		}
+	}
+	out, err := newTarget(f.records, changepoints, append(priors, f.priors[len(f.Changepoints):]...)).maximise(ctx, progress)
+	if err == nil {
+		out.Warnings = append(warnings, out.Warnings...)
+	}
+	return out, err
 }
 
 func (s *sample) fitted() *fitted {

@@ -64,7 +64,7 @@ func (f *fitted) doubt(q quantity, e model.Estimate) (reason, fix string) {
 	}
 	switch {
 	case onset && f.changepoints[q.entry] >= f.facts.oldest:
-		return fmt.Sprintf("it holds from age %g, and no woman is followed beyond %.4g", f.changepoints[q.entry], f.facts.oldest), "Remove that changepoint"
+		return unreached(f.changepoints[q.entry], f.facts.oldest), "Its estimate is only its prior: remove that changepoint"
 	case f.bayesian && !q.reciprocal && *e.SE > priorLike*p.distribution().StdDev():
 		return fmt.Sprintf("its posterior is about as wide as its prior, %s, or wider", p), "The estimate rests on that prior: try another"
 	case q.name == progressionRate: // its interval is that of mean_sojourn
@@ -72,8 +72,18 @@ func (f *fitted) doubt(q quantity, e model.Estimate) (reason, fix string) {
 		return "its 95% interval has no end on one side", fix
 	case p.share && *e.Upper-*e.Lower > widestShare, !p.share && *e.Upper > widestRatio**e.Lower:
 		return fmt.Sprintf("its 95%% interval runs from %.3g to %.3g", *e.Lower, *e.Upper), fix
+	default:
+		for _, m := range f.otherModes {
+			if v := q.of(m); !onset && (v < *e.Lower-1e-6 || v > *e.Upper+1e-6) {
+				return fmt.Sprintf("%.3g, outside its interval, is a second peak that fits nearly as well", v), fix
+			}
+		}
 	}
 	return "", ""
+}
+
+func unreached(from, oldest float64) string {
+	return fmt.Sprintf("it holds from age %g, and no woman is followed beyond %.4g", from, oldest)
 }
 
 func (f *fitted) correlationTable() model.Table {

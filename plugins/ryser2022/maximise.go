@@ -26,7 +26,7 @@ const (
 func (t *target) maximise(ctx context.Context, progress model.Progress) (*model.Findings, error) {
 	free := t.free()
 	tick := counter(progress, 2*len(free))
-	mode, err := t.climb(ctx, false, 1e-8)
+	mode, err := t.climb(ctx, false, 1e-10)
 	if err != nil {
 		return nil, err
 	}
@@ -44,6 +44,9 @@ func (t *target) maximise(ctx context.Context, progress model.Progress) (*model.
 	f, best := newFitted(t, false), t.mixture(mode.X)
 	curved := func(j int) bool { return covariance.At(j, j) < vaguest }
 	for j, i := range free {
+		if i < len(t.changepoints) && best[i] < 1e-10 || t.priors[i].share && math.Abs(mode.X[j]) > farthest {
+			best[i] = math.Round(best[i])
+		}
 		for k := range j + 1 {
 			if curved(j) && curved(k) {
 				f.correlations.SetSym(i, free[k], covariance.At(j, k)/math.Sqrt(covariance.At(j, j)*covariance.At(k, k)))

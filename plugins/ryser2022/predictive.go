@@ -63,7 +63,7 @@ func (f *forecast) exceedance() float64 {
 // estimate is the expected count, with the interval of the drawn ones.
 func (f *forecast) estimate(name string) model.Estimate {
 	e := summarise(name, "cancers", f.drawn)
-	e.Value = stat.Mean(f.expected, nil)
+	e.Value, *e.Lower, *e.Upper = stat.Mean(f.expected, nil), math.Round(*e.Lower), math.Round(*e.Upper)
 	return e
 }
 

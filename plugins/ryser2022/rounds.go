@@ -199,7 +199,7 @@ func (c *counts) add(t *trial, table *model.Table, first start) (problems model.
 	for _, schedule := range t.schedules {
 		entries = append(entries, schedule[0])
 	}
-	c.about.notes = append(c.about.notes, fmt.Sprintf("The women of %s enter at a mean age of %.4g, and are followed for %.3g years after the last round.",
-		t.called(), stat.Mean(entries, nil), oldest[len(t.rows)]-oldest[len(t.rows)-1]))
+	c.about.notes = append(c.about.notes, fmt.Sprintf("The women of %s enter at a mean age of %.4g, and are followed for %.3g months after the last round.",
+		t.called(), stat.Mean(entries, nil), 12*(oldest[len(t.rows)]-oldest[len(t.rows)-1])))
 	return problems
 }

@@ -1,10 +1,12 @@
 package ryser2022
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/plugins/internal/mcmc"
@@ -17,10 +19,12 @@ type target struct {
 	priors        []prior
 	newLikelihood func() likelihood
 	facts         facts
+	// otherModes is filled by climb.
+	otherModes []mixture
 }
 
 func newTarget(r records, changepoints []float64, priors []prior) *target {
-	return &target{changepoints, priors, r.likelihoods(changepoints), r.facts()}
+	return &target{changepoints: changepoints, priors: priors, newLikelihood: r.likelihoods(changepoints), facts: r.facts()}
 }
 
 // free lists the entries of the mixture that have a coordinate.
@@ -115,22 +119,37 @@ func (t *target) density(withPriors bool) mcmc.LogDensity {
 	}
 }
 
-// climb finds the mode, from values of the right order for a screened cancer.
+// climb finds the highest mode, and notes the others that come near it. Slow cancers
+// and a mix of fast and indolent ones can explain weak records about equally well,
+// so it starts from both, and from between them.
 func (t *target) climb(ctx context.Context, withPriors bool, tolerance float64) (*mcmc.Mode, error) {
-	const sojourn = 4
-	f := &t.facts
-	onset := (f.screenDetected + f.interval + 1) / (f.screens + sojourn*f.women)
-	guess := append(slices.Repeat([]float64{min(onset, 0.01)}, len(t.changepoints)), 0.1, 1.0/sojourn, 0.8)
-	var x []float64
-	for _, i := range t.free() {
-		x = append(x, t.priors[i].coordinate(guess[i]))
+	const nearlyAsHigh = 3 // in log density
+	f, density := &t.facts, t.density(withPriors)
+	var modes []*mcmc.Mode
+	for _, from := range []struct{ indolent, sojourn float64 }{{0.1, 4}, {0.02, 12}, {0.5, 0.5}} {
+		onset := (f.screenDetected + f.interval + 1) / (f.screens + from.sojourn*f.women)
+		guess := append(slices.Repeat([]float64{min(onset, 0.01)}, len(t.changepoints)), from.indolent, 1/from.sojourn, 0.8)
+		var x []float64
+		for _, i := range t.free() {
+			x = append(x, t.priors[i].coordinate(guess[i]))
+		}
+		if mode, err := mcmc.Climb(ctx, density, x, tolerance); err == nil {
+			modes = append(modes, mode)
+		} else if ctx.Err() != nil {
+			return nil, err
+		}
 	}
-	mode, err := mcmc.Climb(ctx, t.density(withPriors), x, tolerance)
-	if errors.Is(err, mcmc.ErrNoStart) {
-		err = model.Mistake("priors", "the records are impossible at the fixed values",
+	if modes == nil {
+		return nil, model.Mistake("priors", "the records are impossible at the fixed values",
 			"free them: a sensitivity of 0 finds no cancer, one of 1 misses none, and with an indolent fraction of 1 none surfaces")
 	}
-	return mode, err
+	slices.SortStableFunc(modes, func(a, b *mcmc.Mode) int { return cmp.Compare(b.LogDensity, a.LogDensity) })
+	for _, other := range modes[1:] {
+		if other.Converged && other.LogDensity > modes[0].LogDensity-nearlyAsHigh && floats.Distance(other.X, modes[0].X, 2) > 1 {
+			t.otherModes = append(t.otherModes, t.mixture(other.X))
+		}
+	}
+	return modes[0], nil
 }
 
 // widestGuess bounds the variance that a mode's curvature may suggest for a coordinate.
@@ -158,7 +177,7 @@ type samplerParams struct {
 	Chains     int     `json:"chains" range:"[1,32]" default:"4" doc:"The number of chains, which run in parallel."`
 	Warmup     int     `json:"warmup" range:"[0,100000]" default:"200" doc:"The iterations of each chain that adapt the sampler, and are not kept."`
 	Draws      int     `json:"draws" range:"[10,25000]" default:"500" doc:"The draws kept from each chain."`
-	Acceptance float64 `json:"target_acceptance" range:"[0.5,0.999]" default:"0.8" doc:"The mean acceptance at which the step size aims. Raise it if there are divergences."`
+	Acceptance float64 `json:"target_acceptance" range:"[0.5,0.999]" default:"0.9" doc:"The mean acceptance at which the step size aims. Raise it if there are divergences."`
 	MaxDepth   int     `json:"max_depth" range:"[1,12]" default:"10" doc:"A trajectory doubles at most this many times."`
 }
 
