@@ -20,7 +20,7 @@ import (
 )
 
 func briefly(chains, draws int) samplerParams {
-	return samplerParams{Chains: chains, Warmup: 100, Draws: draws, Acceptance: 0.8, MaxDepth: 10}
+	return samplerParams{Chains: chains, Warmup: 100, Draws: draws, Acceptance: 0.9, MaxDepth: 10}
 }
 
 func estimatesOf(f *model.Findings) map[string]model.Estimate {
@@ -202,7 +202,7 @@ func TestWarnings(t *testing.T) {
 	warns(t, s.findings().Warnings, "the chains have not mixed", "effective sample size", "cut short",
 		"do not identify h2: it holds from age 65, and no woman is followed beyond 55.5", "do not identify h1")
 	s = must(target.sample(t.Context(), briefly(2, 400), 1, nil))
-	warns(t, s.findings().Warnings, "do not identify sensitivity: its posterior is about as wide as its prior", "do not identify indolent_fraction")
+	warns(t, s.findings().Warnings, "do not identify sensitivity: its posterior is about as wide as its prior", "do not identify mean_sojourn: its 95% interval")
 }
 
 func TestASecondPeakIsReported(t *testing.T) {

@@ -93,7 +93,7 @@ func TestGradientsInEveryCoordinate(t *testing.T) {
 	for _, r := range []records{historiesOf(load("histories.csv")), twoTrialRecords()} {
 		for trial, changepoints := range [][]float64{{0}, {30, 55}, {35, 45, 50, 52, 61, 66.1, 90}, paperChangepoints} {
 			priors := paperPriors(len(changepoints))
-			priors[len(changepoints)+trial%2*2].margin = 0.05
+			priors[len(changepoints)+trial%3].margin = 0.2
 			if trial == 3 {
 				priors[3].fixed, priors[0].fixed = new(0.0), new(0.002)
 			}
@@ -120,7 +120,7 @@ func TestGradientsInEveryCoordinate(t *testing.T) {
 func first(a, _ float64) float64 { return a }
 
 func TestPriorsKeepTheirDensityInEachCoordinate(t *testing.T) {
-	for _, p := range []prior{{a: 3, b: 20}, paperSensitivity, {share: true, a: 2, b: 7, margin: 0.03}, {share: true, a: 1, b: 1, margin: 0.25}} {
+	for _, p := range []prior{{a: 3, b: 20}, {a: 3, b: 20, margin: 2}, paperSensitivity, {share: true, a: 2, b: 7, margin: 0.03}, {share: true, a: 1, b: 1, margin: 0.25}} {
 		offset := func(value float64) float64 {
 			x := p.coordinate(value)
 			jacobian := fd.Derivative(func(x float64) float64 { return first(p.value(x)) }, x, &fd.Settings{Formula: fd.Central, Step: 1e-4})

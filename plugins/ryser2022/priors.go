@@ -50,7 +50,7 @@ type prior struct {
 	share bool
 	a, b  float64
 	fixed *float64
-	// margin, if not 0, gives a share the coordinate of a ramp; see prior.value.
+	// margin, if not 0, makes the coordinate a ramp; see coordinates.go.
 	margin float64
 }
 

@@ -13,7 +13,7 @@ import (
 )
 
 // A target is a model of some records, in the coordinates in which it is fitted:
-// the log of each rate and the logit of each share that is not fixed.
+// one for each entry of the mixture that is not fixed.
 type target struct {
 	changepoints  []float64
 	priors        []prior
@@ -36,57 +36,6 @@ func (t *target) free() []int {
 		}
 	}
 	return free
-}
-
-func logistic(x float64) float64 { return 1 / (1 + math.Exp(-x)) }
-
-// softplus returns ln(1 + exp(x)).
-func softplus(x float64) float64 { return max(x, 0) + math.Log1p(math.Exp(-math.Abs(x))) }
-
-// value returns the parameter at a coordinate, and its derivative by it. A share
-// with a margin s is the ramp
-//
-//	s (softplus(x) - softplus(x - 1/s))
-//
-// which is straight but for a bend within about s of 0 and of 1. The indolent
-// fraction's posterior is usually a bell cut off at 0. The logit draws that out into
-// a long tail beside a steep wall, where the sampler needs short steps; on the ramp
-// it stays nearly a bell. The Jacobian keeps the posterior the same.
-func (p prior) value(x float64) (value, slope float64) {
-	switch {
-	case p.margin > 0:
-		top := 1 / p.margin
-		return min(1, p.margin*(softplus(x)-softplus(x-top))), -p.margin * math.Expm1(-top) * logistic(x) * logistic(top-x)
-	case p.share:
-		return logistic(x), logistic(x) * logistic(-x)
-	}
-	return math.Exp(x), math.Exp(x)
-}
-
-// coordinate is the inverse of value.
-func (p prior) coordinate(value float64) float64 {
-	switch {
-	case p.margin > 0:
-		return value/p.margin + math.Log(math.Expm1(-value/p.margin)/math.Expm1((value-1)/p.margin))
-	case p.share:
-		return math.Log(value / (1 - value))
-	}
-	return math.Log(value)
-}
-
-// logDensity returns that of the coordinate, Jacobian included, and its derivative.
-func (p prior) logDensity(x float64) (density, slope float64) {
-	value, rise := p.value(x)
-	switch {
-	case p.margin > 0:
-		top := 1 / p.margin
-		rest, _ := p.value(top - x) // 1 - value, without cancellation
-		return (p.a-1)*math.Log(value) + (p.b-1)*math.Log(rest) + math.Log(rise),
-			rise*((p.a-1)/value-(p.b-1)/rest) + logistic(-x) - logistic(x-top)
-	case p.share:
-		return p.a*x - (p.a+p.b)*softplus(x), p.a - (p.a+p.b)*value
-	}
-	return p.a*x - p.b*value, p.a - p.b*value
 }
 
 func (t *target) mixture(x []float64) mixture {
@@ -155,18 +104,22 @@ func (t *target) climb(ctx context.Context, withPriors bool, tolerance float64) 
 // widestGuess bounds the variance that a mode's curvature may suggest for a coordinate.
 const widestGuess = 25
 
-// straighten puts each share on a ramp whose margin suits its posterior's width,
-// and finds the mode again.
+// straighten puts parameters on ramps whose margins suit the posterior's width, and
+// finds the mode again. The margins are those that gave the most effective draws for
+// a gradient in simulated cohorts; they cannot change the posterior.
 func (t *target) straighten(ctx context.Context, mode *mcmc.Mode) (*target, *mcmc.Mode, error) {
 	straight, x, covariance := *t, slices.Clone(mode.X), mode.Covariance(widestGuess)
 	straight.priors = slices.Clone(t.priors)
 	for j, i := range t.free() {
-		// A prior with a pole at 0 or 1 is best left on the logit scale.
-		if p := &straight.priors[i]; p.share && min(p.a, p.b) >= 1 {
-			value, slope := p.value(x[j])
-			p.margin = max(1e-6, min(0.25, 0.5*slope*math.Sqrt(covariance.At(j, j))))
-			x[j] = p.coordinate(value)
+		p, spread := &straight.priors[i], math.Sqrt(covariance.At(j, j))
+		value, slope := p.value(x[j])
+		switch {
+		case p.share && min(p.a, p.b) >= 1: // a pole at 0 or 1 needs the logit
+			p.margin = max(1e-6, min(0.25, 0.2*slope*spread))
+		case i == len(t.changepoints)+1 && spread < 0.35 && t.facts.interval >= 30: // else the sojourn time's tail needs the log
+			p.margin = 1.2 * spread / value
 		}
+		x[j] = p.coordinate(value)
 	}
 	mode, err := mcmc.Climb(ctx, straight.density(true), x, 1e-3)
 	return &straight, mode, err
