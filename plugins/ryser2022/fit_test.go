@@ -154,7 +154,7 @@ func TestCalibration(t *testing.T) {
 	for i, name := range parameterNames(2) {
 		var chiSquare float64
 		for _, count := range ranks[i] {
-			chiSquare += math.Pow(count-fits/bins, 2) / (fits / bins)
+			chiSquare += (count - fits/bins) * (count - fits/bins) / (fits / bins)
 		}
 		if p := (distuv.ChiSquared{K: bins - 1}).Survival(chiSquare); p < 0.002 {
 			t.Errorf("the ranks of %s are %v: p = %.2g", name, ranks[i], p)

@@ -21,7 +21,6 @@ func onsetName(piece int) string { return fmt.Sprint("h", piece) }
 // indolent fraction ψ, the progression rate λ and the sensitivity β.
 type mixture []float64
 
-func (m mixture) onset() []float64     { return m[:len(m)-3] }
 func (m mixture) indolent() float64    { return m[len(m)-3] }
 func (m mixture) progression() float64 { return m[len(m)-2] }
 func (m mixture) sensitivity() float64 { return m[len(m)-1] }

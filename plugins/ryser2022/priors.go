@@ -114,7 +114,8 @@ func (p *ratePrior) resolve(path string, problems *model.Problems) prior {
 func (p *sojournPrior) resolve(path string, problems *model.Problems) prior {
 	switch {
 	case only(2, p.Mean, p.SD, p.Fixed):
-		shape := 2 + math.Pow(*p.Mean / *p.SD, 2)
+		ratio := *p.Mean / *p.SD
+		shape := 2 + ratio*ratio
 		return prior{a: shape, b: *p.Mean * (shape - 1)}
 	case only(1, p.Fixed, p.Mean, p.SD):
 		return prior{fixed: new(1 / *p.Fixed)}

@@ -86,7 +86,7 @@ func (m *Mode) measure(density LogDensity, gradient []float64) error {
 		}
 	}
 	var eigen mat.EigenSym
-	if sum := mat.Sum(hessian); math.IsNaN(sum) || math.IsInf(sum, 0) || !eigen.Factorize(hessian, true) {
+	if sum := mat.Sum(hessian); math.IsNaN(sum) || math.IsInf(sum, 0) || !eigen.Factorize(hessian, true) { //nolint:misspell // the name is gonum's
 		return errors.New("the curvature of the density is not finite")
 	}
 	eigen.VectorsTo(&m.axes)

@@ -72,7 +72,7 @@ func (w *walker) learnMetric(draws *mat.Dense) {
 
 func cholesky(covariance mat.Symmetric) (*mat.TriDense, bool) {
 	var c mat.Cholesky
-	if !c.Factorize(covariance) {
+	if !c.Factorize(covariance) { //nolint:misspell // the name is gonum's
 		return nil, false
 	}
 	var lower mat.TriDense

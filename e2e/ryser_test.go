@@ -1,0 +1,239 @@
+package e2e
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+// ryserAnalysis writes a manifest whose one analysis is named a.
+func ryserAnalysis(method, data, params string) string {
+	return fmt.Sprintf("version: 1\nanalyses:\n  a:\n    plugin: ryser2022\n    method: %s\n    data: {%s}\n    params: {%s}\n", method, data, params)
+}
+
+func ryserSlow(t *testing.T) {
+	t.Helper()
+	if os.Getenv("SOJOURN_SLOW_TESTS") == "" {
+		t.Skip("SOJOURN_SLOW_TESTS is not set")
+	}
+	t.Parallel()
+}
+
+// ryserRounds are made-up counts.
+const ryserRounds = "Round,Screened,Screen detected,Interval cancers\n1,40000,400,40\n2,38000,170,34\n3,37000,150,37\n4,36000,160,\n"
+
+const ryserDesign = "entry_ages: [52, 56], screen_interval: 2, "
+
+func TestRyserClosedFormAgreesWithEngines(t *testing.T) {
+	onEngines(t, func(t *testing.T, engine string) {
+		const disease = "onset: {by_age: {0: 0.0002, 42.5: 0.004, 61: 0.009}}, indolent_fraction: 0.15, progression_rate: 0.22"
+		const ages = "[51.3, {from: 53, to: 71, every: 1.5}, 79.9]"
+		r := run(t, ryserAnalysis("overdiagnosis", "", disease+", sensitivity: 0.7, life_table: sweden-1980-1985, end_age: 85, schedules: {s: "+ages+"}")+`
+engine: `+engine+`
+population: {size: 400000, start_age: 51.3, end_age: 85, life_table: sweden-1980-1985}
+models: {m: {plugin: ryser2022, params: {`+disease+`}}}
+test: {plugin: standard, params: {sensitivity: 0.7, specificity: 1}}
+outcomes: [{plugin: standard}]
+strategies: {s: {ages: `+ages+`}}
+`)
+		for _, measure := range []string{"overdiagnosis_percent", "screen_detected", "overdiagnosed"} {
+			want := r.estimates("a")["s."+measure].number(t, "value")
+			within(t, measure, r.value("m/s/"+measure), want, 4*r.se("m/s/"+measure)+1e-5*want)
+		}
+	})
+}
+
+// TestRyserDrawsStayJoint has two routes to the same interval: the closed form over
+// the posterior, and a simulation that follows its rows.
+func TestRyserDrawsStayJoint(t *testing.T) {
+	t.Parallel()
+	r := run(t, ryserAnalysis("fit", "rounds: rounds.csv", ryserDesign+"changepoints: [37.5, 55], chains: 2, warmup: 100, draws: 20")+`
+  od:
+    plugin: ryser2022
+    method: overdiagnosis
+    data: {posterior: {from: a.posterior}}
+    params: {schedules: {s: [50, 54, 58]}, end_age: 70}
+engine: cohort
+uncertainty: {draws: 40}
+population: {start_age: 50, end_age: 70, life_table: us-2012}
+models: {m: {plugin: ryser2022, params: {from: a.natural_history}}}
+test: {plugin: standard, params: {sensitivity: {from: a.sensitivity}, specificity: 1}}
+outcomes: [{plugin: standard}]
+strategies: {s: {ages: [50, 54, 58]}}
+`, "rounds.csv", ryserRounds)
+	contains(t, r.stderr, "effective sample size")
+	closed := column(t, r.table("analyses/od/draws.csv"), "s.overdiagnosed")
+	for _, simulated := range column(t, r.table("draws.csv"), "overdiagnosed", "strategy", "s") {
+		nearest := math.Inf(1)
+		for _, v := range closed {
+			nearest = min(nearest, math.Abs(simulated/v-1))
+		}
+		within(t, "distance from a draw of the closed form", nearest, 0, 1e-6)
+	}
+	if row := r.row("m/s/overdiagnosed"); row.number(t, "upper") < 1.2*row.number(t, "lower") {
+		t.Errorf("the draws barely differ: %v", row)
+	}
+}
+
+func TestRyserDrawsFromElsewhere(t *testing.T) {
+	t.Parallel()
+	point := func(params string) float64 {
+		return run(t, ryserAnalysis("overdiagnosis", "", params)).estimates("a")["biennial.overdiagnosis_percent"].number(t, "value")
+	}
+	want := (point("onset: {by_age: {0: 0, 35: 0.002, 60: 0.004}}, indolent_fraction: 0.1, mean_sojourn: 5, sensitivity: 0.8") +
+		point("onset: {by_age: {0: 0, 35: 0.003, 60: 0.001}}, indolent_fraction: 0, mean_sojourn: 2, sensitivity: 0.6")) / 2
+	for _, draws := range []string{
+		"beta,lambda,psi,h1,h0,chain\n0.8,0.2,0.1,0.004,0.002,1\n0.6,0.5,0,0.001,0.003,1\n",
+		"h[1],h[2],Indolent fraction,Mean sojourn,Sensitivity\n0.002,0.004,0.1,5,0.8\n0.003,0.001,0,2,0.6\n",
+	} {
+		r := run(t, ryserAnalysis("overdiagnosis", "posterior: draws.csv", "changepoints: [35, 60]"), "draws.csv", draws)
+		near(t, "mean over the draws", r.estimates("a")["biennial.overdiagnosis_percent"].number(t, "value"), want, 1e-9)
+	}
+}
+
+func TestRyserVariantsOfTheFit(t *testing.T) {
+	t.Parallel()
+	fit := func(params string) *result {
+		return run(t, ryserAnalysis("fit", "rounds: rounds.csv", ryserDesign+params), "rounds.csv", ryserRounds)
+	}
+	r := fit("progressive_only: true, algorithm: maximum_likelihood, priors: {sensitivity: {fixed: 0.9}}")
+	contains(t, r.stdout, "indolent_fraction is fixed at 0", "sensitivity is fixed at 0.9")
+	contains(t, r.stderr, "do not identify h2")
+	if e := r.estimates("a"); e["indolent_fraction"] != nil || e["sensitivity"] != nil || e["h2"] != nil || e["h1"] == nil {
+		t.Errorf("the estimates are %v", e)
+	}
+	// Priors this firm leave the records almost no say.
+	e := fit("changepoints: [40], chains: 2, draws: 200, priors: {mean_sojourn: {mean: 3, sd: 0.003}, indolent_fraction: {mean: 0.2, sd: 0.0002}, " +
+		"onset: {mean: 0.002, sd: 0.000002}, sensitivity: {alpha: 700000, beta: 300000}}").estimates("a")
+	for name, want := range map[string][2]float64{"mean_sojourn": {3, 0.003}, "indolent_fraction": {0.2, 0.0002}, "h0": {0.002, 0.000002}, "sensitivity": {0.7, 0.000458}} {
+		near(t, name, e[name].number(t, "value"), want[0], 0.001)
+		near(t, "its sd", e[name].number(t, "se"), want[1], 0.25)
+	}
+}
+
+func TestRyserComparisonRejectsAWrongSet(t *testing.T) {
+	t.Parallel()
+	// Made-up counts, in which the older women have four times the cancers.
+	const rounds = "trial,round,age,women,screen_detected,interval_cancers\nyoung,1,45,20000,40,6\nyoung,2,47,19000,30,6\n" +
+		"old,1,65,20000,240,24\nold,2,67,19000,120,22\n"
+	r := run(t, ryserAnalysis("compare_changepoints", "rounds: rounds.csv", "sets: {flat: [35], rising: [35, 55]}, draws: 200, progressive_only: true")+
+		"  best: {plugin: ryser2022, method: fit, data: {rounds: rounds.csv}, params: {changepoints: {from: a.changepoints}, algorithm: maximum_likelihood}}\n",
+		"rounds.csv", rounds)
+	rows := r.table("analyses/a/comparison.csv")
+	difference := rows[1].number(t, "elpd_difference")
+	if rows[0]["set"] != "rising" || difference > -3*rows[1].number(t, "difference_se") || r.estimates("best")["h1"] == nil {
+		t.Errorf("the comparison is %v", rows)
+	}
+	within(t, "difference", difference, rows[1].number(t, "elpd")-rows[0].number(t, "elpd"), 1e-6)
+}
+
+func TestRyserNamesTheLineAndTheWoman(t *testing.T) {
+	t.Parallel()
+	refused(t, ryserAnalysis("fit", "histories: h.csv", ""), []string{"h.csv", `id,age,event
+w1,55,negative_screen
+w2,50,negative_screen
+w1,53,negative_screen
+w2,51,clinical
+w2,52,censored
+w3,60,screen_detcted
+w4,39.5,screen_detected
+w5,60,negative_screen
+w6,61,clinical
+w7,62,negative_screen
+w7,62,screen_detected
+w8,,censored
+`},
+		"h.csv:4: woman w1 has rows out of order", "h.csv:6: woman w2 has an event after her last",
+		`h.csv:7: woman w3 has the unknown event "screen_detcted"`, "h.csv:8: woman w4 has a cancer at age 39.5",
+		"h.csv:9: woman w5 has no last event", "h.csv:10: woman w6 has no screen", "h.csv:12: woman w7 has two screens", "h.csv:13: woman w8 has a row without an age")
+}
+
+func TestRyserRefusals(t *testing.T) {
+	t.Parallel()
+	files := []string{
+		"h.csv", "id,age,event\n1,43,screen_detected\n", "none.csv", "id,age,event\n1,50,negative_screen\n1,50,censored\n", "r.csv", ryserRounds,
+		"gap.csv", "round,women,screen_detected,interval_cancers\n1,100,1,0\n3,90,1,0\n", "d.csv", "h0,h1,psi,lambda\n0.002,0.003,0.1,0.2\n",
+		"bad.csv", "h0,psi,lambda,beta\n0.002,0.1,0.2,0.8\n-1,0.1,0.2,0.8\n",
+	}
+	manifest, texts := "version: 1\nanalyses:\n", []string{}
+	for i, c := range [][4]string{
+		{"fit", "", "", "there are no screening records"},
+		{"fit", "histories: none.csv", "", "no woman has a cancer"},
+		{"fit", "histories: h.csv", "entry_ages: 50", "histories do not use it"},
+		{"fit", "histories: h.csv", "changepoints: []", "there are 0 changepoints"},
+		{"fit", "histories: h.csv", "priors: {sensitivity: {alpha: 3, sd: 0.1}}", "mixes two ways"},
+		{"fit", "histories: h.csv", "priors: {onset: [{fixed: 0.1}, {fixed: 0.2}]}", "2 priors for 3 onset hazards"},
+		{"fit", "rounds: r.csv", "screen_interval: 2", "ages at the first screen"},
+		{"fit", "rounds: r.csv", "entry_ages: 30, screen_interval: 2", "r.csv:2: round 1 of the trial has cancers"},
+		{"fit", "rounds: gap.csv", ryserDesign, "gap.csv:3: the trial has no round 2"},
+		{"compare_changepoints", "histories: h.csv", "", "first changepoint of set G5"},
+		{"overdiagnosis", "posterior: d.csv", "sensitivity: 0.8", "2 onset hazards, but there are 0 changepoints"},
+		{"overdiagnosis", "posterior: d.csv", "changepoints: [40, 50]", "no column sensitivity (or beta)"},
+		{"overdiagnosis", "posterior: bad.csv", "changepoints: [40]", "bad.csv:3: h0 is not a number of at least 0"},
+		{"overdiagnosis", "", "mean_sojourn: 4, progression_rate: 0.25", "mean_sojourn is given too"},
+		{"overdiagnosis", "", "end_age: 70", "after end_age"},
+	} {
+		manifest += fmt.Sprintf("  a%d: {plugin: ryser2022, method: %s, data: {%s}, params: {%s}}\n", i, c[0], c[1], c[2])
+		texts = append(texts, c[3])
+	}
+	refused(t, manifest, files, texts...)
+	refused(t, ryserAnalysis("fit", "rounds: r.csv", ryserDesign+"priors: {indolent_fraction: {fixed: 1}}"), files, "impossible at the fixed values")
+}
+
+func TestRyserAuthorsDraws(t *testing.T) {
+	t.Parallel()
+	r := run(t, ryserAnalysis("overdiagnosis", "posterior: '"+outside(t, "ryser2022/authors_posterior_draws.csv")+"'",
+		"changepoints: [40, 55, 65], life_table: {file: '"+outside(t, "ryser2022/other_cause_hazard_1971_cohort.csv")+"'}"))
+	// Ryser et al. (2022), Results.
+	e := r.estimates("a")
+	for name, want := range map[string]float64{"value": 15.4, "lower": 9.4, "upper": 26.5} {
+		within(t, "biennial "+name, e["biennial.overdiagnosis_percent"].number(t, name), want, 0.1)
+	}
+	within(t, "indolent", e["biennial.indolent_percent"].number(t, "value"), 6.1, 0.1)
+	within(t, "progressive", e["biennial.progressive_percent"].number(t, "value"), 9.3, 0.1)
+	within(t, "annual", e["annual.overdiagnosis_percent"].number(t, "value"), 14.6, 0.2)
+	for age, want := range map[string]float64{"50": 11.5, "58": 11.6, "66": 16.7, "74": 23.6} {
+		within(t, "at "+age, column(t, r.table("analyses/a/by_screen.csv"), "overdiagnosis_percent", "schedule", "biennial", "age", age)[0], want, 0.2)
+	}
+}
+
+// TestRyserCanadianTrials has no published answer under this model. It asks that the
+// sampler mixes on real counts, and that the fit reproduces them.
+func TestRyserCanadianTrials(t *testing.T) {
+	t.Parallel()
+	data := "rounds: '" + outside(t, "trials/screening_cnbss_rounds.csv") + "'"
+	const design = "screen_interval: 1, trials: {CNBSS-1: {entry_ages: {from: 40.5, to: 49.5, every: 1}}, CNBSS-2: {entry_ages: {from: 50.5, to: 59.5, every: 1}}}"
+	r := run(t, ryserAnalysis("fit", data, design+", changepoints: [35, 50], chains: 2")+
+		"  check: {plugin: ryser2022, method: predictive_check, data: {"+data+", posterior: {from: a.posterior}}, params: {"+design+"}}\n")
+	fit, check := r.estimates("a"), r.estimates("check")
+	within(t, "R-hat", fit["max_rhat"].number(t, "value"), 1, 0.02)
+	within(t, "screen-detected", fit["screen_detected"].number(t, "value"), 592, 0)
+	within(t, "p-value", check["p_value"].number(t, "value"), 0.5, 0.45)
+}
+
+func TestRyserScenarioRecoversItsTruth(t *testing.T) {
+	ryserSlow(t)
+	r := runScenario(t, "ryser-fit")
+	fitted, truth := r.row("fitted/biennial/overdiagnosis_percent"), r.value("truth/biennial/overdiagnosis_percent")
+	if truth < fitted.number(t, "lower") || truth > fitted.number(t, "upper") {
+		t.Errorf("the truth, %g, is outside %v", truth, fitted)
+	}
+	contains(t, read(t, r.dir, "report.html"), "Trace of the mean sojourn time", "Interval cancers by round", "Overdiagnosis by screen")
+}
+
+func TestRyserScenarioOfARivalModel(t *testing.T) {
+	ryserSlow(t)
+	r := runScenario(t, "ryser-rival")
+	closed := r.estimates("overdiagnosis")["biennial.overdiagnosis_percent"]
+	// One is at the posterior means, and the other a mean over the posterior.
+	near(t, "the simulated estimate", r.value("estimated/biennial/overdiagnosis_percent"), closed.number(t, "value"), 0.03)
+	if truth := r.value("truth/biennial/overdiagnosis_percent"); truth >= closed.number(t, "lower") {
+		t.Errorf("the truth is %g, but the documentation says that the mixture overestimates it", truth)
+	}
+	if histories := read(t, filepath.Join(r.dir, "analyses", "synthetic", "histories.csv")); !strings.HasPrefix(histories, "id,age,event\n") {
+		t.Errorf("the histories begin %.40q", histories)
+	}
+}
