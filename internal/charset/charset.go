@@ -12,6 +12,9 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
+// Guessed is the one encoding that nothing in a file confirms.
+const Guessed = "Windows-1252"
+
 // Decode returns the text and the name of its encoding. Text that is neither
 // UTF-16 nor valid UTF-8 is taken for Windows-1252. It may reuse data's memory.
 func Decode(data []byte) (text []byte, name string, err error) {
@@ -44,7 +47,7 @@ func detect(data []byte) (string, encoding.Encoding) {
 	if utf8.Valid(data) {
 		return "UTF-8", nil
 	}
-	return "Windows-1252", charmap.Windows1252
+	return Guessed, charmap.Windows1252
 }
 
 // unixLines rewrites CR LF, CR CR LF and a lone CR as LF, in place.

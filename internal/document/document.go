@@ -19,7 +19,7 @@ import (
 
 // The limits on a document.
 const (
-	MaxBytes = 2 << 20
+	MaxBytes = 1 << 20
 	MaxDepth = 64
 	// MaxNodes counts an alias as all that it stands for.
 	MaxNodes = 1_000_000
@@ -118,6 +118,10 @@ func explain(err error, text []byte) (line int, problem, fix string) {
 		return max(line, 1), tooDeep, "flatten it"
 	} else if at := tabIndent.FindIndex(text); at != nil {
 		return lineAt(at[0]), "this line is indented with a tab", "YAML indents with spaces only"
+	} else if at := bytes.Index(text, []byte(":\u00a0")); at >= 0 {
+		return lineAt(at), "a no-break space follows the colon, as in text from a web page", "type a plain space there"
+	} else if at := bytes.Index(text, []byte("```")); at >= 0 {
+		return lineAt(at), "this line is a Markdown fence", "remove it"
 	}
 	return max(line, 1), "this is not valid YAML: " + problem, fix
 }

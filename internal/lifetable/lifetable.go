@@ -64,7 +64,7 @@ func request(cohort bool) table.Request {
 	if cohort {
 		columns = append(columns, model.ColumnSpec{Name: "year", Type: model.IntegerColumn, Key: true})
 	}
-	return table.Request{Layout: model.Layout{Columns: columns}, Scaled: []string{"qx", "mx"}}
+	return table.Request{Layout: model.Layout{Columns: columns}, Scaled: []string{"qx", "mx"}, FirstOf: []string{"qx", "mx", "lx", "ex"}}
 }
 
 // Read reads a life table from a file. With a cohort, which is a year of birth,

@@ -30,7 +30,7 @@ var axisColumns = []model.ColumnSpec{
 const incidenceUnit = "per person-year"
 
 func lookupRequest(value model.ColumnSpec) table.Request {
-	want := table.Request{Sparse: true, Rest: value.Name, Scaled: []string{value.Name}}
+	want := table.Request{Sparse: true, Loose: true, Rest: value.Name, Scaled: []string{value.Name}}
 	for _, c := range axisColumns {
 		c.Key, c.Optional = true, true
 		want.Columns = append(want.Columns, c)

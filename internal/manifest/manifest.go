@@ -34,6 +34,8 @@ const (
 	MaxStrategies = 1000
 	MaxScreens    = 1000
 	MaxGroups     = 50
+	// MaxBreadth bounds a model's states times the strategies, and so its memory.
+	MaxBreadth = 10_000
 )
 
 // An Engine is a way to work a model out.
@@ -114,6 +116,10 @@ func Load(ctx context.Context, path string, h *host.Host, overrides Overrides) (
 	if err != nil {
 		return nil, nil, err
 	}
+	return load(ctx, path, text, h, overrides)
+}
+
+func load(ctx context.Context, path string, text []byte, h *host.Host, overrides Overrides) (*Manifest, []string, error) {
 	root, mistakes := document.Parse(path, text)
 	if root == nil {
 		return nil, nil, mistakes.Err()

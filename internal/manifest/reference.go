@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -83,7 +84,14 @@ func (it item) follow() item {
 		file, _ := it.get("draws")
 		path := cmp.Or(file.Get("file"), file.Node).Text
 		source.name, name, source.anyCase = filepath.ToSlash(filepath.Clean(path)), text, true
-		source.findings, _ = readTable(file, table.Request{Layout: model.Layout{Open: true}}, findingsOfDraws)
+		read, _ := readTable(file, table.Request{Layout: model.Layout{Open: true}}, newDrawsFile)
+		for _, fault := range read.faults {
+			if table.Alike(fault.Where, "column "+name) {
+				it.d.mistakes = append(it.d.mistakes, fault)
+				return it.voided()
+			}
+		}
+		source.findings = read.findings
 	case !dotted:
 		it.fail(diag.Quote(text)+" does not say which analysis it is from", "write {from: ANALYSIS."+text+"}")
 	case it.has("result"):
@@ -120,22 +128,25 @@ func (it item) earlierFindings(analysis string) *model.Findings {
 	return findings
 }
 
-// findingsOfDraws makes each column of numbers an estimate, with its mean for a value.
-func findingsOfDraws(data *table.Data) (*model.Findings, error) {
-	findings := &model.Findings{Draws: &data.Table}
+// A drawsFile has an estimate, its mean, for each column that is all numbers. The
+// other columns have a fault, which matters only if the manifest uses them.
+type drawsFile struct {
+	findings *model.Findings
+	faults   diag.List
+}
+
+func newDrawsFile(data *table.Data) (drawsFile, error) {
+	f := drawsFile{findings: &model.Findings{Draws: &data.Table}}
 	for _, c := range data.Columns {
-		for row := range data.Rows() {
-			if c.Missing(row) {
-				return nil, diag.List{data.Mistake(row, c.Name, "the value is missing", "remove the row, or the column if it is not needed")}
-			}
-		}
-		if c.Numbers != nil {
-			findings.Estimates = append(findings.Estimates, model.Estimate{Name: c.Name, Value: stat.Mean(c.Numbers, nil)})
-		} else if row := table.Stray(&c); row >= 0 {
-			return nil, diag.List{data.Mistake(row, c.Name, diag.Quote(c.Label(row))+" is not a number", "correct it, or remove the row")}
+		if row := table.FirstText(&c); row >= 0 {
+			f.faults = append(f.faults, data.Mistake(row, c.Name, diag.Quote(c.Label(row))+" is not a number", "correct it, or remove the row"))
+		} else if row := slices.IndexFunc(c.Numbers, math.IsNaN); row >= 0 {
+			f.faults = append(f.faults, data.Mistake(row, c.Name, "the value is missing", "fill it in, or remove the row"))
+		} else {
+			f.findings.Estimates = append(f.findings.Estimates, model.Estimate{Name: c.Name, Value: stat.Mean(c.Numbers, nil)})
 		}
 	}
-	return findings, nil
+	return f, nil
 }
 
 // finding returns a source's parameter set, table or estimate of some name.

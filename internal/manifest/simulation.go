@@ -208,6 +208,10 @@ func (it item) model(name string, s *Simulation) *Model {
 	if m.Setting.Disease = opened.Disease; len(opened.Disease.States) > 0 {
 		d.states = opened.Disease.States
 	}
+	if len(d.states)*len(s.Strategies) > MaxBreadth {
+		it.fail(fmt.Sprintf("%d states times %d strategies is over the limit of %d", len(d.states), len(s.Strategies), MaxBreadth),
+			"split the strategies over several runs: with one seed they meet the same women")
+	}
 	if survival, given := it.get("survival"); given {
 		m.Setting.Disease.Survival = survival.survival(opened.Disease.Survival, ready)
 	}

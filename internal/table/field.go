@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/sojourn/sojourn/core/model"
+	"github.com/sojourn/sojourn/internal/charset"
 	"github.com/sojourn/sojourn/internal/diag"
 	"github.com/sojourn/sojourn/internal/schema"
 )
@@ -25,6 +26,8 @@ type field struct {
 	standsFor *model.ColumnSpec
 	// inferred marks a column that becomes numbers if all its labels are.
 	inferred bool
+	// spare marks a column whose faulty cells are missing.
+	spare bool
 
 	column model.Column
 	codes  map[string]int32
@@ -41,6 +44,8 @@ func (r *reader) addField(spec model.ColumnSpec, index int) *field {
 		name, _, _ := strings.Cut(level, "|")
 		f.column.Levels = append(f.column.Levels, name)
 	}
+	f.spare = slices.Contains(r.want.FirstOf, spec.Name) &&
+		slices.ContainsFunc(r.fields, func(other *field) bool { return slices.Contains(r.want.FirstOf, other.spec.Name) })
 	header := r.header[index]
 	if spec.Type == model.RateColumn || slices.Contains(r.want.Scaled, spec.Name) {
 		f.setScale(r, header, r.source.Per)
@@ -79,7 +84,7 @@ func (f *field) read(r *reader, cell string) (problem, fix string) {
 	if f.spec.Type == model.LabelColumn {
 		code, known := f.codes[cell]
 		if !known {
-			if code, problem, fix = f.newLabel(cell); problem == "" {
+			if code, problem, fix = f.newLabel(cell, r.want.Loose); problem == "" {
 				f.codes[cell] = code
 			}
 		}
@@ -107,7 +112,7 @@ func (f *field) read(r *reader, cell string) (problem, fix string) {
 // truths are the spellings of a yes-or-no column, which has the levels or range 0 and 1.
 var truths = map[string]float64{"no": 0, "n": 0, "false": 0, "f": 0, "yes": 1, "y": 1, "true": 1, "t": 1}
 
-func (f *field) newLabel(cell string) (code int32, problem, fix string) {
+func (f *field) newLabel(cell string, loose bool) (code int32, problem, fix string) {
 	folded := fold(cell)
 	if v, err := strconv.ParseFloat(cell, 64); err == nil {
 		folded = strconv.FormatFloat(v, 'f', -1, 64)
@@ -127,6 +132,11 @@ func (f *field) newLabel(cell string) (code int32, problem, fix string) {
 		return -1, "the value is missing", "fill it in"
 	case f.spec.Levels != nil:
 		return -1, diag.Quote(cell) + " is not a known value", diag.Choose(cell, f.column.Levels)
+	}
+	if loose && len(f.column.Levels) < fewLevels {
+		if i := slices.IndexFunc(f.column.Levels, func(level string) bool { return Alike(level, cell) }); i >= 0 {
+			return int32(i), "", ""
+		}
 	}
 	f.column.Levels = append(f.column.Levels, strings.Clone(unguard(cell)))
 	return int32(len(f.column.Levels) - 1), "", ""
@@ -158,6 +168,27 @@ func (f *field) readNumber(r *reader, cell string) (v float64, problem, fix stri
 	return v, "", ""
 }
 
+// fewLevels is the most labels of a column that holds categories, not identifiers.
+const fewLevels = 1000
+
+// doubtLabels warns of labels that may be garbled, or one category spelt in two ways.
+func (r *reader) doubtLabels(f *field) {
+	if f.spec.Levels != nil || len(f.column.Levels) > fewLevels {
+		return
+	}
+	spelt, warned := map[string]string{}, !slices.Contains(r.format, charset.Guessed)
+	for _, label := range f.column.Levels {
+		key := strings.ToLower(strings.Join(strings.Fields(label), ""))
+		if other, seen := spelt[key]; seen {
+			r.warn(fmt.Sprintf("%s and %s in column %s are taken to be different", diag.Quote(other), diag.Quote(label), f.spec.Name))
+		}
+		if spelt[key] = label; !warned && strings.ContainsFunc(label, func(c rune) bool { return c >= 0x80 }) {
+			warned = true
+			r.warn(fmt.Sprintf("the file is not UTF-8, and is read as %s; if %s is garbled, save it as UTF-8", charset.Guessed, diag.Quote(label)))
+		}
+	}
+}
+
 // finishColumns does what needs a whole column, and builds the table.
 func (r *reader) finishColumns() {
 	for i := 0; i < len(r.fields); i++ {
@@ -183,6 +214,7 @@ func (r *reader) finishColumns() {
 		case f.spec.Type == model.RateColumn:
 			r.checkRate(f)
 		}
+		r.doubtLabels(f)
 		r.data.Columns = append(r.data.Columns, f.column)
 	}
 }
@@ -235,19 +267,7 @@ func (r *reader) checkRate(f *field) {
 	}
 }
 
-// Stray returns the first row with text in a column of labels that are mostly
-// numbers, or -1.
-func Stray(c *model.Column) int {
-	first, texts := -1, 0
-	for row := range c.Codes {
-		if !c.Missing(row) && !isNumber(c.Label(row)) {
-			if texts++; first < 0 {
-				first = row
-			}
-		}
-	}
-	if 2*texts > len(c.Codes) {
-		return -1
-	}
-	return first
+// FirstText returns the first row with a label that is no number, or -1.
+func FirstText(c *model.Column) int {
+	return slices.IndexFunc(c.Codes, func(code int32) bool { return code >= 0 && !isNumber(c.Levels[code]) })
 }

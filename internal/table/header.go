@@ -197,7 +197,7 @@ func (r *reader) findHeader() {
 		}
 	}
 	if best < 0 {
-		r.fail(0, "", "the file is empty", "it needs a header and rows: "+r.wanted())
+		r.fail(0, "", "the file is empty", strings.TrimSuffix("it needs a header and rows, with the columns "+r.wanted(), ", with the columns "))
 	}
 }
 

@@ -17,8 +17,11 @@ import (
 	"github.com/sojourn/sojourn/internal/diag"
 )
 
-// MaxBytes is the limit on a file's size, after decompression.
-const MaxBytes = 512 << 20
+// The limits on a file's size, after decompression.
+const (
+	MaxBytes = 512 << 20
+	MaxRows  = 25_000_000
+)
 
 // A sheet is a file's content before anything is known of its columns: text,
 // or the cells of a worksheet.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"iter"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -67,10 +68,10 @@ func (r *reader) body() iter.Seq2[int, []string] {
 	}
 }
 
-// isComment spots "# ..." and the rule of dashes under a header.
+// isComment spots "# ...", a code fence and the rule of dashes under a header.
 func isComment(cells []string) bool {
 	first := cells[0]
-	return first == "#" || strings.HasPrefix(first, "# ") || strings.HasPrefix(first, "---") && strings.Trim(strings.Join(cells, ""), "-+ ") == ""
+	return first == "#" || strings.HasPrefix(first, "```") || strings.HasPrefix(first, "# ") || strings.HasPrefix(first, "---") && strings.Trim(strings.Join(cells, ""), "-+ ") == ""
 }
 
 // readRows reads every row. Text after the last row of data is a note; the
@@ -89,7 +90,7 @@ func (r *reader) readRows() {
 			r.readRow(noteLine, note)
 			note = nil
 		}
-		if r.readRow(line, cells); len(r.mistakes) >= mostMistakes {
+		if r.readRow(line, cells); r.enough {
 			return
 		}
 	}
@@ -97,7 +98,7 @@ func (r *reader) readRows() {
 		text := fmt.Sprintf("line %d (%s) and any below it are taken for notes", noteLine, diag.Quote(note[0]))
 		r.notes = append(r.notes, text)
 		if noteLine == lastLine+1 && r.fields[0].spec.Type == model.LabelColumn {
-			r.data.Warnings = append(r.data.Warnings, r.name+": "+text)
+			r.warn(text)
 		}
 	}
 	if len(r.data.Lines) == 0 && len(r.mistakes) == 0 {
@@ -105,32 +106,32 @@ func (r *reader) readRows() {
 	}
 }
 
-// isNote reports whether a row is prose: no wanted column holds a value, and it
-// starts with a sentence or stands apart from the data.
+// isNote reports whether a row is prose: it starts with a sentence or stands apart
+// from the data, and no wanted column holds a value. In doubt it is data, since a
+// note taken for data gives a mistake, and data taken for a note would be lost.
 func (r *reader) isNote(cells []string, apart bool) bool {
 	i := slices.IndexFunc(cells, func(cell string) bool { return cell != "" })
 	if i < 0 || isNumber(cells[i]) {
 		return i < 0
 	}
-	words := r.split.separator == ' ' && len(cells) != len(r.header)
-	if !apart && !words && !strings.ContainsAny(cells[i], " :") {
+	first, words := cells[i], r.split.separator == ' ' && len(cells) != len(r.header)
+	if !apart && !words && !strings.ContainsAny(first, " :") {
 		return false
 	}
-	if _, isAge := parseAges(cells[i]); isAge || words {
-		return !isAge && (apart || strings.HasSuffix(cells[i], ":") || !slices.ContainsFunc(cells, isNumber))
+	if _, isAge := parseAges(first); isAge || words {
+		return !isAge && (apart || strings.HasSuffix(first, ":") || !slices.ContainsFunc(cells, isNumber))
 	}
-	values, numbers := 0, 0
+	values, named := 0, false
 	for _, f := range r.fields {
-		if f.spec.Type == model.LabelColumn && !f.inferred {
-			continue
-		}
-		numbers++
-		if cell := cellAt(cells, f.index); f.index != i && (isNumber(cell) || cell != "" && isMissing(cell)) {
+		switch cell := cellAt(cells, f.index); {
+		case f.index == i:
+			named = f.spec.Type == model.LabelColumn
+		case cell != "" && (isNumber(cell) || isMissing(cell) || !apart && !strings.Contains(cell, " ")):
 			values++
 		}
 	}
-	// The commas of "Source: NCHS, 2021" make cells of their own.
-	return values == 0 && numbers > 0 || strings.Contains(cells[i], ": ") && (apart || values < numbers-1 || r.fields[0].spec.Type != model.LabelColumn)
+	// The commas of "Source: a registry, 2020" make cells of their own.
+	return values == 0 || strings.Contains(first, ": ") && (!named || apart && values < len(r.fields)-1 || strings.HasPrefix(fold(first), "source"))
 }
 
 func (r *reader) readRow(line int, cells []string) {
@@ -152,13 +153,42 @@ func (r *reader) readRow(line int, cells []string) {
 		if cell := cellAt(cells, f.index); f.spec.Type == model.AgesColumn && isSummary(cell) {
 			r.notes = append(r.notes[:min(len(r.notes), 5)], fmt.Sprintf("line %d (age %s) is left out", line, diag.Quote(cell)))
 			return
+		} else if f.spec.Key && f.spec.Type == model.LabelColumn && strings.EqualFold(cell, "total") {
+			r.warn(fmt.Sprintf("line %d is taken for a total, and left out; if it is none, rename it", line))
+			return
 		}
+	}
+	if len(r.data.Lines) == 0 && r.holdsUnits(cells) {
+		r.fail(line, "", "this row has no data, and may hold units", `move the units into the header, as "rate per 100000", and remove the row`)
+		r.enough = true
+		return
 	}
 	r.data.Lines = append(r.data.Lines, int32(line))
 	for _, f := range r.fields {
-		if problem, fix := f.read(r, cellAt(cells, f.index)); problem != "" {
+		if problem, fix := f.read(r, cellAt(cells, f.index)); problem != "" && f.spare {
+			f.column.Numbers[len(f.column.Numbers)-1] = math.NaN()
+		} else if problem != "" {
 			r.fail(line, r.header[f.index], problem+r.ageOf(cells, f), fix)
 		}
+	}
+}
+
+// holdsUnits reports whether a row has words, and no digit but in a unit, where numbers belong.
+func (r *reader) holdsUnits(cells []string) bool {
+	words := false
+	for _, f := range r.fields {
+		if cell := cellAt(cells, f.index); f.spec.Type != model.LabelColumn || f.inferred {
+			if words = words || !isMissing(cell); strings.ContainsAny(perUnit.ReplaceAllString(cell, ""), "0123456789") {
+				return false
+			}
+		}
+	}
+	return words
+}
+
+func (r *reader) warn(warning string) {
+	if len(r.data.Warnings) < mostMistakes {
+		r.data.Warnings = append(r.data.Warnings, r.name+": "+warning)
 	}
 }
 

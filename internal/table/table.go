@@ -57,6 +57,11 @@ type Request struct {
 	Scaled []string
 	// Sparse lets the ages of a key leave gaps, as the steps of a lookup do.
 	Sparse bool
+	// Loose takes labels that differ only in case, spacing or punctuation for one.
+	Loose bool
+	// FirstOf names columns of which only the first present must be sound. A faulty
+	// cell of the others is missing: they may be something else of the same name.
+	FirstOf []string
 	// Rest names a column that, if no header matches, is the only one left over.
 	Rest string
 }
@@ -83,6 +88,9 @@ func Convert(t *model.Table, source Source, want Request) (*Data, error) {
 func (s *sheet) read(source Source, want Request) (*Data, error) {
 	r := &reader{sheet: s, source: source, want: want, data: &Data{SHA256: s.sha256}}
 	r.data.Name = s.name
+	if strings.Count(s.text, "\n") > MaxRows {
+		return nil, diag.In(s.name, 0, "the file has more than the limit of "+diag.Count(MaxRows, "", "lines"), "keep only the rows that are needed")
+	}
 	for _, step := range []func(){r.findHeader, r.bindColumns, r.readRows, r.finishColumns, r.checkKeys} {
 		if step(); len(r.mistakes) > 0 {
 			return nil, r.mistakes.Err()
@@ -109,16 +117,22 @@ type reader struct {
 	evidence *evidence
 	notes    []string
 	mistakes diag.List
+	enough   bool
 }
 
-// mostMistakes ends the reading of a file that is wrong throughout.
-const mostMistakes = 10
+// So many mistakes, or so many of one kind, end the reading of a file.
+const (
+	mostMistakes = 10
+	mostAlike    = 3
+)
 
 func (r *reader) fail(line int, column, problem, fix string) {
 	if column != "" {
 		column = "column " + column
 	}
-	if len(r.mistakes) < mostMistakes {
+	// A few examples of one fault are enough, and end the reading.
+	alike := slices.DeleteFunc(slices.Clone(r.mistakes), func(m diag.Mistake) bool { return m.Where != column || m.Fix != fix })
+	if r.enough = r.enough || len(alike) == mostAlike || len(r.mistakes) == mostMistakes; !r.enough {
 		r.mistakes = append(r.mistakes, diag.Mistake{File: r.name, Line: line, Where: column, Problem: problem, Fix: fix})
 	}
 }
@@ -128,6 +142,9 @@ func (r *reader) describe() {
 	format = slices.DeleteFunc(format, func(s string) bool { return s == "" })
 	var columns []string
 	for _, f := range r.fields {
+		if f.spare {
+			continue
+		}
 		text := f.spec.Name
 		if header := r.header[f.index]; header != f.spec.Name {
 			text += " from " + diag.Quote(header)
