@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -17,13 +16,6 @@ func spragueAnalysis(name, method, data, params string) string {
 }
 
 const spragueHead = "version: 1\nanalyses:\n"
-
-func spragueSlow(t *testing.T) {
-	t.Helper()
-	if os.Getenv("SOJOURN_SLOW_TESTS") == "" {
-		t.Skip("SOJOURN_SLOW_TESTS is not set")
-	}
-}
 
 func spragueFile(t *testing.T, name string) string { return testdata(t, "sprague2023/"+name) }
 
@@ -88,7 +80,7 @@ func TestSpragueAgreesWithGLMAndPROC(t *testing.T) {
 }
 
 func TestSpragueTestsAndPolynomialsAgreeWithR(t *testing.T) {
-	spragueSlow(t)
+	slow(t)
 	t.Parallel()
 	r := run(t, spragueHead+spragueAnalysis("fit", "fit", "screens: {file: "+spragueFile(t, "screens_complete.csv.gz")+", where: {fold: 1}}",
 		"folds: 0, terms: [age, age2, year, density, menopause*family_history], test_interactions: [menopause, 'age2:density'], fractional_polynomials: [age, year]"))
@@ -115,7 +107,7 @@ func TestSpragueTestsAndPolynomialsAgreeWithR(t *testing.T) {
 }
 
 func TestSpragueImputationAgreesWithMice(t *testing.T) {
-	spragueSlow(t)
+	slow(t)
 	t.Parallel()
 	fit := run(t, spragueHead+spragueAnalysis("fit", "fit", "screens: "+spragueFile(t, "screens.csv.gz"), "folds: 0")).estimates("fit")
 	for prefix, reference := range map[string]string{"coef.": "mice_dcis_pooled.csv", "competing_coef.": "mice_competing_pooled.csv"} {
@@ -136,7 +128,7 @@ func TestSpragueImputationAgreesWithMice(t *testing.T) {
 }
 
 func TestSpragueScreensScenarioFindsItsTruthOnAnyWorkers(t *testing.T) {
-	spragueSlow(t)
+	slow(t)
 	t.Parallel()
 	r, alone := runScenario(t, "sprague-screens", "--workers", "3"), runScenario(t, "sprague-screens", "--workers", "1")
 	for _, file := range []string{"estimates.csv", "models.csv", "risk_by_group.csv", "calibration.csv"} {

@@ -134,7 +134,7 @@ func (k *curve) plot(section *curve, out *model.Findings) {
 		Name: "cumulative_excess", Title: "Cumulative excess incidence", XLabel: age, YLabel: "Excess cases per 100,000 women", Layers: cumulative,
 		Caption: "The excess builds up during screening, and falls as the cancers found early fail to appear later. What is left is taken as non-progressive." + intervals,
 	}, model.Plot{
-		Name: "relative_incidence", Title: "Incidence with screening, relative to none", XLabel: age, YLabel: "Relative incidence (ratio)",
+		Name: "relative_incidence", Title: "Relative incidence", XLabel: age, YLabel: "Incidence with screening over without",
 		Caption: fmt.Sprintf("Invited women are screened at ages %d to %d.%s", k.ScreeningAges.From, k.ScreeningAges.To, intervals),
 		Layers:  []model.Layer{findings.Level(1, from, to), layer("relative incidence", model.Line, "relative_incidence")},
 	}, model.Plot{

@@ -71,8 +71,11 @@ func (p excessAnalysisParams) fromCoefficients(out *model.Findings) error {
 		p.Share = new(paperShare)
 	}
 	ages, years := paperAges, paperYears
-	if s := m.splines[ageSpline]; s != nil {
-		ages = span{min(s.Lower, float64(p.ScreeningAges.From)), max(math.Ceil(s.Upper)+1, paperFollowUp)}
+	if s := m.splines[ageSpline]; s != nil && p.Coefficients != nil {
+		// If the ages were five-year groups, the boundary knots lie two years inside them.
+		if ages = (span{s.Lower - 2, math.Ceil(s.Upper) + 1}); ages.until+2 >= paperFollowUp {
+			ages.until = max(ages.until, paperFollowUp)
+		}
 	}
 	if s := m.splines[periodSpline]; s != nil {
 		years = span{math.Floor(s.Lower), math.Floor(s.Upper) + 1}
@@ -84,7 +87,10 @@ func (p excessAnalysisParams) fromCoefficients(out *model.Findings) error {
 		return model.Mistake("coefficients", "there is no effect of screening", "add scr1, scr2 or scr3")
 	}
 	out.Notes = append(out.Notes, source, "Rates are for a county whose effect is 0. There are no intervals, as they need the covariance of the coefficients.")
-	return m.report(c, out)
+	if !m.report(c, out) {
+		return model.Mistake("", absurdRates, "keep cohort, year and ht near the data, and check that any coefficients belong with their splines")
+	}
+	return nil
 }
 
 func (p excessAnalysisParams) fromTable(out *model.Findings) error {

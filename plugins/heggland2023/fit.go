@@ -72,7 +72,19 @@ func newFit(p fitParams, _ model.Setting) (model.Analysis, error) {
 		return f, nil
 	}
 	f.course, err = p.course(r.hasShare, r.extent(ageOf), r.extent(yearOf), &r.warnings)
+	if f.course != nil && !r.singleAges() {
+		r.notes = append(r.notes, "Age groups blur the first years after screening, which tends to lower the non-progressive share.")
+	}
 	return f, err
+}
+
+func (r *registry) singleAges() bool {
+	for i := range r.cells {
+		if age := r.cells[i].age; age.until-age.from > 1 {
+			return false
+		}
+	}
+	return true
 }
 
 func (f *fit) Warnings() []string { return f.warnings }
@@ -115,8 +127,12 @@ func (r *registry) design(p fitParams) (*design, error) {
 	if len(r.counties) > 1 {
 		f.counties = r.counties
 	}
+	manyYears := slices.ContainsFunc(r.cells, func(c cell) bool { return c.year != r.cells[0].year })
+	if !manyYears {
+		r.warnings = append(r.warnings, "the registry has one period, in which cohort cannot be told from age, so both cohort and period are left out")
+	}
 	var problems model.Problems
-	for which, applies := range [splineCount]bool{true, true, true, r.hasShare[laterRounds], r.hasShare[afterScreening] && r.hasTime} {
+	for which, applies := range [splineCount]bool{true, manyYears, manyYears, r.hasShare[laterRounds], r.hasShare[afterScreening] && r.hasTime} {
 		if !applies {
 			continue
 		}
@@ -196,11 +212,13 @@ func (f *fit) Run(ctx context.Context, progress model.Progress) (*model.Findings
 		out.Warnings = append(out.Warnings, "there is no excess incidence, as an effect of screening cannot be told from the other terms")
 	} else if f.course != nil {
 		m := rates{f.design, fitted.Coefficients, fitted.Covariance, f.countyWeights()}
-		if err := m.report(f.course, out); err != nil {
-			return nil, err
+		if !m.report(f.course, out) {
+			out.Warnings = append(out.Warnings, "there is no excess incidence, as "+absurdRates+"; keep cohort, year and ht near the data")
 		}
 	}
-	f.reportFit(fitted, out)
+	if f.reportFit(fitted, out); slices.Contains(f.notes, syntheticNote) {
+		findings.Mark(out, "synthetic", syntheticNote)
+	}
 	return out, nil
 }
 

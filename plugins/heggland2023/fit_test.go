@@ -88,6 +88,31 @@ func TestTheMixtureRecoversItsTruthAndTheApproximationNearly(t *testing.T) {
 	}
 }
 
+func TestFiveYearAgesGiveNearlyTheShareOfSingleOnes(t *testing.T) {
+	single := grid(t, 6, approximate)
+	grouped := &registry{hasShare: single.hasShare, hasTime: true, hasHT: true}
+	row := &glm.Row{At: tableS2}
+	for i := range single.cells {
+		c := &single.cells[i]
+		c.cases = single.design.expected(c, approximate, row)
+		// A group is kept if none of its years is excluded.
+		if first := max(0, i-4); int(c.age.until)%5 == 0 && single.cells[first].age.from == c.age.until-5 && single.cells[first].year == c.year {
+			g := cell{age: span{c.age.until - 5, c.age.until}, year: c.year}
+			for _, part := range single.cells[first : i+1] {
+				g.cases, g.personYears, g.ht = g.cases+part.cases, g.personYears+part.personYears, g.ht+part.ht/5
+			}
+			newSchedule(1996+9*float64(c.county)/6, paperProgramme, lateParams{}).fill(&g)
+			grouped.cells = append(grouped.cells, g)
+		}
+	}
+	d, err := grouped.design(fitParams{excessParams: excessParams{programme: paperProgramme}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	// The truth is that of Table S.2, and the tolerance what the documentation says that grouping costs.
+	within(t, "the share from groups", estimates(t, &fit{grouped, d, approximate, single.course})["nonprogressive_percent"], 15.52, 2)
+}
+
 func TestSharesAgreeWithFollowingWomen(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 150 {

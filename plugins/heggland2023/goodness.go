@@ -39,7 +39,7 @@ func (m margin) report(by, label string, out *model.Findings) {
 	}
 	out.Tables = append(out.Tables, t.Table)
 	out.Plots = append(out.Plots, model.Plot{
-		Name: t.Name, Title: "Observed and fitted incidence by " + by, XLabel: label, YLabel: "Cases per 100,000 person-years",
+		Name: t.Name, Title: "Fit by " + by, XLabel: label, YLabel: "Cases per 100,000 person-years",
 		Caption: "Crude rates over all the rows fitted. Points that stay to one side of the line call for more knots there.",
 		Layers:  []model.Layer{t.Layer("observed", model.Points, by, "observed_per_100k"), t.Layer("fitted", model.Line, by, "fitted_per_100k")},
 	})

@@ -19,7 +19,8 @@ func Plugin() sdk.Plugin {
 			sdk.Analysis("excess", "Excess incidence and the non-progressive share from coefficients, by default those of Table S.2, "+
 				"or from a table of excess incidence like Table S.3.", newExcess),
 			sdk.Analysis("bias", "The bias of putting exposed shares into a log-linear model, as in Table S.1.", newBias),
-			sdk.Analysis("simulate", "Generates a synthetic registry and roll-out from the coefficients of Table S.2.", newSimulation),
+			sdk.Analysis("simulate", "Generates a synthetic registry and roll-out from the coefficients of Table S.2.", newSimulation).
+				WithExample("{counties: 4}"),
 			sdk.Outcome("The excess-incidence estimate of overdiagnosis in a simulated model, beside the model's true shares.", newOutcome),
 		},
 	}

@@ -89,7 +89,6 @@ func (r *registry) spline(which int, s splineParams, p programme) (*spline.Natur
 		})
 	}
 	quantiles := func(df int) []float64 { return spline.Quantiles(values, df, s.Boundary[0], s.Boundary[1]) }
-	singleAges := !slices.ContainsFunc(r.cells, func(c cell) bool { return c.age.until-c.age.from > 1 })
 	switch {
 	case s.Knots != nil:
 	case s.DF != nil:
@@ -102,7 +101,7 @@ func (r *registry) spline(which int, s splineParams, p programme) (*spline.Natur
 		s.Knots = inside(paperTimeKnots...)
 	case which != ageSpline:
 		s.Knots = quantiles(min(3, len(distinct)-1))
-	case singleAges && (len(inside(paperAgeKnots...)) == len(paperAgeKnots) || r.screened() && from == paperAgeKnots[0]):
+	case r.singleAges() && (len(inside(paperAgeKnots...)) == len(paperAgeKnots) || r.screened() && from == paperAgeKnots[0]):
 		s.Knots = inside(paperAgeKnots...)
 	default:
 		s.Knots = quantiles(min(6, len(distinct)-1))

@@ -88,13 +88,15 @@ func (m *rates) curve(c *course, crossSection bool) *curve {
 	return k
 }
 
-// report adds the excess incidence under both conventions.
-func (m *rates) report(c *course, out *model.Findings) error {
+const absurdRates = "the model gives an incidence of 0, or of more than one case a person-year, at some age"
+
+// report adds the excess incidence under both conventions, and reports whether
+// it could: it cannot for absurd rates.
+func (m *rates) report(c *course, out *model.Findings) bool {
 	paper, section := m.curve(c, false), m.curve(c, true)
 	absurd := func(q quantity) bool { return !(q.value > 1e-30 && q.value < per100k) }
 	if slices.ContainsFunc(slices.Concat(paper.screened, paper.unscreened, section.screened, section.unscreened), absurd) {
-		return model.Mistake("", "the model gives an incidence of 0, or of more than one case a person-year, at some age",
-			"keep cohort, year and ht near the data, and check that any coefficients belong with their splines")
+		return false
 	}
 	paper.report("", out)
 	section.report("cross_section", out)
@@ -104,5 +106,5 @@ func (m *rates) report(c *course, out *model.Findings) error {
 	if s := m.splines[timeSpline]; s != nil && c.complete() && c.point(c.followUp-1, false).sinceScreening > s.Upper+1 {
 		out.Warnings = append(out.Warnings, fmt.Sprintf("the data reach %.3g years after screening, so the deficit up to age %d is extrapolated; lower follow_up_age", s.Upper, c.followUp))
 	}
-	return nil
+	return true
 }

@@ -49,6 +49,15 @@ func riskModelOf(t *modelsTable) (*riskModel, error) {
 
 func (m *riskModel) note() string { return "The model is " + m.source + "." }
 
+// markPlots says in each title if a model's source is not real data, as a figure may travel without the notes.
+func markPlots(source string, out *model.Findings) {
+	if source == derivedLabel {
+		findings.Mark(out, "derived model", "The model is "+source+".")
+	} else if strings.Contains(source, "synthetic") {
+		findings.Mark(out, "synthetic", syntheticNote)
+	}
+}
+
 // covariates returns what the model must know of a woman, besides her age.
 func (m *riskModel) covariates() []string {
 	return slices.DeleteFunc(m.variables.names(), func(name string) bool { return isTime(name) || name == interval })

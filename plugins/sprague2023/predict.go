@@ -48,10 +48,9 @@ func (p *prediction) Run(ctx context.Context, progress model.Progress) (*model.F
 	out := &model.Findings{Tables: []model.Table{p.table(risks)}, Notes: []string{
 		p.note(), "risks.csv has each woman's probability by every formula; the means use the " + p.Formula + " one.",
 	}}
-	if p.Women.Column(interval) != nil {
-		out.Notes = append(out.Notes, "The women's column interval is not used: each has a risk under every interval.")
-	}
+	out.Notes = append(out.Notes, p.Women.notes()...)
 	reportMeans(p.women, p.women.weights, risks, p.formula(), out)
+	markPlots(p.source, out)
 	return out, nil
 }
 
@@ -124,6 +123,10 @@ func (t *tables) Run(ctx context.Context, progress model.Progress) (*model.Findi
 	out := &model.Findings{Notes: []string{t.note()}}
 	if t.Women == nil {
 		out.Notes = append(out.Notes, derivedWomenNote)
+	} else {
+		out.Notes = append(out.Notes, t.Women.notes()...)
 	}
-	return out, t.summarise(newCrew(ctx, progress, 0, riskJobs), t.riskModel, t.women, t.target, out)
+	err := t.summarise(newCrew(ctx, progress, 0, riskJobs), t.riskModel, t.women, t.target, out)
+	markPlots(t.source, out)
+	return out, err
 }

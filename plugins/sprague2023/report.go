@@ -71,6 +71,7 @@ func (f *fit) Run(ctx context.Context, progress model.Progress) (*model.Findings
 		}
 	}
 	out.Tables = append(out.Tables, models.Table)
+	markPlots(f.source, out)
 	return out, nil
 }
 
@@ -119,18 +120,18 @@ func (r *regression) plot(out *model.Findings) {
 	for _, b := range r.blocks {
 		for column := b.first; len(b.factors) == 1 && b.numbers == nil && column < b.first+b.count && len(names) < most; column++ {
 			p := r.pool(column)
-			if lower, upper := p.Interval(); !r.aliased(column) && upper < math.Log(1000) {
-				points.X, points.Y = append(points.X, float64(len(names))), append(points.Y, math.Exp(p.Estimate))
-				points.Lower, points.Upper = append(points.Lower, math.Exp(lower)), append(points.Upper, math.Exp(upper))
+			if lower, upper := p.Interval(); !r.aliased(column) {
+				points.X, points.Y = append(points.X, float64(len(names))), append(points.Y, p.Estimate/math.Ln2)
+				points.Lower, points.Upper = append(points.Lower, lower/math.Ln2), append(points.Upper, upper/math.Ln2)
 				names = append(names, strings.NewReplacer("=", ": ", "_", " ").Replace(r.names[column]))
 			}
 		}
 	}
 	if names != nil {
 		out.Plots = append(out.Plots, model.Plot{
-			Name: "odds_ratios", Title: "Odds of DCIS at a screen, by risk factor", XLabel: "Level", YLabel: "Odds ratio against the reference level", XNames: names,
-			Caption: "With 95% intervals. A factor that interacts is shown at age 55 and at the other factors' reference levels; odds_ratios.csv has every term.",
-			Layers:  []model.Layer{findings.Level(1, 0, float64(len(names)-1)), points},
+			Name: "odds_ratios", Title: "Odds of DCIS by risk factor", XLabel: "Level", YLabel: "Log2 odds ratio (1 doubles the odds)", XNames: names,
+			Caption: "Against the reference level, with 95% intervals. A factor that interacts is shown at age 55 and at the other factors' reference levels; odds_ratios.csv has every term.",
+			Layers:  []model.Layer{findings.Level(0, 0, float64(len(names)-1)), points},
 		})
 	}
 }

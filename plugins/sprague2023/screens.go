@@ -28,7 +28,7 @@ type screensTable struct{ model.Table }
 
 func (screensTable) Layout() model.Layout {
 	return model.Layout{Open: true, Columns: slices.Concat([]model.ColumnSpec{
-		{Name: womanColumn, Type: model.LabelColumn, Optional: true, Synonyms: []string{"woman", "patient_id", "person_id", "id"},
+		{Name: womanColumn, Type: model.LabelColumn, Optional: true, Synonyms: []string{"woman", "patient_id", "person_id"},
 			Meaning: "Keeps a woman's screens in one fold."},
 		{Name: foldColumn, Type: model.LabelColumn, Optional: true, Meaning: "Your own folds for cross-validation."},
 		{Name: dateColumn, Type: model.DateColumn, Optional: true, Synonyms: []string{"screen_date", "date"}, Meaning: "Gives the terms year and year2."},

@@ -122,7 +122,7 @@ func (b *breakdown) table(risks [3][]cumulative, formula int, weights []float64)
 func reportMeans(women *population, weights []float64, risks [3][]cumulative, formula int, out *model.Findings) {
 	t := findings.NewTable("risk_by_age", "interval", "age", "mean_percent")
 	plot := model.Plot{
-		Name: "risk_by_age", Title: "Six-year risk of screen-detected DCIS", XLabel: "Age at the first of the screens (years)", YLabel: "Mean risk (%)",
+		Name: "risk_by_age", Title: "Six-year risk of DCIS", XLabel: "Age at the first of the screens (years)", YLabel: "Mean risk of screen-detected DCIS (%)",
 		Caption: fmt.Sprintf("The same women under each interval, by the %s formula. The mix of risk factors changes with age.", formulas[formula]),
 	}
 	for k, name := range intervals {

@@ -224,7 +224,7 @@ func reportCalibration(folds []*validation, kind string, out *model.Findings) {
 	diagonal := []float64{0, slices.Max(column("expected_percent"))}
 	out.Tables = append(out.Tables, t.Table)
 	out.Plots = append(out.Plots, model.Plot{
-		Name: "calibration", Title: "Calibration by decile of risk, " + kind, XLabel: "Expected DCIS (% of screens)", YLabel: "Observed DCIS (% of screens)",
+		Name: "calibration", Title: "Calibration, " + kind, XLabel: "Expected DCIS (% of screens)", YLabel: "Observed DCIS (% of screens)",
 		Caption: "A well calibrated model has its deciles on the diagonal. With 95% intervals.",
 		Layers: []model.Layer{{Style: model.Dashed, X: diagonal, Y: diagonal}, {Name: "deciles", Style: model.Points,
 			X: column("expected_percent"), Y: column("observed_percent"), Lower: column("observed_lower"), Upper: column("observed_upper")}},

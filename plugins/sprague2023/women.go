@@ -38,6 +38,17 @@ func (womenTable) Layout() model.Layout {
 	}, riskFactorColumns())}
 }
 
+// notes says what became of the columns that a user might expect to act otherwise.
+func (t *womenTable) notes() (notes []string) {
+	if t.Column(interval) != nil {
+		notes = append(notes, "The women's column interval is not used: each has a risk under every interval.")
+	}
+	if t.Column(weightColumn) != nil {
+		notes = append(notes, "In means and quartiles, each row stands for as many women as its column weight says.")
+	}
+	return notes
+}
+
 // read returns the women with the model's covariates and some more, and checks
 // that the model knows their ages and levels.
 func (t *womenTable) read(m *riskModel, more ...string) (*population, error) {

@@ -61,6 +61,14 @@ func Level(y, from, to float64) model.Layer {
 	return model.Layer{Style: model.Dashed, X: []float64{from, to}, Y: []float64{y, y}}
 }
 
+// Mark adds a word to the title of every plot, and a sentence to its caption.
+func Mark(out *model.Findings, word, sentence string) {
+	for i := range out.Plots {
+		out.Plots[i].Title += " (" + word + ")"
+		out.Plots[i].Caption += " " + sentence
+	}
+}
+
 // List joins names for a message, and counts those that would make it long.
 func List(names []string) string {
 	const most = 10
