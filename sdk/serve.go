@@ -40,6 +40,7 @@ func Serve(p Plugin) {
 		Logger:          hclog.NewNullLogger(),
 		GRPCServer: func(options []grpc.ServerOption) *grpc.Server {
 			return grpc.NewServer(append(options,
+				grpc.ForceServerCodecV2(wire.Codec{}),
 				grpc.MaxRecvMsgSize(wire.MaxMessage),
 				grpc.InitialWindowSize(wire.Window),
 				grpc.InitialConnWindowSize(wire.Window),

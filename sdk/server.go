@@ -149,9 +149,9 @@ func (s *server) Courses(_ context.Context, r *wire.CoursesRequest) (*wire.Cours
 	if err != nil {
 		return nil, err
 	}
-	var courses model.Courses
-	err = history.Courses(model.Batch{Seed: r.GetSeed(), First: r.GetFirst(), Count: r.GetCount()}, &courses)
-	return wire.FromCourses(&courses), err
+	courses := wire.SpareCourses()
+	err = history.Courses(model.Batch{Seed: r.GetSeed(), First: r.GetFirst(), Count: r.GetCount()}, courses)
+	return wire.FromCourses(courses), err
 }
 
 func (s *server) Performance(_ context.Context, r *wire.PerformanceRequest) (*wire.PerformanceReply, error) {

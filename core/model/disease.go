@@ -16,7 +16,8 @@ type NaturalHistory interface {
 	Disease() Disease
 	// Courses appends to out the course of each woman of the batch who gets the
 	// disease, in the order of the women. It may leave out onsets after the
-	// study's end. A course must depend on the seed and the woman alone.
+	// study's end. A course must depend on the seed and the woman alone. It
+	// must not keep out, whose memory is used again.
 	Courses(batch Batch, out *Courses) error
 }
 

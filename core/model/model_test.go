@@ -78,3 +78,15 @@ func TestLookupReadsAndSurvivesJSON(t *testing.T) {
 		}
 	}
 }
+
+func TestNegativeLogEqualsTheLibrarys(t *testing.T) {
+	xs := []float64{0x1p-53, 0.5, 0.6875, 1 - 0x1p-53, 1 - 1.0/256}
+	for woman := range uint64(200_000) {
+		xs = append(xs, math.Pow(NewStream(1, "x").Uniform(woman), float64(1+woman%3)))
+	}
+	for _, x := range xs {
+		if got, want := negativeLog(x), -math.Log(x); !(got > 0 && math.Abs(got-want) < 1e-15*max(1, want)) {
+			t.Fatalf("-ln %v is %v, want %v", x, got, want)
+		}
+	}
+}

@@ -1,7 +1,5 @@
 package model
 
-import "math"
-
 // A Stream gives each woman one random number, as a pure function of the seed,
 // a purpose, an occasion and the woman. Results therefore do not depend on the
 // order or the batches in which women are simulated.
@@ -37,7 +35,7 @@ func (s Stream) Uniform(woman uint64) float64 {
 }
 
 // Exponential returns -ln(Uniform), which has mean 1.
-func (s Stream) Exponential(woman uint64) float64 { return -math.Log(s.Uniform(woman)) }
+func (s Stream) Exponential(woman uint64) float64 { return negativeLog(s.Uniform(woman)) }
 
 func mix(z uint64) uint64 {
 	z = (z ^ z>>30) * 0xbf58476d1ce4e5b9

@@ -17,23 +17,31 @@ type Block struct {
 	// healthyUntil counts women by the rank of the age at which their screens
 	// stop being counted as expectations.
 	healthyUntil []int
-	unscreened   events
-	arms         []arm
-	observer     *observer
+	crowds       [sliceCount]crowd
+	// singles has the deaths of healthy women outside the crowds. They are summed
+	// apart from the ill, so that the order of sums does not depend on the batches.
+	singles, unscreened events
+	// ill lists the women of the current batch who need following.
+	ill      []uint64
+	arms     []arm
+	observer *observer
 }
 
 // An arm is what one strategy changes.
 type arm struct {
 	changes events
 	rounds  []engine.Round
+	// uncounted takes what is already counted as an expectation.
+	uncounted engine.Round
 }
 
 // NewBlock returns an empty block.
 func (e *Engine) NewBlock() *Block {
 	b := &Block{Engine: e, healthyUntil: make([]int, len(e.ages)), unscreened: newEvents(e.task), arms: make([]arm, len(e.strategies))}
+	b.singles = events{make([]sum, b.unscreened.stride), b.unscreened.stride}
 	states := len(e.task.Disease.States)
 	for i, s := range e.strategies {
-		a := arm{newEvents(e.task), make([]engine.Round, len(s.Invitations))}
+		a := arm{changes: newEvents(e.task), rounds: make([]engine.Round, len(s.Invitations))}
 		found := make([]engine.Found, len(a.rounds)*states)
 		for k := range a.rounds {
 			a.rounds[k].Found = found[k*states:][:states]
@@ -67,34 +75,34 @@ type woman struct {
 
 // Add simulates a batch of women, given the courses of those who get the disease.
 func (b *Block) Add(batch model.Batch, courses *model.Courses) {
-	next, step := batch.First, 0
+	var w woman
+	timeline, next, end := b.task.Timeline, batch.First, 0
+	b.ill = b.ill[:0]
 	for i, id := range courses.Woman {
-		b.addHealthy(next, id)
-		end := step + int(courses.Steps[i])
-		w := woman{id: id, states: courses.State[step:end], entries: courses.EntryAge[step:end]}
-		b.addCourse(&w, courses.Ending[i], courses.EndAge[i])
-		next, step = id+1, end
-	}
-	b.addHealthy(next, batch.First+batch.Count)
-}
-
-// addHealthy adds the women from first up to end, who never get the disease.
-func (b *Block) addHealthy(first, end uint64) {
-	for id := first; id < end; id++ {
+		step := end
+		end += int(courses.Steps[i])
+		cell := b.lifespan.cell(id)
 		if b.observer != nil {
-			b.addCourse(&woman{id: id}, model.EndsNever, 0)
-			continue
+			b.observeHealthy(next, id)
+			next = id + 1
+		} else if cell < len(timeline.Cells) && courses.EntryAge[step] >= timeline.Cells[cell].To {
+			continue // she dies before her onset
 		}
-		age, at := b.lifespan.draw(id)
-		b.unscreened.add(&event{undiagnosedOtherDeath, at})
-		b.healthyUntil[b.rank(age)]++
-		b.Women++
+		b.ill = append(b.ill, id)
+		w.id, w.states, w.entries = id, courses.State[step:end], courses.EntryAge[step:end]
+		b.addCourse(&w, cell, courses.Ending[i], courses.EndAge[i])
+	}
+	if b.observer != nil {
+		b.observeHealthy(next, batch.First+batch.Count)
+	} else {
+		b.addHealthy(batch, b.ill)
 	}
 }
 
-func (b *Block) addCourse(w *woman, ending model.Ending, endAge float64) {
+// addCourse follows a woman who dies of other causes in some cell.
+func (b *Block) addCourse(w *woman, cell int, ending model.Ending, endAge float64) {
 	timeline := b.task.Timeline
-	w.surfaces, w.regresses = math.Inf(1), math.Inf(1)
+	w.surfaces, w.regresses, w.clinical, w.luck = math.Inf(1), math.Inf(1), false, 0
 	if ending == model.EndsInRegression {
 		w.regresses = endAge
 	} else if ending != model.EndsNever {
@@ -104,21 +112,23 @@ func (b *Block) addCourse(w *woman, ending model.Ending, endAge float64) {
 		return
 	}
 	b.Women++
-	w.otherDeath, w.otherStamp = b.lifespan.draw(w.id)
-	w.exit, w.deathAge = event{undiagnosedOtherDeath, w.otherStamp}, w.otherDeath
+	w.otherDeath, w.otherStamp = b.lifespan.draw(w.id, cell)
+	w.exit.kind, w.exit.stamp, w.deathAge = undiagnosedOtherDeath, w.otherStamp, w.otherDeath
 	if w.harmed = w.surfaces < w.otherDeath && w.surfaces <= timeline.End; w.harmed {
 		state, at := int(w.states[len(w.states)-1]), stampAt(timeline, w.surfaces)
 		if w.clinical = ending == model.EndsInDiagnosis; w.clinical {
-			w.exit = event{kindOf(state, diagnosis+ledger.Clinical), at}
-			w.death, w.deathAge = b.deathAfter(w, state, ledger.Clinical, w.surfaces)
-			b.unscreened.add(&w.death)
+			w.exit.kind, w.exit.stamp = kindOf(state, diagnosis+ledger.Clinical), at
+			w.death.kind, w.death.stamp, w.deathAge = b.deathAfter(w, state, ledger.Clinical, w.surfaces)
+			b.unscreened.add(w.death.kind, w.death.stamp)
 		} else {
 			w.exit, w.deathAge = event{kindOf(state, undiagnosedDeath), at}, w.surfaces
 		}
 	}
-	b.unscreened.add(&w.exit)
+	b.unscreened.add(w.exit.kind, w.exit.stamp)
 
-	w.stopRank = b.rank(min(w.surfaces, w.otherDeath))
+	if w.stopRank = b.rank(w.otherDeath); w.harmed {
+		w.stopRank = b.rank(w.surfaces)
+	}
 	if b.observer != nil {
 		b.observe(w)
 		return
@@ -134,7 +144,7 @@ func (b *Block) addCourse(w *woman, ending model.Ending, endAge float64) {
 
 // deathAfter returns a woman's death after a diagnosis, and her age then. Her
 // two draws are the same under every strategy.
-func (b *Block) deathAfter(w *woman, state, mode int, age float64) (event, float64) {
+func (b *Block) deathAfter(w *woman, state, mode int, age float64) (kind int, at stamp, deathAge float64) {
 	if prognoses := b.task.Prognoses; prognoses != nil {
 		if p := prognoses.Of(state, mode, age); b.fatal.Uniform(w.id) < p.Fatal {
 			if prognoses.Clock == model.ClinicalClock {
@@ -144,9 +154,9 @@ func (b *Block) deathAfter(w *woman, state, mode int, age float64) (event, float
 				w.luck = b.survival.Exponential(w.id)
 			}
 			if age += p.Years(w.luck); age < w.otherDeath && age <= b.task.Timeline.End {
-				return event{kindOf(state, cancerDeath+mode), stampAt(b.task.Timeline, age)}, age
+				return kindOf(state, cancerDeath+mode), stampAt(b.task.Timeline, age), age
 			}
 		}
 	}
-	return event{kindOf(state, otherDeath+mode), w.otherStamp}, w.otherDeath
+	return kindOf(state, otherDeath+mode), w.otherStamp, w.otherDeath
 }

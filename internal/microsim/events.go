@@ -45,23 +45,25 @@ func newEvents(t *engine.Task) events {
 	return events{make([]sum, kindOf(len(t.Disease.States), 0)*stride), stride}
 }
 
-func (e events) of(kind int) []sum { return e.sums[kind*e.stride:][:e.stride-1] }
+func (e *events) of(kind int) []sum { return e.sums[kind*e.stride:][:e.stride-1] }
 
-func (e events) add(ev *event) {
-	s := &e.sums[ev.kind*e.stride+ev.cell]
+func (e *events) add(kind int, at stamp) {
+	s := &e.sums[kind*e.stride+at.cell]
 	s.count++
-	s.years[0] += ev.years[0]
-	s.years[1] += ev.years[1]
-	s.years[2] += ev.years[2]
+	s.years[0] += at.plain
+	s.years[1] += at.costs
+	s.years[2] += at.effects
 }
 
-func (e events) remove(ev *event) {
+func (e *events) remove(ev *event) {
 	s := &e.sums[ev.kind*e.stride+ev.cell]
 	s.count--
-	s.years[0] -= ev.years[0]
-	s.years[1] -= ev.years[1]
-	s.years[2] -= ev.years[2]
+	s.years[0] -= ev.plain
+	s.years[1] -= ev.costs
+	s.years[2] -= ev.effects
 }
+
+func (at stamp) one() sum { return sum{1, [3]float64{at.plain, at.costs, at.effects}} }
 
 func (s *sum) addScaled(by float64, other sum) {
 	s.count += by * other.count
@@ -73,14 +75,15 @@ func (s *sum) addScaled(by float64, other sum) {
 // Ledgers returns each strategy's ledger, summed over the block's women. The
 // block cannot be used afterwards.
 func (b *Block) Ledgers() []ledger.Ledger {
+	b.settleHealthy()
 	// healthy[r] counts the women whose screen of rank r is an expectation.
 	healthy := make([]float64, len(b.healthyUntil))
 	for r := len(healthy) - 2; r >= 0; r-- {
 		healthy[r] = healthy[r+1] + float64(b.healthyUntil[r+1])
 	}
-	whole := make([]stamp, len(b.task.Timeline.Cells))
+	whole := make([]sum, len(b.task.Timeline.Cells))
 	for i, c := range b.task.Timeline.Cells {
-		whole[i] = stampIn(b.task.Timeline, i, c.To-c.From)
+		whole[i] = stampIn(b.task.Timeline, i, c.To-c.From).one()
 	}
 	ledgers := make([]ledger.Ledger, len(b.arms))
 	for i, a := range b.arms {
@@ -98,7 +101,7 @@ func (b *Block) Ledgers() []ledger.Ledger {
 			b.task.Post(p.ledger, invitation.Age, &a.rounds[k], 1)
 			at := stampAt(b.task.Timeline, invitation.Age)
 			for state, found := range a.rounds[k].Found {
-				p.events.of(kindOf(state, diagnosis+ledger.Screen))[at.cell].addScaled(found.Cancers, sum{1, at.years})
+				p.events.of(kindOf(state, diagnosis+ledger.Screen))[at.cell].addScaled(found.Cancers, at.one())
 			}
 		}
 		p.postAll(float64(b.Women))
@@ -112,8 +115,8 @@ type posting struct {
 	task   *engine.Task
 	ledger ledger.Ledger
 	events events
-	// whole is the stamp of each cell's end.
-	whole []stamp
+	// whole is one event at the end of each cell.
+	whole []sum
 }
 
 func (p *posting) postAll(women float64) {

@@ -56,6 +56,13 @@ type observer struct {
 // add up to its ledgers.
 func (b *Block) Observe(see func(*Life)) { b.observer = &observer{see: see} }
 
+// observeHealthy follows the women from first up to end, who never get the disease.
+func (b *Block) observeHealthy(first, end uint64) {
+	for id := first; id < end; id++ {
+		b.addCourse(&woman{id: id}, b.lifespan.cell(id), model.EndsNever, 0)
+	}
+}
+
 func (b *Block) observe(w *woman) {
 	o, never := b.observer, math.Inf(1)
 	b.healthyUntil[0]++

@@ -8,20 +8,20 @@ import (
 )
 
 // A stamp is an age in the form that the tallies need: its cell, and the years
-// since the cell began under each weighting, as discounted to that beginning.
+// since the cell began, plain and discounted to that beginning at each rate.
 // Outliving the follow-up has the cell after the last.
 type stamp struct {
-	cell  int
-	years [3]float64
+	cell                  int
+	plain, costs, effects float64
 }
 
 func stampIn(t *engine.Timeline, cell int, years float64) stamp {
 	rate := &t.Cells[cell].Rate
-	s := stamp{cell, [3]float64{years, engine.Annuity(rate[1], years)}}
-	if s.years[2] = s.years[1]; rate[2] != rate[1] {
-		s.years[2] = engine.Annuity(rate[2], years)
+	costs := engine.Annuity(rate[model.DiscountedCosts], years)
+	if rate[model.DiscountedEffects] == rate[model.DiscountedCosts] {
+		return stamp{cell, years, costs, costs}
 	}
-	return s
+	return stamp{cell, years, costs, engine.Annuity(rate[model.DiscountedEffects], years)}
 }
 
 func stampAt(t *engine.Timeline, age float64) stamp {
@@ -29,44 +29,61 @@ func stampAt(t *engine.Timeline, age float64) stamp {
 	return stampIn(t, cell, age-t.Cells[cell].From)
 }
 
-// guideSize is the number of equal parts of (0, 1) for which the cell is tabulated.
-const guideSize = 1024
+// A woman's age at death from other causes is where survival from the start age
+// falls to her random number. The numbers are cut into equal slices.
+const (
+	sliceBits  = 11
+	sliceCount = 1 << sliceBits
+)
 
-// A lifespan draws ages at death from other causes, by inverting survival from
-// the start age.
+// A lifespan draws ages at death from other causes.
 type lifespan struct {
 	timeline *engine.Timeline
 	stream   model.Stream
-	// alive is the chance of reaching each cell, then the end age, then 0.
-	alive []float64
-	guide [guideSize]uint16
+	// alive is the chance of reaching each cell, then the end age, then 0, and
+	// hazard is minus its logarithm. yearsPer is one over each cell's mortality.
+	alive, hazard, yearsPer []float64
+	// guide is the first cell in which a number of each slice can fall.
+	guide [sliceCount]uint16
 }
 
-func newLifespan(t *engine.Timeline, stream model.Stream) lifespan {
-	l := lifespan{timeline: t, stream: stream}
+func newLifespan(t *engine.Timeline, stream model.Stream) *lifespan {
+	l := &lifespan{timeline: t, stream: stream}
 	for _, c := range t.Cells {
-		l.alive = append(l.alive, c.Alive)
+		l.alive, l.hazard, l.yearsPer = append(l.alive, c.Alive), append(l.hazard, -math.Log(c.Alive)), append(l.yearsPer, 1/c.Mortality)
 	}
 	l.alive = append(l.alive, t.Cells[len(t.Cells)-1].AliveAt(t.End), 0)
-	for part := range l.guide {
-		for l.alive[l.guide[part]+1] > float64(part+1)/guideSize {
-			l.guide[part]++
-		}
+	for slice := range l.guide {
+		l.guide[slice] = uint16(l.cellOf(float64(slice+1)/sliceCount, 0))
 	}
 	return l
 }
 
-// draw returns a woman's age at death, which is +Inf if she outlives the follow-up.
-func (l *lifespan) draw(woman uint64) (float64, stamp) {
-	u := l.stream.Uniform(woman)
-	cell := int(l.guide[int(u*guideSize)])
+// cellOf returns the cell in which survival falls to u, searching from a first one.
+func (l *lifespan) cellOf(u float64, cell int) int {
 	for u < l.alive[cell+1] {
 		cell++
 	}
-	if cell == len(l.timeline.Cells) {
+	return cell
+}
+
+// cell returns the cell in which a woman dies.
+func (l *lifespan) cell(woman uint64) int {
+	u := l.stream.Uniform(woman)
+	return l.cellOf(u, int(l.guide[int(u*sliceCount)%sliceCount]))
+}
+
+// at returns the age in a cell at which the cumulative hazard reaches a value;
+// +Inf beyond the last cell.
+func (l *lifespan) at(cell int, hazard float64) (float64, stamp) {
+	if cell == len(l.hazard) {
 		return math.Inf(1), stamp{cell: cell}
 	}
-	c := &l.timeline.Cells[cell]
-	years := math.Log(c.Alive/u) / c.Mortality
-	return c.From + years, stampIn(l.timeline, cell, years)
+	years := max(hazard-l.hazard[cell], 0) * l.yearsPer[cell]
+	return l.timeline.Cells[cell].From + years, stampIn(l.timeline, cell, years)
+}
+
+// draw returns a woman's age at death, given its cell.
+func (l *lifespan) draw(woman uint64, cell int) (float64, stamp) {
+	return l.at(cell, l.stream.Exponential(woman))
 }

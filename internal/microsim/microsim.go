@@ -18,7 +18,10 @@ import (
 // An Engine holds what all blocks of one task share. It is safe for concurrent use.
 type Engine struct {
 	task     *engine.Task
-	lifespan lifespan
+	lifespan *lifespan
+	slicings [sliceCount]slicing
+	// awkward is 1 for the slices whose women need more than counting.
+	awkward [sliceCount]uint8
 	// ages lists the screening ages of all strategies, each once, and firstRank
 	// counts those below each year of age.
 	ages       []float64
@@ -56,10 +59,11 @@ func New(task *engine.Task, seed uint64) *Engine {
 	}
 	slices.Sort(e.ages)
 	e.ages = append(slices.Compact(e.ages), math.Inf(1))
-	for age := range model.MaxAge + 2 {
+	for age := range model.MaxAge + 1 {
 		below, _ := slices.BinarySearch(e.ages, float64(age))
 		e.firstRank = append(e.firstRank, below)
 	}
+	e.newSlicings()
 	attend, test := model.NewStream(seed, "core/attendance"), model.NewStream(seed, "core/test")
 	for _, p := range task.Programmes {
 		s := strategy{Programme: p, healthy: expectHealthy(p)}
@@ -81,7 +85,10 @@ func New(task *engine.Task, seed uint64) *Engine {
 
 // rank counts the screening ages, of any strategy, below an age.
 func (e *Engine) rank(age float64) int {
-	rank := e.firstRank[int(min(age, model.MaxAge+1))]
+	if age > model.MaxAge {
+		return len(e.ages) - 1
+	}
+	rank := e.firstRank[int(age)]
 	for e.ages[rank] < age {
 		rank++
 	}

@@ -18,11 +18,10 @@ func (b *Block) screen(w *woman, s *strategy, a *arm) {
 		k = max(k-1, 0)
 	}
 	attended, branch, step, spared := k > 0, 0, 0, 1.0
-	var uncounted engine.Round
 	for ; k < stop; k++ {
 		age, round := s.Invitations[k].Age, &a.rounds[k]
 		if k < counted {
-			round = &uncounted
+			round = &a.uncounted
 		}
 		round.Invitations++
 		way := &s.Invitations[k].Branches[branch]
@@ -57,7 +56,7 @@ func (b *Block) screen(w *woman, s *strategy, a *arm) {
 		b.observer.add(age, Negative)
 	}
 	if w.clinical && attended && (stop < len(s.Invitations) || w.surfaces <= s.IntervalEnd) {
-		a.changes.add(&event{w.exit.kind + interval - (diagnosis + ledger.Clinical), w.exit.stamp})
+		a.changes.add(w.exit.kind+interval-(diagnosis+ledger.Clinical), w.exit.stamp)
 		b.observer.markInterval()
 	}
 }
@@ -74,7 +73,7 @@ func (b *Block) detect(w *woman, a *arm, found *engine.Found, state int, age flo
 	if w.clinical {
 		a.changes.remove(&w.death)
 	}
-	death, deathAge := b.deathAfter(w, state, ledger.Screen, age)
-	a.changes.add(&death)
+	kind, at, deathAge := b.deathAfter(w, state, ledger.Screen, age)
+	a.changes.add(kind, at)
 	b.observer.markDetected(w, state, age, deathAge)
 }

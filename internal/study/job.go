@@ -11,6 +11,7 @@ import (
 	"github.com/sojourn/sojourn/internal/ledger"
 	"github.com/sojourn/sojourn/internal/manifest"
 	"github.com/sojourn/sojourn/internal/microsim"
+	"github.com/sojourn/sojourn/internal/wire"
 )
 
 // A Job is one model in one risk group, with all that its test and cost modules
@@ -120,6 +121,7 @@ func (j *Job) simulate(ctx context.Context, block *microsim.Block, women model.B
 			return err
 		}
 		block.Add(batch, courses)
+		wire.Recycle(courses)
 		done(batch.Count)
 	}
 	return nil

@@ -154,7 +154,7 @@ func GroupName(from, until float64) string {
 	switch {
 	case math.IsInf(until, 1):
 		return fmt.Sprintf("%g+", from)
-	case until-from <= 1:
+	case until <= from+1:
 		return fmt.Sprint(from)
 	}
 	return fmt.Sprintf("%g-%g", from, until-1)

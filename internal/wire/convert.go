@@ -42,7 +42,7 @@ func ToCourses(r *CoursesReply) *model.Courses {
 
 // recast views a slice as one of another type with the same representation.
 func recast[To, From ~uint32](s []From) []To {
-	return unsafe.Slice((*To)(unsafe.Pointer(unsafe.SliceData(s))), len(s))
+	return unsafe.Slice((*To)(unsafe.Pointer(unsafe.SliceData(s))), cap(s))[:len(s)]
 }
 
 // FromKeys converts a ledger's keys for sending.

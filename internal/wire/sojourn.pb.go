@@ -578,11 +578,11 @@ type CoursesReply struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// One row for each woman who gets the disease, in rising order of woman.
 	Woman  []uint64  `protobuf:"fixed64,1,rep,packed,name=woman,proto3" json:"woman,omitempty"`
-	Steps  []uint32  `protobuf:"varint,2,rep,packed,name=steps,proto3" json:"steps,omitempty"`
-	Ending []uint32  `protobuf:"varint,3,rep,packed,name=ending,proto3" json:"ending,omitempty"` // 0 never, 1 clinical diagnosis, 2 death, 3 regression
+	Steps  []uint32  `protobuf:"fixed32,2,rep,packed,name=steps,proto3" json:"steps,omitempty"`
+	Ending []uint32  `protobuf:"fixed32,3,rep,packed,name=ending,proto3" json:"ending,omitempty"` // 0 never, 1 clinical diagnosis, 2 death, 3 regression
 	EndAge []float64 `protobuf:"fixed64,4,rep,packed,name=end_age,json=endAge,proto3" json:"end_age,omitempty"`
 	// One row for each step.
-	State         []uint32  `protobuf:"varint,5,rep,packed,name=state,proto3" json:"state,omitempty"`
+	State         []uint32  `protobuf:"fixed32,5,rep,packed,name=state,proto3" json:"state,omitempty"`
 	EntryAge      []float64 `protobuf:"fixed64,6,rep,packed,name=entry_age,json=entryAge,proto3" json:"entry_age,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1575,10 +1575,10 @@ const file_sojourn_proto_rawDesc = "" +
 	"\x05count\x18\x04 \x01(\x04R\x05count\"\x9e\x01\n" +
 	"\fCoursesReply\x12\x14\n" +
 	"\x05woman\x18\x01 \x03(\x06R\x05woman\x12\x14\n" +
-	"\x05steps\x18\x02 \x03(\rR\x05steps\x12\x16\n" +
-	"\x06ending\x18\x03 \x03(\rR\x06ending\x12\x17\n" +
+	"\x05steps\x18\x02 \x03(\aR\x05steps\x12\x16\n" +
+	"\x06ending\x18\x03 \x03(\aR\x06ending\x12\x17\n" +
 	"\aend_age\x18\x04 \x03(\x01R\x06endAge\x12\x14\n" +
-	"\x05state\x18\x05 \x03(\rR\x05state\x12\x1b\n" +
+	"\x05state\x18\x05 \x03(\aR\x05state\x12\x1b\n" +
 	"\tentry_age\x18\x06 \x03(\x01R\bentryAge\"\xac\x01\n" +
 	"\x12PerformanceRequest\x12*\n" +
 	"\x06module\x18\x01 \x01(\v2\x12.sojourn.v1.ModuleR\x06module\x12\x10\n" +

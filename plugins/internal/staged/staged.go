@@ -46,6 +46,7 @@ type piece struct {
 	from float64
 	// total is the sum of the exits' weights, and cumulative its integral from birth to from.
 	total, cumulative float64
+	meanTime          float64
 	weights           []float64
 }
 
@@ -88,24 +89,21 @@ func newState(names []string, ways []model.Transition) state {
 			p.weights = append(p.weights, rate.AtAge(age))
 			p.total += rate.AtAge(age)
 		}
+		p.meanTime = 1 / p.total
 		s.pieces = append(s.pieces, p)
 	}
 	return s
 }
 
-// search returns the last piece for which before holds, or the first.
-func (s *state) search(before func(*piece) bool) *piece {
-	low := 0
-	for n := len(s.pieces); n > 1; n -= n / 2 {
-		if before(&s.pieces[low+n/2]) {
-			low += n / 2
-		}
-	}
-	return &s.pieces[low]
-}
+// The searches below keep the last piece that starts early enough. They are
+// written out, and without a branch on the comparison, because they are hot.
 
 func (s *state) at(age float64) *piece {
-	return s.search(func(p *piece) bool { return p.from <= age })
+	low := 0
+	for n := len(s.pieces); n > 1; n -= n / 2 {
+		low += n / 2 * oneIf(s.pieces[low+n/2].from <= age)
+	}
+	return &s.pieces[low]
 }
 
 func (s *state) cumulative(age float64) float64 {
@@ -113,14 +111,22 @@ func (s *state) cumulative(age float64) float64 {
 	return p.cumulative + p.total*(age-p.from)
 }
 
-// reach returns the age at which the cumulative rate reaches a value, perhaps
-// +Inf, with the piece that holds it.
+// reach returns the age at which the cumulative rate reaches a value, with the
+// piece that holds it. The age is +Inf if that piece has no rate.
 func (s *state) reach(cumulative float64) (float64, *piece) {
-	p := s.search(func(p *piece) bool { return p.cumulative < cumulative })
-	if p.total == 0 {
-		return math.Inf(1), p
+	low := 0
+	for n := len(s.pieces); n > 1; n -= n / 2 {
+		low += n / 2 * oneIf(s.pieces[low+n/2].cumulative < cumulative)
 	}
-	return p.from + (cumulative-p.cumulative)/p.total, p
+	p := &s.pieces[low]
+	return p.from + (cumulative-p.cumulative)*p.meanTime, p
+}
+
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
 }
 
 // choose picks a way out in proportion to the weights.
@@ -128,6 +134,10 @@ func (s *state) choose(p *piece, stream model.Stream, woman uint64) exit {
 	if len(s.exits) == 1 {
 		return s.exits[0]
 	}
+	return s.chooseAmong(p, stream, woman)
+}
+
+func (s *state) chooseAmong(p *piece, stream model.Stream, woman uint64) exit {
 	left, chosen := stream.Uniform(woman)*p.total, 0
 	for i, weight := range p.weights {
 		if weight > 0 {
@@ -146,38 +156,76 @@ func (h *History) Disease() model.Disease { return h.disease }
 // maxSteps ends a course that goes round and round after the follow-up.
 const maxSteps = 100_000
 
+// streams holds the random streams of a batch, with those of a course's first steps worked out.
+type streams struct {
+	onset, start, dwell, leave model.Stream
+	early                      [8][2]model.Stream
+}
+
+func (s *streams) ofStep(step int) (dwell, leave model.Stream) {
+	if step < len(s.early) {
+		return s.early[step][0], s.early[step][1]
+	}
+	return s.dwell.Occasion(uint64(step)), s.leave.Occasion(uint64(step))
+}
+
 // Courses implements model.NaturalHistory.
 func (h *History) Courses(batch model.Batch, out *model.Courses) error {
-	onset, start := model.NewStream(batch.Seed, "onset"), model.NewStream(batch.Seed, "start")
-	dwell, leave := model.NewStream(batch.Seed, "dwell"), model.NewStream(batch.Seed, "exit")
-	for woman := batch.First; woman < batch.First+batch.Count; woman++ {
-		u := onset.Uniform(woman)
-		if u <= h.spared {
-			continue
+	r := &streams{
+		onset: model.NewStream(batch.Seed, "onset"), start: model.NewStream(batch.Seed, "start"),
+		dwell: model.NewStream(batch.Seed, "dwell"), leave: model.NewStream(batch.Seed, "exit"),
+	}
+	for step := range r.early {
+		r.early[step] = [2]model.Stream{r.dwell.Occasion(uint64(step)), r.leave.Occasion(uint64(step))}
+	}
+	// Most women stay healthy, and are sifted out without a branch. The sieve is a
+	// little wide, since the age at onset decides.
+	spared := uint64(max(h.spared-1e-9, 0) * 0x1p64)
+	var ill [1024]uint64
+	for first, end := batch.First, batch.First+batch.Count; first < end; first += uint64(len(ill)) {
+		n := 0
+		for woman, onset, last := first, r.onset, min(end, first+uint64(len(ill))); woman < last; woman++ {
+			ill[n&(len(ill)-1)] = woman
+			n += oneIf(onset.Bits(woman) >= spared)
 		}
-		age, p := h.onset.reach(-math.Log(u))
-		if age > h.until {
-			continue
-		}
-		out.Begin(woman)
-		next := h.onset.choose(p, start, woman)
-		for step := uint64(0); next.state >= 0 && age <= model.Horizon && step < maxSteps; step++ {
-			if age <= h.until {
-				out.Enter(next.state, age)
-			}
-			s, entered := &h.states[next.state], age
-			if s.dwell != nil {
-				age, p = age+s.dwell(dwell.Occasion(step).Uniform(woman), age), s.at(age)
-			} else if age, p = s.reach(s.cumulative(age) + dwell.Occasion(step).Exponential(woman)); p.total == 0 {
-				break
-			}
-			age, next = max(age, entered), s.choose(p, leave.Occasion(step), woman)
-		}
-		if next.state < 0 && age <= model.Horizon {
-			out.Finish(next.ending, age)
+		for _, woman := range ill[:n] {
+			h.course(woman, r, out)
 		}
 	}
 	return nil
+}
+
+func (h *History) course(woman uint64, r *streams, out *model.Courses) {
+	age, p := h.onset.reach(r.onset.Exponential(woman))
+	if !(age <= h.until) {
+		return
+	}
+	out.Begin(woman)
+	next := h.onset.choose(p, r.start, woman)
+	for step := 0; next.state >= 0 && age <= model.Horizon && step < maxSteps; step++ {
+		if age <= h.until {
+			out.Enter(next.state, age)
+		}
+		s := &h.states[next.state]
+		dwell, leave := r.ofStep(step)
+		switch p = s.at(age); {
+		case s.dwell != nil:
+			age += s.dwell(dwell.Uniform(woman), age)
+		case len(s.pieces) == 1:
+			age += dwell.Exponential(woman) * p.meanTime
+		default:
+			entered := age
+			age, p = s.reach(s.cumulative(age) + dwell.Exponential(woman))
+			age = max(age, entered)
+		}
+		if p.total == 0 {
+			return
+		}
+		next = s.choose(p, leave, woman)
+	}
+	if next.state < 0 && age <= model.Horizon {
+		out.Finish(next.ending, age)
+	}
 }
 
 // Product returns the product of two lookups by age.

@@ -1,0 +1,197 @@
+//go:build unix
+
+// Speed measures the built program in CPU time of whole processes, host and
+// plugins together, beside its baselines. From the checkout:
+//
+//	go run ./bench/speed [NAME...]
+package main
+
+import (
+	"compress/gzip"
+	"fmt"
+	"io"
+	"log"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/sojourn/sojourn/internal/lifetable"
+	"github.com/sojourn/sojourn/internal/table"
+)
+
+const (
+	examples = "e2e/testdata/examples"
+	women    = 200_000_000
+)
+
+// A usage is what one command took. megabytes is the peak of its largest process.
+type usage struct {
+	cpu, wall, megabytes float64
+	output               string
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		log.Fatal(err)
+	}
+	return value
+}
+
+// measure runs a command a few times, and returns the least of each figure.
+func measure(times int, name string, args ...string) (best usage) {
+	for i := range times {
+		cmd, start := exec.Command(name, args...), time.Now()
+		out, err := cmd.CombinedOutput()
+		if err != nil {
+			log.Fatalf("%s %v: %v\n%s", name, args, err, out)
+		}
+		u := usage{(cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds(), time.Since(start).Seconds(), 0, string(out)}
+		if u.megabytes = float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024; runtime.GOOS == "darwin" {
+			u.megabytes /= 1024
+		}
+		if i > 0 {
+			u = usage{min(u.cpu, best.cpu), min(u.wall, best.wall), min(u.megabytes, best.megabytes), u.output}
+		}
+		best = u
+	}
+	return best
+}
+
+// A bench has the executables and a folder to work in.
+type bench struct{ dir string }
+
+func (b bench) file(name, text string) string {
+	path := filepath.Join(b.dir, name)
+	must(0, os.WriteFile(path, []byte(text), 0o666))
+	return path
+}
+
+func (b bench) sojourn(times int, verb, manifest string, flags ...string) usage {
+	return measure(times, filepath.Join(b.dir, "sojourn"), append([]string{verb, manifest, "--force", "--out", filepath.Join(b.dir, "out")}, flags...)...)
+}
+
+func twenty() (text string) {
+	for i := range 20 {
+		text += fmt.Sprintf("  s%d: {ages: {from: %d, to: %d, every: %d}}\n", i, []int{40, 45, 50, 55, 60}[i%5], []int{69, 79}[i/5%2], 1+i/10)
+	}
+	return text
+}
+
+const benchmark = examples + "/benchmark.yaml"
+
+func (b bench) engine() {
+	size := []string{"--size", strconv.Itoa(women)}
+	loop := measure(3, must(os.Executable()), "bare")
+	one := b.sojourn(3, "run", benchmark, append(size, "--workers", "1")...)
+	two := b.sojourn(3, "run", benchmark, append(size, "--workers", "2")...)
+	b.file("weibull-life.csv", string(must(os.ReadFile(examples+"/weibull-life.csv"))))
+	head, _, _ := strings.Cut(string(must(os.ReadFile(benchmark))), "  biennial:")
+	many := b.sojourn(3, "run", b.file("twenty.yaml", head+twenty()), append(size, "--workers", "1")...)
+	rate := func(u usage) float64 { return women / u.cpu / 1e6 }
+	fmt.Printf("bare loop          %6.1f M women per CPU second (%s)\n", rate(loop), strings.TrimSpace(loop.output))
+	fmt.Printf("one worker         %6.1f M, %.2f of the bare loop\n", rate(one), loop.cpu/one.cpu)
+	fmt.Printf("two workers        %6.1f M, and %.2f times as fast by the clock\n", rate(two), one.wall/two.wall)
+	fmt.Printf("twenty strategies  %6.1f M, %.2f of one strategy's rate\n", rate(many), one.cpu/many.cpu)
+
+	// Two bare loops at once show what a second core can give on this machine.
+	pair := measure(3, "sh", "-c", `"$0" bare & "$0" bare; wait`, must(os.Executable()))
+	fmt.Printf("two bare loops     %.2f times one by the clock\n", 2*loop.wall/pair.wall)
+
+	packed, err := os.Open("/usr/share/doc/simrisc/simrisc.gz")
+	if _, missing := exec.LookPath("simrisc"); err != nil || missing != nil {
+		fmt.Println("SiMRiSc is not installed")
+		return
+	}
+	defer packed.Close()
+	const cases = 300_000
+	peer := measure(1, "simrisc", "-C", b.file("simrisc.conf", string(must(io.ReadAll(must(gzip.NewReader(packed)))))),
+		"-B", b.dir+"/", "-D", "!", "-o", "Scenario:,", "cases:", strconv.Itoa(cases))
+	fmt.Printf("SiMRiSc            %6.3f M, on its own heavier model; one worker is %.0f times that\n", cases/peer.cpu/1e6, rate(one)/(cases/peer.cpu/1e6))
+}
+
+func (b bench) small() {
+	fmt.Printf("1,000 women        %6.2f s by the clock, report included\n", b.sojourn(5, "run", benchmark, "--size", "1000").wall)
+	first := b.sojourn(2, "run", "scenarios/compare-us/scenario.yaml")
+	fmt.Printf("compare-us         %6.2f s by the clock, %.2f CPU s\n", first.wall, first.cpu)
+}
+
+func (b bench) memory() {
+	for _, size := range []string{"1e7", "1e8", "1e9"} {
+		u := b.sojourn(1, "run", benchmark, "--size", size)
+		fmt.Printf("%s women          %6.0f MB in the largest process, %.1f CPU s\n", size, u.megabytes, u.cpu)
+	}
+}
+
+const bansal = `version: 1
+engine: cohort
+population: {start_age: 40, life_table: us-2012}
+discount: {costs: 0.03, effects: 0.03}
+parameters: {p: {distribution: lognormal, mean: 0.33, sd: 0.04}, s: {distribution: beta, mean: 0.8, sd: 0.05}}
+models: {m: {plugin: bansal2020, params: {country: us, progression: {local: $p}}}}
+test: {plugin: bansal2020, params: {sensitivity: $s}}
+cost: bansal2020
+strategies:
+`
+
+func (b bench) draws() {
+	for _, draws := range []int{100, 1000} {
+		u := b.sojourn(1, "run", b.file("draws.yaml", fmt.Sprintf("%s%suncertainty: {draws: %d}\n", bansal, twenty(), draws)))
+		fmt.Printf("%4d draws         %6.1f CPU s, %.0f MB (20 strategies, recalibrated in each draw)\n", draws, u.cpu, u.megabytes)
+	}
+}
+
+func (b bench) search() {
+	u := b.sojourn(1, "optimize", "scenarios/compare-us/scenario.yaml", "--screens", "1-20", "--models", "bansal")
+	fmt.Printf("best of 1-20       %6.1f CPU s in one model\n", u.cpu)
+	u = b.sojourn(1, "optimize", "scenarios/compare-us/scenario.yaml", "--screens", "1-20")
+	fmt.Printf("safest of 1-20     %6.1f CPU s across three\n", u.cpu)
+}
+
+// input checks manifests and files of a usual size, and of ten times that.
+func (b bench) input() {
+	for _, times := range []int{1, 10} {
+		var rows, strategies strings.Builder
+		rows.WriteString("s,other,label\n")
+		for i := range 200_000 * times {
+			fmt.Fprintf(&rows, "0.%06d,%d,chain%d\n", i%999_999, i, i%4)
+		}
+		for i := range 100 * times {
+			fmt.Fprintf(&strategies, "  s%d: {ages: {from: 40, to: 79, every: 1}}\n", i)
+		}
+		b.file("draws.csv", rows.String())
+		check := func(manifest string) usage {
+			return measure(2, filepath.Join(b.dir, "sojourn"), "check", b.file("input.yaml", manifest))
+		}
+		file := check(strings.Replace(bansal, "{distribution: beta, mean: 0.8, sd: 0.05}", "{from: s, draws: draws.csv}", 1) + twenty())
+		wide := b.sojourn(1, "run", b.file("wide.yaml", bansal+strategies.String()))
+		fmt.Printf("%7d rows read   %5.2f CPU s, %3.0f MB; %4d strategies run %5.2f CPU s, %3.0f MB\n",
+			200_000*times, file.cpu, file.megabytes, 100*times, wide.cpu, wide.megabytes)
+	}
+}
+
+func main() {
+	log.SetFlags(0)
+	if slices.Contains(os.Args, "bare") {
+		life, _, err := lifetable.Read(table.Source{Path: examples + "/weibull-life.csv"}, 0)
+		fmt.Println(bare(women, must(life, err)))
+		return
+	}
+	b := bench{must(os.MkdirTemp("", "sojourn-bench"))}
+	defer os.RemoveAll(b.dir)
+	measure(1, "go", "build", "-o", b.dir, "./cmd/...")
+	for _, part := range []struct {
+		name string
+		run  func()
+	}{{"engine", b.engine}, {"small", b.small}, {"memory", b.memory}, {"draws", b.draws}, {"search", b.search}, {"input", b.input}} {
+		if len(os.Args) == 1 || slices.Contains(os.Args, part.name) {
+			fmt.Println("==", part.name)
+			part.run()
+		}
+	}
+}

@@ -1,0 +1,121 @@
+package wire
+
+import (
+	"encoding/binary"
+	"slices"
+	"sync"
+	"unsafe"
+
+	"google.golang.org/grpc/encoding"
+	grpcproto "google.golang.org/grpc/encoding/proto"
+	"google.golang.org/grpc/mem"
+	"google.golang.org/protobuf/encoding/protowire"
+
+	"github.com/sojourn/sojourn/core/model"
+)
+
+// spare holds the columns of courses that have been used. They are nearly all
+// that a microsimulation would otherwise allocate, on both sides.
+var spare = sync.Pool{New: func() any { return &model.Courses{} }}
+
+// SpareCourses returns empty courses, with memory to fill if there is any.
+func SpareCourses() *model.Courses {
+	c := spare.Get().(*model.Courses)
+	c.Reset()
+	return c
+}
+
+// Recycle takes back courses that nothing refers to any more.
+func Recycle(c *model.Courses) { spare.Put(c) }
+
+// Codec is gRPC's usual codec with a short cut for courses: their columns are
+// packed numbers of fixed size, which on a little-endian machine are copied as
+// they lie in memory. The bytes on the wire are the same.
+type Codec struct{}
+
+var (
+	usual        = encoding.GetCodecV2(grpcproto.Name)
+	littleEndian = binary.NativeEndian.Uint16([]byte{1, 0}) == 1
+)
+
+func raw[T uint32 | uint64 | float64](s []T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), len(s)*int(unsafe.Sizeof(*new(T))))
+}
+
+// extend appends packed numbers to a column, and reports whether they were whole.
+func extend[T uint32 | uint64 | float64](column *[]T, packed []byte) bool {
+	before, n := len(*column), len(packed)/int(unsafe.Sizeof(*new(T)))
+	*column = slices.Grow(*column, n)[:before+n]
+	return copy(raw((*column)[before:]), packed) == len(packed)
+}
+
+// Name implements encoding.CodecV2.
+func (Codec) Name() string { return grpcproto.Name }
+
+// Marshal implements encoding.CodecV2. It recycles the columns of courses.
+func (Codec) Marshal(message any) (mem.BufferSlice, error) {
+	r, ok := message.(*CoursesReply)
+	if !ok || !littleEndian {
+		return usual.Marshal(message)
+	}
+	defer Recycle(ToCourses(r))
+	columns, size := [][]byte{raw(r.Woman), raw(r.Steps), raw(r.Ending), raw(r.EndAge), raw(r.State), raw(r.EntryAge)}, 0
+	for _, column := range columns {
+		size += 1 + protowire.SizeBytes(len(column))
+	}
+	buffer := bufferPool.Get(size)
+	*buffer = (*buffer)[:0]
+	for i, column := range columns {
+		*buffer = protowire.AppendBytes(protowire.AppendTag(*buffer, protowire.Number(1+i), protowire.BytesType), column)
+	}
+	return mem.BufferSlice{mem.NewBuffer(buffer, bufferPool)}, nil
+}
+
+// Unmarshal implements encoding.CodecV2.
+func (Codec) Unmarshal(data mem.BufferSlice, message any) error {
+	r, ok := message.(*CoursesReply)
+	if ok && littleEndian {
+		buffer := data.MaterializeToBuffer(bufferPool)
+		defer buffer.Free()
+		if unpack(buffer.ReadOnlyData(), r) {
+			return nil
+		}
+	}
+	return usual.Unmarshal(data, message)
+}
+
+// unpack reports false for anything but the six packed columns, which is left to the usual codec.
+func unpack(data []byte, r *CoursesReply) bool {
+	c := SpareCourses()
+	r.Woman, r.Steps, r.Ending, r.EndAge, r.State, r.EntryAge = c.Woman, c.Steps, recast[uint32](c.Ending), c.EndAge, c.State, c.EntryAge
+	for len(data) > 0 {
+		field, kind, n := protowire.ConsumeTag(data)
+		if n < 0 || kind != protowire.BytesType {
+			return false
+		}
+		packed, size := protowire.ConsumeBytes(data[n:])
+		whole := size >= 0 && (field == 1 && extend(&r.Woman, packed) || field == 2 && extend(&r.Steps, packed) ||
+			field == 3 && extend(&r.Ending, packed) || field == 4 && extend(&r.EndAge, packed) ||
+			field == 5 && extend(&r.State, packed) || field == 6 && extend(&r.EntryAge, packed))
+		if !whole {
+			return false
+		}
+		data = data[n+size:]
+	}
+	return true
+}
+
+// buffers is a pool that, unlike gRPC's own, does not clear what is about to be overwritten.
+type buffers struct{ sync.Pool }
+
+var bufferPool = &buffers{}
+
+func (p *buffers) Get(size int) *[]byte {
+	if b, ok := p.Pool.Get().(*[]byte); ok && cap(*b) >= size {
+		*b = (*b)[:size]
+		return b
+	}
+	return new(make([]byte, size, size+size/8))
+}
+
+func (p *buffers) Put(b *[]byte) { p.Pool.Put(b) }
