@@ -290,6 +290,7 @@ func TestPredictionsMatchSimulatedWomen(t *testing.T) {
 	if warnings := must(check.Run(t.Context(), silent)).Warnings; warnings != nil {
 		t.Error(warnings)
 	}
+	within(t, "log-likelihood", estimatesOf(must(check.Run(t.Context(), silent)))["log_likelihood"].Value, r.likelihoods(paperChangepoints)()(m, make(mixture, 6)), 0)
 	m[4] = 0.3
 	warns(t, must(check.Run(t.Context(), silent)).Warnings, "does not reproduce the counts", "in round 1")
 }

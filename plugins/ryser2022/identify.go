@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -45,13 +46,20 @@ func (f *fitted) identificationWarnings() []string {
 		}
 	}
 	names := parameterNames(len(f.changepoints))
+	var pairs []string
 	for i := range names {
 		for j := range i {
 			if r := f.correlations.At(i, j); math.Abs(r) > strongest {
-				warnings = append(warnings, fmt.Sprintf("the data barely tell %s from %s: their correlation is %.2f. "+
-					"Use them only together, as joint draws", names[j], names[i], r))
+				pairs = append(pairs, fmt.Sprintf("%s from %s (correlation %.2f)", names[j], names[i], r))
 			}
 		}
+	}
+	const mostPairs = 3
+	if len(pairs) > mostPairs {
+		pairs = append(pairs[:mostPairs], fmt.Sprintf("%d more pairs in correlations.csv", len(pairs)-mostPairs))
+	}
+	if pairs != nil {
+		warnings = append(warnings, "the data barely tell "+strings.Join(pairs, ", or ")+". Use them only together, as joint draws")
 	}
 	return warnings
 }

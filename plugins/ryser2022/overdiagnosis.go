@@ -153,6 +153,9 @@ func (o *overdiagnosis) Run(ctx context.Context, progress model.Progress) (*mode
 		}
 		layers := []model.Layer{{Name: "all", Style: model.Line}, {Name: indolent, Style: model.Dashed}, {Name: progressive, Style: model.Dashed}}
 		for k, age := range schedule.Value {
+			if ctx.Err() != nil {
+				return nil, ctx.Err()
+			}
 			screens.label("schedule", schedule.Name)
 			screens.number("screen", float64(k+1))
 			screens.number("age", age)
@@ -225,6 +228,6 @@ func appendOverdiagnosisPlot(plots []model.Plot, schedule string, layers []model
 	}
 	return append(plots, model.Plot{
 		Name: fmt.Sprint("by_screen_", len(plots)+1), Title: "Overdiagnosis by screen: " + schedule, Caption: caption,
-		XLabel: "Age at the screen (years)", YLabel: "Overdiagnosed (" + ofDetected + ")", Layers: layers,
+		XLabel: "Age at the screen (years)", YLabel: ofDetected, Layers: layers,
 	})
 }

@@ -11,7 +11,7 @@ import (
 
 // headlines labels the quantities that have plots of their own.
 var headlines = map[string]struct{ words, axis string }{
-	meanSojourn:      {"mean sojourn time", "Mean sojourn time of progressive cancers (years)"},
+	meanSojourn:      {"mean sojourn time", "Mean sojourn time (years)"},
 	sensitivity:      {"sensitivity", "Sensitivity of a screen"},
 	indolentFraction: {"indolent fraction", "Share of onsets that are indolent"},
 }
@@ -78,7 +78,10 @@ func (s *sample) tracePlots() []model.Plot {
 		p := model.Plot{
 			Name: "trace_" + m.name, Title: "Trace of the " + cmp.Or(headlines[m.name].words, "onset hazard "+m.name), XLabel: "Iteration after warm-up",
 			YLabel:  cmp.Or(headlines[m.name].axis, "Onsets per person-year"),
-			Caption: fmt.Sprintf("Chains that have mixed overlap, and none drifts or sticks. R-hat is %.3f.", m.Rhat),
+			Caption: "Chains that have mixed overlap, and none drifts or sticks.",
+		}
+		if finite(m.Rhat) {
+			p.Caption += fmt.Sprintf(" R-hat is %.3f.", m.Rhat)
 		}
 		if every > 1 {
 			p.Caption += fmt.Sprintf(" One draw in %d is shown.", every)

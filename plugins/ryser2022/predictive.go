@@ -162,6 +162,10 @@ func (c *predictiveCheck) Run(ctx context.Context, progress model.Progress) (*mo
 			out.Estimates, out.Plots = append(out.Estimates, totals(some)...), append(out.Plots, checkPlot(some))
 		}
 	}
+	if len(c.draws) == 1 {
+		m := c.draws[0]
+		out.Estimates = appendFinite(out.Estimates, model.Estimate{Name: "log_likelihood", Value: c.records.likelihoods(c.changepoints)()(m, slices.Clone(m))})
+	}
 	return out, nil
 }
 
@@ -181,15 +185,20 @@ func checkPlot(some []forecast) model.Plot {
 	kind := checkedKinds[some[0].kind]
 	p := model.Plot{
 		Name: kind.name, Title: kind.words + " by round", XLabel: "Round of screening", YLabel: "Cancers per 1000 screens",
-		Caption: "Each bar holds 95% of the model's predictions. An observed rate far outside its bar is one that the model cannot explain.",
+		Caption: "The band holds 95% of the model's predictions. An observed rate far outside it is one that the model cannot explain.",
 	}
-	predicted, observed := model.Layer{Name: "predicted", Style: model.Points}, model.Layer{Name: "observed", Style: model.Points}
+	observed := model.Layer{Name: "observed", Style: model.Points}
 	for i, f := range some {
-		const apart = 0.08
+		if i == 0 || f.trial != some[i-1].trial {
+			p.Layers = append(p.Layers, model.Layer{Name: "predicted", Style: model.Line})
+		}
+		// Each prediction is a step across its round.
+		for _, side := range []float64{-0.4, 0.4} {
+			plotEstimate(&p.Layers[len(p.Layers)-1], float64(i)+side, f.estimate(""), 1000/f.screens)
+		}
+		plotEstimate(&observed, float64(i), model.Estimate{Value: f.observed}, 1000/f.screens)
 		p.XNames = append(p.XNames, strings.TrimPrefix(f.trial+": "+f.round, ": "))
-		plotEstimate(&predicted, float64(i)-apart, f.estimate(""), 1000/f.screens)
-		plotEstimate(&observed, float64(i)+apart, model.Estimate{Value: f.observed}, 1000/f.screens)
 	}
-	p.Layers = []model.Layer{predicted, observed}
+	p.Layers = append(p.Layers, observed)
 	return p
 }

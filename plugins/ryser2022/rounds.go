@@ -41,7 +41,7 @@ func (p *recordsParams) designKeys() []string {
 }
 
 // Bounds on the work of one likelihood.
-const maxTrials, maxEntryAges = 100, 100
+const maxTrials, maxEntryAges, maxTerms = 100, 100, 10_000
 
 // A trial is one group of women who were screened together.
 type trial struct {
@@ -80,6 +80,7 @@ func readRounds(p *recordsParams, first start) (records, error) {
 		designs[fold(name)] = p.Trials[name]
 	}
 	c := &counts{about: facts{unit: "woman in one round"}}
+	terms := 0
 	for _, t := range trials {
 		d := designs[fold(t.name)]
 		if d.EntryAges == nil {
@@ -89,8 +90,11 @@ func readRounds(p *recordsParams, first start) (records, error) {
 		if mistakes := t.schedule(table, d); mistakes != nil {
 			problems = append(problems, mistakes...)
 		} else {
-			problems = append(problems, c.add(t, table, first)...)
+			problems, terms = append(problems, c.add(t, table, first)...), terms+len(t.rows)*len(t.schedules)
 		}
+	}
+	if terms > maxTerms {
+		problems.Add("entry_ages", fmt.Sprintf("the rounds times the ages at entry come to %d, over the limit of %d", terms, maxTerms), "give fewer ages: one a year is plenty")
 	}
 	c.about.notes = append(c.about.notes, "The women of each round are taken to have come to every earlier round, and to have had no screen before the first.")
 	return c, problems.Err()

@@ -21,7 +21,7 @@ type quantity struct {
 
 func (q quantity) of(m mixture) float64 {
 	if q.reciprocal {
-		return 1 / m[q.entry]
+		return min(1/m[q.entry], 1e100) // keeps the variance finite if the rate can reach 0
 	}
 	return m[q.entry]
 }
@@ -83,8 +83,7 @@ func newSample(t *target, chains []mcmc.Chain) *sample {
 	for _, q := range t.quantities() {
 		m := marginal{quantity: q, draws: make([]float64, len(s.draws))}
 		for i, draw := range s.draws {
-			// The ceiling keeps the variance finite if a rate is free to reach 0.
-			m.draws[i] = min(q.of(draw), 1e100)
+			m.draws[i] = q.of(draw)
 		}
 		m.estimate = summarise(q.name, q.unit, m.draws)
 		m.Diagnostics = mcmc.Diagnose(slices.Collect(slices.Chunk(m.draws, len(chains[0].Draws))))

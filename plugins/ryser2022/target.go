@@ -75,7 +75,12 @@ func (t *target) climb(ctx context.Context, withPriors bool, tolerance float64) 
 	const nearlyAsHigh = 3 // in log density
 	f, density := &t.facts, t.density(withPriors)
 	var modes []*mcmc.Mode
-	for _, from := range []struct{ indolent, sojourn float64 }{{0.1, 4}, {0.02, 12}, {0.5, 0.5}} {
+	starts := []struct{ indolent, sojourn float64 }{{0.1, 4}, {0.02, 12}, {0.5, 0.5}}
+	if withPriors { // the paper's prior has most of its weight on sojourn times of days
+		starts = append(starts, starts[2])
+		starts[3].sojourn = 0.01
+	}
+	for _, from := range starts {
 		onset := (f.screenDetected + f.interval + 1) / (f.screens + from.sojourn*f.women)
 		guess := append(slices.Repeat([]float64{min(onset, 0.01)}, len(t.changepoints)), from.indolent, 1/from.sojourn, 0.8)
 		var x []float64
