@@ -2,7 +2,7 @@
 # Times the whole of `sojourn run` on the synthetic reference cohort, in effective draws per CPU second.
 #
 #   run.sh [MODEL.stan]   beside a Stan coding of the model, if one is given (needs rstan)
-#   run.sh growth         time and memory at 1, 3 and 10 times the cohort (needs GNU time)
+#   run.sh growth         time and memory at 1 and 10 times the cohort (needs GNU time)
 #
 # Stan's whole fit takes some 18 minutes, so only its gradient is timed here. Its gradients and
 # effective draws are those of the whole fit recorded in cohort_posterior_stan.json.
@@ -22,7 +22,7 @@ manifest() { # method, file, params
 run=("$work/sojourn" run "$work/fit.yaml" --out "$work/out" --force)
 
 if [ "$baseline" = growth ]; then
-  for copies in 1 3 10; do
+  for copies in 1 10; do
     # Each copy is a thousandth of a year older, so that no two can be merged.
     awk -F, -v n=$copies 'NR == 1 {print; next} {for (c = 0; c < n; c++) printf "%s-%d,%.4f,%s\n", $1, c, $2 + c / 1000, $3}' \
       "$work/cohort.csv" >"$work/copies.csv"
@@ -49,8 +49,10 @@ done
 
 read -r each loglik < <(Rscript bench/ryser2022/stan.R "$baseline" "$work/cohort.csv" | tail -1)
 recorded() { grep -o "\"$1\": *[0-9.]*" $data/cohort_posterior_stan.json | awk -F: '{print $2 + 0}' | sort -n | head -1; }
-awk -v each="$each" -v loglik="$loglik" -v gradients="$(recorded gradients)" -v ess="$(recorded ess_bulk)" '{cpu += $1; ours += $2} END {
+awk -v each="$each" -v loglik="$loglik" -v gradients="$(recorded gradients)" -v ess="$(recorded ess_bulk)" \
+  -v whole="$(recorded cpu_seconds)" '{cpu += $1; ours += $2} END {
   stan = ess / (each * gradients)
   printf "Stan: log-likelihood %s; %.2f ms a gradient now, x %d recorded gradients, least bulk ESS %.0f: %.2f a second\n", loglik, 1000 * each, gradients, ess, stan
-  printf "sojourn gives %.0f times the effective draws per CPU second\n", ours / cpu / stan
+  printf "sojourn gives %.0f times its effective draws per CPU second, and %.0f times the %.2f of the recorded fit\n",
+    ours / cpu / stan, ours / cpu / (ess / whole), ess / whole
 }' "$work/ours"

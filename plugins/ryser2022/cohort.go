@@ -34,10 +34,14 @@ func (c *cohort) likelihoods(changepoints []float64) func() likelihood {
 	plan := newPlan(paths, changepoints)
 	return func() likelihood {
 		w := plan.newWorkspace()
-		return func(m, gradient mixture) float64 {
-			chances := w.evaluate(m)
-			sum := sumLogs(chances, counts)
-			w.differentiate(m, chances, gradient)
+		return func(m, gradient mixture) (sum float64) {
+			w.fill(m)
+			// Each batch is finished while it is in the cache.
+			w.differentiate(m, func(b *batch) []float64 {
+				chances := w.chancesOf(b, m, w.chances)
+				sum += sumLogs(chances, counts[b.first:])
+				return chances
+			}, gradient)
 			return sum
 		}
 	}

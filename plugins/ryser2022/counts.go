@@ -145,7 +145,7 @@ func (c *counts) likelihoods(changepoints []float64) func() likelihood {
 					byChance[t.entry] -= slope * r.chances[t.first+j] / r.chances[t.entry]
 				}
 			}
-			r.differentiate(m, byChance, gradient)
+			r.differentiate(m, func(b *batch) []float64 { return byChance[b.first:] }, gradient)
 			return total
 		}
 	}

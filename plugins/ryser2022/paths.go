@@ -95,21 +95,28 @@ func nextShare(column int, share, slope, beta float64) (float64, float64) {
 // evaluate returns the chance of each path. The next call overwrites them.
 func (w *workspace) evaluate(m mixture) []float64 {
 	w.fill(m)
-	clear(w.chances)
-	factors := m.factors()
-	for _, b := range w.batches {
-		chances, f, share := w.chances[b.first:], factors[b.ending], 1.0
-		for k, column := range b.columns {
-			gather(chances, column, w.at, w.over, onsets{share * f.struck, share * f.hidden})
-			share, _ = nextShare(k, share, 0, m.sensitivity())
-		}
-		if b.ending == censored {
-			for i, v := range b.columns[0] {
-				chances[i] += w.healthy[v.age]
-			}
-		}
+	for i := range w.batches {
+		w.chancesOf(&w.batches[i], m, w.chances[w.batches[i].first:])
 	}
 	return w.chances
+}
+
+// chancesOf returns those of one batch, in the room given. The tabulation must be m's.
+func (w *workspace) chancesOf(b *batch, m mixture, room []float64) []float64 {
+	chances, f, share := room[:len(b.columns[0])], m.factors()[b.ending], 1.0
+	if b.ending == censored {
+		healthy := w.healthy
+		for i, v := range b.columns[0] {
+			chances[i] = healthy[v.age]
+		}
+	} else {
+		clear(chances)
+	}
+	for k, column := range b.columns {
+		gather(chances, column, w.at, w.over, onsets{share * f.struck, share * f.hidden})
+		share, _ = nextShare(k, share, 0, m.sensitivity())
+	}
+	return chances
 }
 
 // gather adds one column's terms to the chances. Inlined, its loop would be short of
@@ -140,16 +147,17 @@ func scatter(weights []float64, column []visit, at, by []onsets, over []lingerin
 	return struck, hidden, years
 }
 
-// differentiate writes the gradient of Σ weight × chance, at the mixture that was
-// last evaluated.
-func (w *workspace) differentiate(m mixture, weights []float64, gradient mixture) {
+// differentiate writes the gradient of Σ weight × chance, with the weights that weigh
+// gives for each batch. The tabulation must be m's.
+func (w *workspace) differentiate(m mixture, weigh func(*batch) []float64, gradient mixture) {
 	clear(w.byHealthy)
 	clear(w.by)
 	psi, lambda, beta, factors := m.indolent(), m.progression(), m.sensitivity(), m.factors()
 	var left [endings]onsets // the weighted sums of I and P
 	var byLambda, byBeta float64
-	for _, b := range w.batches {
-		weights, f, share, slope := weights[b.first:], factors[b.ending], 1.0, 0.0
+	for j := range w.batches {
+		b := &w.batches[j]
+		weights, f, share, slope := weigh(b), factors[b.ending], 1.0, 0.0
 		for k, column := range b.columns {
 			struck, hidden, years := scatter(weights, column, w.at, w.by, w.over, onsets{share * f.struck, share * f.hidden})
 			left[b.ending].struck += share * struck
@@ -159,8 +167,9 @@ func (w *workspace) differentiate(m mixture, weights []float64, gradient mixture
 			share, slope = nextShare(k, share, slope, beta)
 		}
 		if b.ending == censored {
+			byHealthy := w.byHealthy
 			for i, v := range b.columns[0] {
-				w.byHealthy[v.age] += weights[i]
+				byHealthy[v.age] += weights[i]
 			}
 		}
 	}
