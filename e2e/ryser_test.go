@@ -3,7 +3,6 @@ package e2e
 import (
 	"fmt"
 	"math"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -12,14 +11,6 @@ import (
 // ryserAnalysis writes a manifest whose one analysis is named a.
 func ryserAnalysis(method, data, params string) string {
 	return fmt.Sprintf("version: 1\nanalyses:\n  a:\n    plugin: ryser2022\n    method: %s\n    data: {%s}\n    params: {%s}\n", method, data, params)
-}
-
-func ryserSlow(t *testing.T) {
-	t.Helper()
-	if os.Getenv("SOJOURN_SLOW_TESTS") == "" {
-		t.Skip("SOJOURN_SLOW_TESTS is not set")
-	}
-	t.Parallel()
 }
 
 // ryserRounds are made-up counts.
@@ -215,7 +206,8 @@ func TestRyserCanadianTrials(t *testing.T) {
 }
 
 func TestRyserScenarioRecoversItsTruth(t *testing.T) {
-	ryserSlow(t)
+	slow(t)
+	t.Parallel()
 	r := runScenario(t, "ryser-fit")
 	fitted, truth := r.row("fitted/biennial/overdiagnosis_percent"), r.value("truth/biennial/overdiagnosis_percent")
 	if truth < fitted.number(t, "lower") || truth > fitted.number(t, "upper") {
@@ -225,7 +217,8 @@ func TestRyserScenarioRecoversItsTruth(t *testing.T) {
 }
 
 func TestRyserScenarioOfARivalModel(t *testing.T) {
-	ryserSlow(t)
+	slow(t)
+	t.Parallel()
 	r := runScenario(t, "ryser-rival")
 	closed := r.estimates("overdiagnosis")["biennial.overdiagnosis_percent"]
 	// One is at the posterior means, and the other a mean over the posterior.
