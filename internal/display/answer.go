@@ -55,6 +55,9 @@ func Answer(r *results.Result) []string {
 		}
 		sentences = append(sentences, efficiency(r, j))
 	}
+	if n := len(sentences); n > 0 && r.Run.Size > 0 {
+		sentences[n-1] += " Monte Carlo error can move a strategy on or off a frontier."
+	}
 	return sentences
 }
 

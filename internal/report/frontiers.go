@@ -18,9 +18,6 @@ func (b *builder) frontiers(judgements []*decision.Judgement) {
 		return
 	}
 	b.text("A strategy is efficient if no other, and no mix of two others, gives more for as little. frontier.csv has the figures.")
-	if b.Run.Size > 0 {
-		b.text("Monte Carlo error can move a strategy that is close to a frontier on or off it; the cohort engine has none.")
-	}
 	for _, j := range judgements {
 		b.add(block{Heading: display.Capital(display.Words(j.Effect)) + " against " + display.Words(j.Cost)})
 		for _, s := range first(j.Models, mostModels) {

@@ -64,7 +64,6 @@ var Headlines = []Headline{
 	{Measure: "screens", Label: "screens"},
 	{Measure: "false_positives", Label: "false positives"},
 	{Measure: "overdiagnosed", Label: "over-diagnosed"},
-	{Measure: "radiation_induced_deaths", Label: "radiation deaths"},
 	{Measure: "extra_cost", Label: "extra cost, thousands", Scale: 1000},
 }
 
