@@ -22,8 +22,9 @@ type Engine struct {
 	task  *engine.Task
 	chain *chain
 	// breaks are the ages at which a rate, a cell or a prognosis changes.
-	breaks []float64
-	steps  map[[2]float64][]*step
+	breaks     []float64
+	steps      map[[2]float64][]*step
+	cellStarts []*moment
 	// start is the share of the population in each state at the start age.
 	start vector
 	// last is the outlook at the end age.
@@ -35,7 +36,7 @@ func New(task *engine.Task) (*Engine, error) {
 	e := &Engine{task: task, chain: newChain(task.Disease), steps: map[[2]float64][]*step{}}
 	e.breaks = slices.Clone(e.chain.breaks)
 	for _, cell := range task.Timeline.Cells {
-		e.breaks = append(e.breaks, cell.From)
+		e.breaks, e.cellStarts = append(e.breaks, cell.From), append(e.cellStarts, e.momentAt(cell.From, 0))
 	}
 	if task.Prognoses != nil {
 		e.breaks = append(e.breaks, task.Prognoses.Breaks...)
@@ -74,8 +75,9 @@ type run struct {
 	screened vector
 	// waiting holds screen-detected cancers whose clock has not yet started.
 	waiting []waiting
-	pools   [][2][]*pool
+	pools   [][2][]pool
 	scratch vector
+	times   [2][]ledger.Entry
 }
 
 type branch struct {
@@ -110,8 +112,9 @@ func (e *Engine) runFrom(age float64, women vector, p *engine.Programme, prepare
 	}
 	r := &run{
 		Engine: e, ledger: e.task.Layout.New(), scratch: e.zeros(),
+		times:    [2][]ledger.Entry{make([]ledger.Entry, len(women)), make([]ledger.Entry, len(women))},
 		branches: []branch{{slices.Clone(women), slices.Clone(women)}},
-		pools:    make([][2][]*pool, len(e.task.Disease.States)),
+		pools:    make([][2][]pool, len(e.task.Disease.States)),
 	}
 	if prepare != nil {
 		prepare(r, outlooks[0])
@@ -216,7 +219,7 @@ func (r *run) conclude(age float64, round *engine.Round, ahead outlook) {
 }
 
 // diagnose sends newly diagnosed women to their pools.
-func (r *run) diagnose(state, mode int, at moment, mass float64) {
+func (r *run) diagnose(state, mode int, at *moment, mass float64) {
 	if r.task.Prognoses == nil || mass == 0 {
 		return
 	}
@@ -233,65 +236,4 @@ func (r *run) diagnose(state, mode int, at moment, mass float64) {
 		i, r.waiting = len(r.waiting), append(r.waiting, waiting{state, prognosis, r.zeros()})
 	}
 	r.waiting[i].course[1+state] += fatal
-}
-
-// advance takes everyone through one step.
-func (r *run) advance(s *step, moreInvitations bool) {
-	if !moreInvitations || len(r.branches) == 1 {
-		r.tally(s, r.branches[0].women)
-	} else {
-		all := r.zeros()
-		for _, b := range r.branches {
-			floats.Add(all, b.women)
-		}
-		r.tally(s, all)
-	}
-	carry := func(v vector) {
-		s.whole.forward(r.scratch, v)
-		copy(v, r.scratch)
-	}
-	for _, b := range r.branches {
-		if carry(b.women); moreInvitations {
-			carry(b.spared)
-		}
-	}
-	if r.screened != nil {
-		carry(r.screened)
-	}
-	for _, w := range r.waiting {
-		for j, n := range s.nodes {
-			surfaced := n.years * floats.Dot(w.course, s.surfacing[j])
-			r.join(w.state, ledger.Screen, 0, n.moment, -surfaced)
-			r.startClock(w.state, ledger.Screen, w.prognosis, n.moment, surfaced)
-		}
-		carry(w.course)
-	}
-}
-
-// tally records what befalls the undiagnosed during a step.
-func (r *run) tally(s *step, women vector) {
-	l, year, now := r.task.Layout, s.cell.Year, r.scratch
-	for j := range s.nodes {
-		n := &s.nodes[j]
-		s.toNode[j].forward(now, women)
-		years := n.worth.Scaled(n.years * floats.Sum(now))
-		l.Add(r.ledger, l.UndiagnosedYears, year, years)
-		l.Add(r.ledger, l.OtherDeaths, year, years.Scaled(s.cell.Mortality))
-		for state := range l.States {
-			series, time := &l.States[state], n.years*now[1+state]
-			if diagnosed := time * s.span.clinical[1+state]; diagnosed > 0 {
-				l.Add(r.ledger, series.Diagnoses[ledger.Clinical], year, n.worth.Scaled(diagnosed))
-				r.diagnose(state, ledger.Clinical, n.moment, diagnosed)
-			}
-			if dead := time * s.span.death[1+state]; dead > 0 {
-				l.Add(r.ledger, series.UndiagnosedDeaths, year, n.worth.Scaled(dead))
-			}
-		}
-		if r.screened != nil {
-			s.toNode[j].forward(now, r.screened)
-			for state := range l.States {
-				l.Add(r.ledger, l.States[state].IntervalCancers, year, n.worth.Scaled(n.years*now[1+state]*s.span.clinical[1+state]))
-			}
-		}
-	}
 }

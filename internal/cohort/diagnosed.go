@@ -10,50 +10,63 @@ import (
 // A pool is the diagnosed women of one state and mode of detection who face one
 // constant hazard of cancer death. A survival curve passes women from pool to pool.
 type pool struct {
-	state, mode int
-	hazard      float64
-	// arrivals holds, for each cell, those who joined during the one before and
-	// are left when it begins.
-	arrivals []float64
+	hazard float64
+	// joined is by cell: what becomes, by its end, of those who join during it.
+	joined []stay
+}
+
+// A stay is what becomes of women at some hazard from a moment to the end of its
+// cell: their person-time, and how many the cancer leaves.
+type stay struct {
+	hazard float64
+	years  ledger.Entry
+	left   float64
+}
+
+// stay returns that of one woman. Her discounted person-time is
+// worth × Annuity(hazard + mortality + discount rate, years left).
+func (e *Engine) stay(from *moment, hazard float64) *stay {
+	for i := range from.stays {
+		if from.stays[i].hazard == hazard {
+			return &from.stays[i]
+		}
+	}
+	cell := &e.task.Timeline.Cells[from.cell]
+	years := max(0, cell.To-from.age)
+	s := stay{hazard: hazard, left: math.Exp(-hazard * years)}
+	for w, worth := range from.worth {
+		s.years[w] = worth * engine.Annuity(hazard+cell.Mortality+cell.Rate[w], years)
+	}
+	// Beyond a few hazards, searching them would cost more than working one out.
+	const remembered = 16
+	from.stays = append(from.stays[:min(len(from.stays), remembered)], s)
+	return &from.stays[len(from.stays)-1]
+}
+
+func (s *stay) add(mass float64, each *stay) {
+	s.years[0] += mass * each.years[0]
+	s.years[1] += mass * each.years[1]
+	s.years[2] += mass * each.years[2]
+	s.left += mass * each.left
 }
 
 // join adds women to a pool at a moment, or removes them if mass is negative.
-func (r *run) join(state, mode int, hazard float64, at moment, mass float64) {
+func (r *run) join(state, mode int, hazard float64, at *moment, mass float64) {
 	if mass == 0 {
 		return
 	}
-	var p *pool
-	pools := &r.pools[state][mode]
-	for _, known := range *pools {
-		if known.hazard == hazard {
-			p = known
-			break
-		}
+	pools, i := &r.pools[state][mode], 0
+	for i < len(*pools) && (*pools)[i].hazard != hazard {
+		i++
 	}
-	if p == nil {
-		p = &pool{state, mode, hazard, make([]float64, len(r.task.Timeline.Cells)+1)}
-		*pools = append(*pools, p)
+	if i == len(*pools) {
+		*pools = append(*pools, pool{hazard, make([]stay, len(r.task.Timeline.Cells))})
 	}
-	r.live(p, at, mass)
-}
-
-// live follows women from a moment to the end of its cell. Their discounted
-// person-time is worth × Annuity(hazard + mortality + discount rate, years left).
-func (r *run) live(p *pool, from moment, mass float64) {
-	l, cell := r.task.Layout, &r.task.Timeline.Cells[from.cell]
-	left := max(0, cell.To-from.age)
-	var years ledger.Entry
-	for w, worth := range from.worth {
-		years[w] = mass * worth * engine.Annuity(p.hazard+cell.Mortality+cell.Rate[w], left)
-	}
-	l.Add(r.ledger, l.States[p.state].DiagnosedYears[p.mode], cell.Year, years)
-	l.Add(r.ledger, l.States[p.state].CancerDeaths[p.mode], cell.Year, years.Scaled(p.hazard))
-	l.Add(r.ledger, l.OtherDeaths, cell.Year, years.Scaled(cell.Mortality))
-	p.arrivals[from.cell+1] += mass * (1 - p.hazard*engine.Annuity(p.hazard, left))
+	(*pools)[i].joined[at.cell].add(mass, r.stay(at, hazard))
 }
 
 // startClock starts the survival clock of women whose cancer is fatal.
-func (r *run) startClock(state, mode int, prognosis *engine.Prognosis, at moment, mass float64) {
+func (r *run) startClock(state, mode int, prognosis *engine.Prognosis, at *moment, mass float64) {
 	r.join(state, mode, prognosis.Pieces[0].Hazard, at, mass)
 	for i, piece := range prognosis.Pieces[1:] {
 		age := at.age + piece.From
@@ -68,11 +81,18 @@ func (r *run) startClock(state, mode int, prognosis *engine.Prognosis, at moment
 
 // settle follows every pool to the end, once all have joined.
 func (r *run) settle() {
-	for _, modes := range r.pools {
-		for _, pools := range modes {
+	l := r.task.Layout
+	for state, modes := range r.pools {
+		for mode, pools := range modes {
 			for _, p := range pools {
-				for i, cell := range r.task.Timeline.Cells {
-					r.live(p, moment{cell.From, i, cell.Factor.Scaled(cell.Alive)}, p.arrivals[i])
+				present := 0.0
+				for i, all := range p.joined {
+					cell := &r.task.Timeline.Cells[i]
+					all.add(present, r.stay(r.cellStarts[i], p.hazard))
+					l.Add(r.ledger, l.States[state].DiagnosedYears[mode], cell.Year, all.years)
+					l.Add(r.ledger, l.States[state].CancerDeaths[mode], cell.Year, all.years.Scaled(p.hazard))
+					l.Add(r.ledger, l.OtherDeaths, cell.Year, all.years.Scaled(cell.Mortality))
+					present = all.left
 				}
 			}
 		}

@@ -1,6 +1,7 @@
 package cohort
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -83,15 +84,48 @@ func (c *chain) at(age float64) *span {
 type matrix []float64
 
 // over returns exp(generator × years).
-func (s *span) over(years float64) matrix {
-	var scaled, exp mat.Dense
-	scaled.Scale(years, s.generator)
-	exp.Exp(&scaled)
-	m := exp.RawMatrix().Data
-	for i, p := range m {
-		m[i] = max(p, 0) // rounding can leave an impossible move at -1e-17
+func (s *span) over(years float64) matrix { return s.overEach(years, []float64{1})[0] }
+
+// overEach returns exp(generator × share × years) for several shares of at most 1.
+//
+// A short time goes by uniformisation: with λ the fastest rate and J = I + generator/λ,
+// the exponential is the sum of Poisson(k; λt) × J^k. All shares use the same
+// powers, which is several times quicker than a general method for each.
+func (s *span) overEach(years float64, shares []float64) []matrix {
+	n, _ := s.generator.Dims()
+	all := make([]matrix, len(shares))
+	if s.fastest*years > widest || s.fastest == 0 {
+		for i, share := range shares {
+			var scaled, exp mat.Dense
+			scaled.Scale(share*years, s.generator)
+			exp.Exp(&scaled)
+			all[i] = exp.RawMatrix().Data
+			for j, p := range all[i] {
+				all[i][j] = max(p, 0) // rounding can leave an impossible move at -1e-17
+			}
+		}
+		return all
 	}
-	return m
+	jump, power, next := make(matrix, n*n), make(matrix, n*n), make(matrix, n*n)
+	floats.ScaleTo(jump, 1/s.fastest, s.generator.RawMatrix().Data)
+	for i := range n {
+		jump[i*n+i], power[i*n+i] = max(0, jump[i*n+i]+1), 1
+	}
+	chances := make([]float64, len(shares))
+	for i, share := range shares {
+		all[i], chances[i] = make(matrix, n*n), math.Exp(-s.fastest*share*years)
+	}
+	for k := 1.0; floats.Max(chances) > 1e-18; k++ {
+		for i, share := range shares {
+			floats.AddScaled(all[i], chances[i], power)
+			chances[i] *= s.fastest * share * years / k
+		}
+		for row := 0; row < n*n; row += n {
+			jump.forward(next[row:][:n], power[row:][:n])
+		}
+		power, next = next, power
+	}
+	return all
 }
 
 // forward sets to = from × m: the women in each state afterwards.

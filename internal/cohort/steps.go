@@ -35,10 +35,10 @@ func (s *span) move(years float64) *move {
 	if m, ok := s.moves[years]; ok {
 		return m
 	}
-	m := &move{whole: s.over(years)}
+	all := s.overEach(years, append(positions[:], 1))
+	m := &move{whole: all[nodes], toNode: [nodes]matrix(all)}
 	exit := floats.AddTo(make(vector, len(s.death)), s.clinical, s.death)
-	for j, x := range positions {
-		m.toNode[j] = s.over(x * years)
+	for j := range positions {
 		m.surfacing[j] = m.toNode[j].backward(exit)
 	}
 	s.moves[years] = m
@@ -58,7 +58,7 @@ type step struct {
 
 // A node is a point of the quadrature.
 type node struct {
-	moment
+	*moment
 	// years is its weight; after is the time since the step began, and escapes
 	// the chance of escaping other causes of death in that time.
 	years, after, escapes float64
@@ -69,14 +69,16 @@ type moment struct {
 	age   float64
 	cell  int
 	worth ledger.Entry
+	// stays remembers, for the hazards met so far, what follows until the cell ends.
+	stays []stay
 }
 
 // momentAt takes the age in two parts, to keep the precision of a tiny second one.
-func (e *Engine) momentAt(from, after float64) moment {
+func (e *Engine) momentAt(from, after float64) *moment {
 	i := e.task.Timeline.Index(from)
 	c := &e.task.Timeline.Cells[i]
 	alive := c.AliveAt(from) * math.Exp(-c.Mortality*after)
-	return moment{from + after, i, c.FactorAt(from + after).Scaled(alive)}
+	return &moment{age: from + after, cell: i, worth: c.FactorAt(from + after).Scaled(alive)}
 }
 
 // stepsOver covers a stretch of constant rates. Where a rate is high it starts
@@ -119,16 +121,19 @@ type outlook struct {
 
 // before returns the outlook at the start of a step from the one at its end.
 func (s *step) before(end outlook) outlook {
-	o := outlook{
-		surfaces: s.whole.backward(end.surfaces),
-		lead:     s.whole.backward(floats.AddScaledTo(make(vector, len(end.lead)), end.lead, s.years, end.surfaces)),
-		never:    s.whole.backward(end.never),
-	}
-	floats.Scale(s.escapes, o.surfaces)
-	floats.Scale(s.escapes, o.lead)
-	for j, n := range s.nodes {
-		floats.AddScaled(o.surfaces, n.years*n.escapes, s.surfacing[j])
-		floats.AddScaled(o.lead, n.years*n.escapes*n.after, s.surfacing[j])
+	n := len(end.lead)
+	all := make(vector, 3*n)
+	o := outlook{all[:n], all[n : 2*n], all[2*n:]}
+	for i := range n {
+		var surfaces, lead float64
+		for j, p := range s.whole[i*n:][:n] {
+			surfaces, lead, o.never[i] = surfaces+p*end.surfaces[j], lead+p*end.lead[j], o.never[i]+p*end.never[j]
+		}
+		o.surfaces[i], o.lead[i] = s.escapes*surfaces, s.escapes*(lead+s.years*surfaces)
+		for j := range s.nodes {
+			within := s.nodes[j].years * s.nodes[j].escapes * s.surfacing[j][i]
+			o.surfaces[i], o.lead[i] = o.surfaces[i]+within, o.lead[i]+within*s.nodes[j].after
+		}
 	}
 	return o
 }
