@@ -145,6 +145,7 @@ func TestSpragueScreensScenarioFindsItsTruthOnAnyWorkers(t *testing.T) {
 }
 
 func TestSpragueDefaultModelGivesTheETables(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	r := runScenario(t, "sprague-risk")
 	spragueProfiles(t, r, "women", "derived_example_profiles.csv")
