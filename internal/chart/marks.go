@@ -14,7 +14,24 @@ import (
 
 // shapes tell layers apart without colour. There are five to the palette's seven,
 // so a pair of the two repeats only after 35.
-var shapes = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.PyramidGlyph{}, draw.BoxGlyph{}, draw.RingGlyph{}, draw.CrossGlyph{}}
+var shapes = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.PyramidGlyph{}, draw.BoxGlyph{}, diamond, wedge}
+
+// A polygon is a filled glyph, with its corners in radii from the point.
+type polygon []vg.Point
+
+var (
+	diamond = polygon{{X: -1.25}, {Y: 1.25}, {X: 1.25}, {Y: -1.25}}
+	wedge   = polygon{{X: -1.1, Y: 0.8}, {X: 1.1, Y: 0.8}, {Y: -1.2}}
+)
+
+// DrawGlyph implements draw.GlyphDrawer.
+func (p polygon) DrawGlyph(c *draw.Canvas, style draw.GlyphStyle, at vg.Point) {
+	var corners []vg.Point
+	for _, corner := range p {
+		corners = append(corners, at.Add(corner.Scale(style.Radius)))
+	}
+	c.FillPolygon(style.Color, corners)
+}
 
 // A pen is how one layer is drawn.
 type pen struct {

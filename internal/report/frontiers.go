@@ -23,13 +23,9 @@ func (b *builder) frontiers(judgements []*decision.Judgement) {
 		for _, s := range first(j.Models, mostModels) {
 			b.frontier(j, s)
 		}
-		summary := ""
-		if len(j.Strategies) > 15 {
-			summary = "Each strategy's standing in each model"
-		}
 		b.text("For an efficient strategy the table gives the incremental ratio over the efficient one before it, in %s. For another it says how far it falls short of the frontier's gain.",
 			display.RatioUnit(j))
-		b.table(summary, b.standings(j))
+		b.tableUnlessLong("Each strategy's standing in each model", b.standings(j))
 	}
 }
 
@@ -46,6 +42,9 @@ func (b *builder) frontier(j *decision.Judgement, s decision.Standing) {
 		} else {
 			off.X, off.Y, later = append(off.X, o.Cost), append(off.Y, o.Effect), append(later, label)
 		}
+	}
+	if len(later) > longTable {
+		later = nil // their names would crowd out those that matter
 	}
 	line := on
 	line.Style = model.Line

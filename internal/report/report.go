@@ -81,6 +81,17 @@ func (b *builder) table(summary string, t display.Table) {
 	}
 }
 
+// longTable is the number of rows beyond which a table pushes all else off the screen.
+const longTable = 15
+
+// tableUnlessLong adds a table, and folds it away only if it is long.
+func (b *builder) tableUnlessLong(summary string, t display.Table) {
+	if len(t.Rows) <= longTable {
+		summary = ""
+	}
+	b.table(summary, t)
+}
+
 var notInFileNames = regexp.MustCompile(`[^a-z0-9]+`)
 
 // plot adds a figure beside any that precede it. Users' names reach its file's

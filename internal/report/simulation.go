@@ -13,10 +13,12 @@ import (
 	"github.com/sojourn/sojourn/internal/results"
 )
 
-// The most models that get a figure each, and strategies that get a row in one.
+// The most models that get a figure each, strategies that get a row in one, and
+// columns of a minor table that is not folded away.
 const (
-	mostModels = 12
-	mostRows   = 120
+	mostModels  = 12
+	mostRows    = 120
+	mostColumns = 6
 )
 
 func (b *builder) modelNames() []string {
@@ -54,7 +56,11 @@ func (b *builder) simulation() []string {
 	if len(lead) == 0 {
 		return append(answer, b.inWords("none", "Without screening there are", "clinical_diagnoses", "cancer_deaths"))
 	}
-	return append(answer, b.inWords(lead[0], "Against no screening, "+lead[0]+" gives", "deaths_averted", "life_years_gained", "false_positives", "overdiagnosed"))
+	opening := "Against no screening, " + lead[0] + " gives"
+	if b.Run.Decision.WillingnessToPay == nil && len(b.Run.StrategyNames()) > 2 {
+		opening = "To take one strategy as an example: against no screening, " + lead[0] + " gives"
+	}
+	return append(answer, b.inWords(lead[0], opening, "deaths_averted", "life_years_gained", "false_positives", "overdiagnosed"))
 }
 
 // inWords states a few measures of one strategy.
@@ -126,8 +132,7 @@ func (b *builder) benefitsAndHarms() {
 	c := display.NewComparison(b.Result)
 	if len(c.Strategies) > 0 && len(c.Models) > 1 {
 		b.text("The tables give the median across models, and their range in brackets.")
-		b.table("", c.Across(true))
-		b.table("", c.Across(false))
+		b.across(c)
 	}
 	strategies, measures := first(c.Strategies, mostRows), []string{"deaths_averted", "life_years_gained", "false_positives", "overdiagnosed"}
 	if len(strategies) == 0 {
@@ -137,19 +142,27 @@ func (b *builder) benefitsAndHarms() {
 		b.dots(measure, strategies)
 	}
 	for _, m := range c.Models {
-		summary := fmt.Sprintf("Model %s: its own figures", m.Name)
+		table := b.table
 		if len(c.Models) == 1 {
-			summary = ""
+			table = b.tableUnlessLong
 		}
-		b.table(summary, c.Own(m))
+		table(fmt.Sprintf("Model %s: its own figures", m.Name), c.Own(m))
 	}
 	for _, m := range c.Models {
-		if special := c.Special(m); len(special.Header) > 1 {
-			b.add(block{Heading: "Other measures in " + m.Name})
+		title, special := "Other measures in "+m.Name, c.Special(m)
+		if len(special.Header) > mostColumns {
+			b.table(title, special)
+		} else if len(special.Header) > 1 {
+			b.add(block{Heading: title})
 			b.table("", special)
 		}
 	}
 	b.text("summary.csv has every measure, with its Monte Carlo standard error.")
+}
+
+func (b *builder) across(c *display.Comparison) {
+	b.tableUnlessLong("The benefits of each strategy", c.Across(true))
+	b.tableUnlessLong("The harms and costs of each strategy", c.Across(false))
 }
 
 // dots draws one measure for each strategy in each model.
@@ -281,10 +294,9 @@ func (b *builder) groups() {
 		own.Summary = slices.DeleteFunc(slices.Clone(b.ByGroup), func(r results.Row) bool { return r.Group != group })
 		b.add(block{Heading: group})
 		if c := display.NewComparison(&own); len(c.Models) > 1 && len(c.Strategies) > 0 {
-			b.table("", c.Across(true))
-			b.table("", c.Across(false))
+			b.across(c)
 		} else {
-			b.table("", c.Own(c.Models[0]))
+			b.tableUnlessLong("The figures of each strategy", c.Own(c.Models[0]))
 		}
 	}
 }
