@@ -40,6 +40,8 @@ type app struct {
 	verbose bool
 	timeout time.Duration
 	workers int
+	// everyCore says that the workers may use all that the machine has.
+	everyCore bool
 	// started is set once the command line has been understood.
 	started bool
 	// hint follows the message of a failure or an interruption.
@@ -104,6 +106,9 @@ Exit status: 0 on success, 2 for a mistake in the input, 1 for another failure, 
 				return errors.New("--workers must be from 1 to 4096, and --plugin-timeout above 0")
 			}
 			a.started, a.log = true, newLogger(a.progress, a.verbose)
+			if a.everyCore = a.workers >= runtime.GOMAXPROCS(0); !a.everyCore {
+				runtime.GOMAXPROCS(a.workers)
+			}
 			return nil
 		},
 	}

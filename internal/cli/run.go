@@ -112,10 +112,15 @@ func (f *runFlags) check(c *cobra.Command) error {
 // options completes the options of a study.
 func (a *app) options(o study.Options) study.Options {
 	o.Workers, o.Log, o.Stage = a.workers, a.log, a.progress.stage
+	if a.everyCore && a.workers > 1 {
+		// A core would idle while a batch passes between the host and a plugin.
+		o.Workers += (a.workers + 1) / 2
+	}
 	return o
 }
 
 func (a *app) load(ctx context.Context, path string, h *host.Host, overrides manifest.Overrides, o study.Options) (*study.Study, error) {
+	go func() { _, _ = host.OwnDigest() }() // while the plugins start; the study asks again
 	m, warnings, err := manifest.Load(ctx, path, h, overrides)
 	if err != nil {
 		return nil, err

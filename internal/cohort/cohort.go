@@ -29,6 +29,9 @@ type Engine struct {
 	start vector
 	// last is the outlook at the end age.
 	last outlook
+	// latest is the outlook at each of latestCuts, which most programmes share.
+	latest     []outlook
+	latestCuts []float64
 }
 
 // New prepares a task whose disease has transitions.
@@ -151,7 +154,11 @@ func (e *Engine) stepsFrom(cuts []float64) []*step {
 
 // outlooks returns the outlook at each cut.
 func (e *Engine) outlooks(cuts []float64) []outlook {
+	if skipped := len(e.latestCuts) - len(cuts); skipped >= 0 && slices.Equal(e.latestCuts[skipped:], cuts) {
+		return e.latest[skipped:]
+	}
 	all := make([]outlook, len(cuts))
+	e.latest, e.latestCuts = all, cuts
 	o := e.last
 	for i := len(cuts) - 1; i >= 0; i-- {
 		steps := e.stepsFrom(cuts[i:])

@@ -12,6 +12,9 @@ import (
 	"github.com/sojourn/sojourn/internal/results"
 )
 
+// mostColumns is how many columns of a minor table surely fit the width.
+const mostColumns = 7
+
 // Result writes what a run found: its analyses, then its comparison.
 func Result(w io.Writer, r *results.Result) {
 	Paragraph(w, "", r.Run.Name)
@@ -38,6 +41,7 @@ func Result(w io.Writer, r *results.Result) {
 			}
 		}
 	}
+	var others []string
 	for _, m := range c.Models {
 		fmt.Fprintln(w)
 		Paragraph(w, "", fmt.Sprintf("Model %s: %s", m.Name, About(m)))
@@ -47,9 +51,20 @@ func Result(w io.Writer, r *results.Result) {
 		if note := c.Precision(m); note != "" {
 			Paragraph(w, "", note)
 		}
-		if special := c.Special(m); len(special.Header) > 1 {
+		// Among several models, a table in parts would push the comparison off the screen.
+		if special := c.Special(m); len(c.Models) > 1 && len(special.Header) > mostColumns {
+			for _, row := range special.Rows {
+				if !slices.Contains(others, row[0]) {
+					others = append(others, row[0])
+				}
+			}
+		} else if len(special.Header) > 1 {
 			special.Print(w)
 		}
+	}
+	if others != nil {
+		fmt.Fprintln(w)
+		Paragraph(w, "", "The report and summary.csv also have "+strings.Join(others, ", ")+".")
 	}
 	if r.Run.Design.Draws > 0 {
 		fmt.Fprintln(w)

@@ -68,7 +68,7 @@ func (h *Host) Plugin(name string) *Plugin {
 		return nil
 	}
 	p := &Plugin{Name: name, Path: path, options: h.options}
-	p.SHA256 = sync.OnceValues(func() (string, error) { return Digest(path) })
+	p.SHA256 = sync.OnceValues(func() (string, error) { return digest(path) })
 	h.plugins[name] = p
 	return p
 }
@@ -106,8 +106,17 @@ func (h *Host) Close() {
 	all.Wait()
 }
 
-// Digest returns the SHA-256 of a file, in hexadecimal.
-func Digest(path string) (string, error) {
+// OwnDigest returns the SHA-256 of the running program.
+var OwnDigest = sync.OnceValues(func() (string, error) {
+	self, err := os.Executable()
+	if err != nil {
+		return "", err
+	}
+	return digest(self)
+})
+
+// digest returns the SHA-256 of a file, in hexadecimal.
+func digest(path string) (string, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return "", err

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/sojourn/sojourn/core/model"
@@ -205,15 +206,16 @@ func pack(layout *ledger.Layout, l ledger.Ledger, scale float64) *wire.Ledger {
 	if l == nil {
 		return nil
 	}
-	packed := &wire.Ledger{Values: make([]float64, 0, len(l))}
+	packed := &wire.Ledger{}
 	for s := range layout.Keys {
-		values := layout.Values(l, ledger.Series(s))
-		if slices.ContainsFunc(values, func(v float64) bool { return v != 0 }) {
+		if slices.ContainsFunc(layout.Values(l, ledger.Series(s)), func(v float64) bool { return v != 0 }) {
 			packed.Series = append(packed.Series, uint32(s))
-			for _, v := range values {
-				packed.Values = append(packed.Values, v*scale)
-			}
 		}
+	}
+	size := len(l) / len(layout.Keys)
+	packed.Values = make([]float64, len(packed.Series)*size)
+	for i, s := range packed.Series {
+		floats.ScaleTo(packed.Values[i*size:][:size], scale, layout.Values(l, ledger.Series(s)))
 	}
 	return packed
 }

@@ -21,8 +21,10 @@ type Block struct {
 	// singles has the deaths of healthy women outside the crowds. They are summed
 	// apart from the ill, so that the order of sums does not depend on the batches.
 	singles, unscreened events
-	// ill lists the women of the current batch who need following.
+	// ill lists the women of the current batch who need following, and party has
+	// the next few of them.
 	ill      []uint64
+	party    [partySize]woman
 	arms     []arm
 	observer *observer
 }
@@ -56,6 +58,8 @@ type woman struct {
 	id      uint64
 	states  []uint32
 	entries []float64
+	ending  model.Ending
+	endAge  float64
 	// surfaces is her age at clinical diagnosis or undiagnosed cancer death, and
 	// regresses at regression; each is +Inf if her course has none.
 	surfaces, regresses float64
@@ -69,28 +73,32 @@ type woman struct {
 	deathAge    float64
 	// onsetRank and stopRank bound the screens that can meet her disease.
 	onsetRank, stopRank int
-	// luck is her cumulative hazard at cancer death, or 0 until it is drawn.
-	luck float64
+	// A cancer is fatal to her if its chance is above doom, and kills her when its
+	// cumulative hazard reaches luck.
+	doom, luck float64
 }
+
+// partySize is the number of women who go through each stage of the work together.
+// A stage's loop has no branch that depends on chance, so the processor works on
+// several women at once; only the last, addCourse, has.
+const partySize = 64
 
 // Add simulates a batch of women, given the courses of those who get the disease.
 func (b *Block) Add(batch model.Batch, courses *model.Courses) {
-	var w woman
-	timeline, next, end := b.task.Timeline, batch.First, 0
 	b.ill = b.ill[:0]
-	for i, id := range courses.Woman {
-		step := end
-		end += int(courses.Steps[i])
-		cell := b.lifespan.cell(id)
-		if b.observer != nil {
-			b.observeHealthy(next, id)
-			next = id + 1
-		} else if cell < len(timeline.Cells) && courses.EntryAge[step] >= timeline.Cells[cell].To {
-			continue // she dies before her onset
+	next := batch.First
+	for row, step := 0, 0; row < len(courses.Woman); {
+		var party []woman
+		party, row, step = b.gather(courses, row, step)
+		b.draw(party)
+		for i := range party {
+			w := &party[i]
+			if b.ill = append(b.ill, w.id); b.observer != nil {
+				b.observeHealthy(next, w.id)
+				next = w.id + 1
+			}
+			b.addCourse(w)
 		}
-		b.ill = append(b.ill, id)
-		w.id, w.states, w.entries = id, courses.State[step:end], courses.EntryAge[step:end]
-		b.addCourse(&w, cell, courses.Ending[i], courses.EndAge[i])
 	}
 	if b.observer != nil {
 		b.observeHealthy(next, batch.First+batch.Count)
@@ -99,20 +107,57 @@ func (b *Block) Add(batch model.Batch, courses *model.Courses) {
 	}
 }
 
-// addCourse follows a woman who dies of other causes in some cell.
-func (b *Block) addCourse(w *woman, cell int, ending model.Ending, endAge float64) {
-	timeline := b.task.Timeline
-	w.surfaces, w.regresses, w.clinical, w.luck = math.Inf(1), math.Inf(1), false, 0
+// gather fills a party from the courses at a row and step on, and returns where it
+// stopped. Those who surely die before their onset stay in their crowds.
+func (b *Block) gather(c *model.Courses, row, step int) (party []woman, nextRow, nextStep int) {
+	var places [partySize]struct{ row, step int }
+	l, n, crowded := b.lifespan, 0, oneIf(b.observer == nil)
+	for ; row < len(c.Woman) && n < partySize; row++ {
+		slice, her := sliceOf(l.stream.Bits(c.Woman[row]))
+		kept := 1 - crowded&oneIf(c.EntryAge[step] >= float64(l.oldest[slice]))
+		b.crowds[slice] -= her * crowd(kept&crowded)
+		places[n].row, places[n].step = row, step
+		n, step = n+kept, step+int(c.Steps[row])
+	}
+	for i, at := range places[:n] {
+		w, end := &b.party[i], at.step+int(c.Steps[at.row])
+		w.id, w.states, w.entries = c.Woman[at.row], c.State[at.step:end], c.EntryAge[at.step:end]
+		w.ending, w.endAge = c.Ending[at.row], c.EndAge[at.row]
+	}
+	return b.party[:n], row, step
+}
+
+// draw works out what chance holds for some women, whatever their disease.
+func (b *Block) draw(party []woman) {
+	for i := range party {
+		w := &party[i]
+		w.otherDeath, w.otherStamp.cell, w.otherStamp.plain = b.lifespan.draw(w.id)
+	}
+	for i := range party {
+		w := &party[i]
+		w.otherStamp = stampIn(b.task.Timeline, w.otherStamp.cell, w.otherStamp.plain)
+	}
+	if b.task.Prognoses != nil {
+		for i := range party {
+			w := &party[i]
+			w.doom, w.luck = b.fatal.Uniform(w.id), b.survival.Exponential(w.id)
+		}
+	}
+}
+
+// addCourse follows a woman whose draws are made.
+func (b *Block) addCourse(w *woman) {
+	timeline, ending := b.task.Timeline, w.ending
+	w.surfaces, w.regresses, w.clinical = math.Inf(1), math.Inf(1), false
 	if ending == model.EndsInRegression {
-		w.regresses = endAge
+		w.regresses = w.endAge
 	} else if ending != model.EndsNever {
-		w.surfaces = endAge
+		w.surfaces = w.endAge
 	}
 	if w.surfaces <= timeline.Start {
 		return
 	}
 	b.Women++
-	w.otherDeath, w.otherStamp = b.lifespan.draw(w.id, cell)
 	w.exit.kind, w.exit.stamp, w.deathAge = undiagnosedOtherDeath, w.otherStamp, w.otherDeath
 	if w.harmed = w.surfaces < w.otherDeath && w.surfaces <= timeline.End; w.harmed {
 		state, at := int(w.states[len(w.states)-1]), stampAt(timeline, w.surfaces)
@@ -126,8 +171,10 @@ func (b *Block) addCourse(w *woman, cell int, ending model.Ending, endAge float6
 	}
 	b.unscreened.add(w.exit.kind, w.exit.stamp)
 
-	if w.stopRank = b.rank(w.otherDeath); w.harmed {
+	if w.harmed {
 		w.stopRank = b.rank(w.surfaces)
+	} else {
+		w.stopRank = b.rank(w.otherDeath)
 	}
 	if b.observer != nil {
 		b.observe(w)
@@ -146,12 +193,9 @@ func (b *Block) addCourse(w *woman, cell int, ending model.Ending, endAge float6
 // two draws are the same under every strategy.
 func (b *Block) deathAfter(w *woman, state, mode int, age float64) (kind int, at stamp, deathAge float64) {
 	if prognoses := b.task.Prognoses; prognoses != nil {
-		if p := prognoses.Of(state, mode, age); b.fatal.Uniform(w.id) < p.Fatal {
+		if p := prognoses.Of(state, mode, age); w.doom < p.Fatal {
 			if prognoses.Clock == model.ClinicalClock {
 				age = w.surfaces
-			}
-			if w.luck == 0 {
-				w.luck = b.survival.Exponential(w.id)
 			}
 			if age += p.Years(w.luck); age < w.otherDeath && age <= b.task.Timeline.End {
 				return kindOf(state, cancerDeath+mode), stampAt(b.task.Timeline, age), age

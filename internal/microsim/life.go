@@ -59,7 +59,9 @@ func (b *Block) Observe(see func(*Life)) { b.observer = &observer{see: see} }
 // observeHealthy follows the women from first up to end, who never get the disease.
 func (b *Block) observeHealthy(first, end uint64) {
 	for id := first; id < end; id++ {
-		b.addCourse(&woman{id: id}, b.lifespan.cell(id), model.EndsNever, 0)
+		alone := []woman{{id: id}}
+		b.draw(alone)
+		b.addCourse(&alone[0])
 	}
 }
 

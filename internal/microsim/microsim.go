@@ -59,7 +59,7 @@ func New(task *engine.Task, seed uint64) *Engine {
 	}
 	slices.Sort(e.ages)
 	e.ages = append(slices.Compact(e.ages), math.Inf(1))
-	for age := range model.MaxAge + 1 {
+	for age := range model.MaxAge + 2 {
 		below, _ := slices.BinarySearch(e.ages, float64(age))
 		e.firstRank = append(e.firstRank, below)
 	}
@@ -85,14 +85,20 @@ func New(task *engine.Task, seed uint64) *Engine {
 
 // rank counts the screening ages, of any strategy, below an age.
 func (e *Engine) rank(age float64) int {
-	if age > model.MaxAge {
-		return len(e.ages) - 1
-	}
-	rank := e.firstRank[int(age)]
+	rank := e.firstRank[int(min(age, model.MaxAge+1))]
+	// The first step, which is as likely as not, takes no branch.
+	rank += oneIf(e.ages[rank] < age)
 	for e.ages[rank] < age {
 		rank++
 	}
 	return rank
+}
+
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
 }
 
 func expectHealthy(p *engine.Programme) []engine.Round {

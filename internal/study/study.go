@@ -102,11 +102,7 @@ func (s *Study) identify(ctx context.Context) error {
 	plugins := s.host.Started()
 	return ordered(ctx, s.options.Workers, 1+len(plugins), func(ctx context.Context, i int) (results.Software, error) {
 		if i == len(plugins) {
-			self, err := os.Executable()
-			if err != nil {
-				return results.Software{}, err
-			}
-			digest, err := host.Digest(self)
+			digest, err := host.OwnDigest()
 			return results.Software{Name: "sojourn", Version: version.String(), SHA256: digest}, err
 		}
 		description, err := plugins[i].Describe(ctx)

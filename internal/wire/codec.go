@@ -10,6 +10,7 @@ import (
 	grpcproto "google.golang.org/grpc/encoding/proto"
 	"google.golang.org/grpc/mem"
 	"google.golang.org/protobuf/encoding/protowire"
+	"google.golang.org/protobuf/proto"
 
 	"github.com/sojourn/sojourn/core/model"
 )
@@ -30,7 +31,8 @@ func Recycle(c *model.Courses) { spare.Put(c) }
 
 // Codec is gRPC's usual codec with a short cut for courses: their columns are
 // packed numbers of fixed size, which on a little-endian machine are copied as
-// they lie in memory. The bytes on the wire are the same.
+// they lie in memory. They and ledgers, the other large messages, pass through
+// buffers that are not cleared. The bytes on the wire are the same.
 type Codec struct{}
 
 var (
@@ -54,6 +56,12 @@ func (Codec) Name() string { return grpcproto.Name }
 
 // Marshal implements encoding.CodecV2. It recycles the columns of courses.
 func (Codec) Marshal(message any) (mem.BufferSlice, error) {
+	if r, ok := message.(*MeasuresRequest); ok {
+		buffer := bufferPool.Get(proto.Size(r))
+		var err error
+		*buffer, err = proto.MarshalOptions{UseCachedSize: true}.MarshalAppend((*buffer)[:0], r)
+		return mem.BufferSlice{mem.NewBuffer(buffer, bufferPool)}, err
+	}
 	r, ok := message.(*CoursesReply)
 	if !ok || !littleEndian {
 		return usual.Marshal(message)
@@ -73,11 +81,15 @@ func (Codec) Marshal(message any) (mem.BufferSlice, error) {
 
 // Unmarshal implements encoding.CodecV2.
 func (Codec) Unmarshal(data mem.BufferSlice, message any) error {
-	r, ok := message.(*CoursesReply)
-	if ok && littleEndian {
+	switch r := message.(type) {
+	case *MeasuresRequest:
 		buffer := data.MaterializeToBuffer(bufferPool)
 		defer buffer.Free()
-		if unpack(buffer.ReadOnlyData(), r) {
+		return proto.Unmarshal(buffer.ReadOnlyData(), r)
+	case *CoursesReply:
+		buffer := data.MaterializeToBuffer(bufferPool)
+		defer buffer.Free()
+		if littleEndian && unpack(buffer.ReadOnlyData(), r) {
 			return nil
 		}
 	}
