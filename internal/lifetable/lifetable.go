@@ -99,7 +99,14 @@ func Read(source table.Source, cohort int) (model.LifeTable, *table.Data, error)
 	}
 	expectancy := "unbounded, as the last hazard is 0"
 	if e := t.Expectancy(float64(t.FirstAge)); !math.IsInf(e, 1) {
-		expectancy = fmt.Sprintf("%.2f years", e)
+		// No population of women lives this short or this long.
+		if expectancy = fmt.Sprintf("%.2f years", e); t.FirstAge <= 60 && (e < 10 || float64(t.FirstAge)+e > 100) {
+			data.Warnings = append(data.Warnings, fmt.Sprintf("%s gives a life expectancy at %d of %s; check the column %s, its unit and its age groups",
+				data.Name, t.FirstAge, expectancy, f.measure.Name))
+		}
+	}
+	if header := data.Headers["lx"]; f.measure.Name == "lx" && strings.HasPrefix(header, "L") && !strings.Contains(header, "X") && len(header) <= len("L(x)") {
+		data.Warnings = append(data.Warnings, fmt.Sprintf("%s: the column %s is read as lx, the survivors; person-years lived would be half a year out", data.Name, header))
 	}
 	data.Reading = append(data.Reading, fmt.Sprintf("mortality from %s; life expectancy at %d: %s", f.measure.Name, t.FirstAge, expectancy))
 	return t, data, nil

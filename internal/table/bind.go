@@ -66,7 +66,7 @@ func (r *reader) bind(c candidate, spec model.ColumnSpec) *field {
 	case len(found) > 1:
 		r.fail(r.headerLine, spec.Name, fmt.Sprintf("columns %d (%s) and %d (%s) could both be it",
 			found[0]+1, diag.Quote(r.header[found[0]]), found[1]+1, diag.Quote(r.header[found[1]])),
-			fmt.Sprintf("rename one, or choose beside `file`, as columns: {%s: HEADER}", spec.Name))
+			fmt.Sprintf("rename one, or choose by header or number beside `file`, as columns: {%s: %d}", spec.Name, found[1]+1))
 	case len(found) == 1:
 		// A synonym does not take a column that has another wanted column's name.
 		if name := c.folded[found[0]]; !given && name != fold(spec.Name) && spec.Optional &&

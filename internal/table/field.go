@@ -1,7 +1,6 @@
 package table
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -19,9 +18,11 @@ type field struct {
 	spec   model.ColumnSpec
 	index  int
 	bounds schema.Range
-	// scale divides each number; stated says that a header or key gave it.
-	scale  float64
-	stated bool
+	// scale divides each number, and times multiplies it; stated says that a header
+	// or key gave the scale. unit puts any but a rate's scale in words.
+	scale, times float64
+	stated       bool
+	unit         string
 	// standsFor is the wanted column of which this is a part, if any.
 	standsFor *model.ColumnSpec
 	// inferred marks a column that becomes numbers if all its labels are.
@@ -37,7 +38,7 @@ type field struct {
 }
 
 func (r *reader) addField(spec model.ColumnSpec, index int) *field {
-	f := &field{spec: spec, index: index, scale: 1, plain: true, codes: map[string]int32{}}
+	f := &field{spec: spec, index: index, scale: 1, times: 1, plain: true, codes: map[string]int32{}}
 	f.column.Name = spec.Name
 	f.bounds, _ = schema.ParseRange(spec.Range)
 	for _, level := range spec.Levels {
@@ -46,25 +47,10 @@ func (r *reader) addField(spec model.ColumnSpec, index int) *field {
 	}
 	f.spare = slices.Contains(r.want.FirstOf, spec.Name) &&
 		slices.ContainsFunc(r.fields, func(other *field) bool { return slices.Contains(r.want.FirstOf, other.spec.Name) })
-	header := r.header[index]
-	if spec.Type == model.RateColumn || slices.Contains(r.want.Scaled, spec.Name) {
-		f.setScale(r, header, r.source.Per)
-	} else if spec.Type == model.NumberColumn && f.bounds.Max == 1 {
-		f.setScale(r, header, 0)
-	}
+	f.readUnit(r, r.header[index])
+	r.data.Headers[spec.Name] = r.header[index]
 	r.fields = append(r.fields, f)
 	return f
-}
-
-func (f *field) setScale(r *reader, header string, per float64) {
-	stated := headerScale(header)
-	if stated == 0 && r.dictionary != nil {
-		stated = r.dictionary.per
-	}
-	if stated != 0 && per != 0 && stated != per {
-		r.fail(r.headerLine, header, fmt.Sprintf("the header says per %.0f, but `per` says %.0f", stated, per), "correct one of them")
-	}
-	f.scale, f.stated = cmp.Or(stated, per, 1), stated != 0 || per != 0
 }
 
 func isMissing(cell string) bool {
@@ -157,12 +143,16 @@ func (f *field) readNumber(r *reader, cell string) (v float64, problem, fix stri
 	if !n.percent {
 		v /= f.scale
 	}
+	if f.times != 1 {
+		// Through text, so that 1.1 thousand is a whole number.
+		v, _ = strconv.ParseFloat(Format(v*f.times), 64)
+	}
 	switch {
 	case f.spec.Type == model.IntegerColumn && v != math.Trunc(v):
 		return 0, cell + " is not a whole number", "round it, or check that this is the right column"
 	case f.spec.Type == model.RateColumn && v < 0:
 		return 0, cell + " is negative", "a rate is at least 0"
-	case !f.bounds.Contains(v):
+	case !f.bounds.Contains(v) || math.IsInf(v, 0):
 		return 0, fmt.Sprintf("%s is not %s", cell, f.bounds), f.bounds.Remedy(v)
 	}
 	return v, "", ""

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -27,27 +28,9 @@ func fold(text string) string {
 func Alike(a, b string) bool { return fold(a) == fold(b) }
 
 var (
-	perUnit    = regexp.MustCompile(`(?i)(?:(?:^|[^a-z])per|/)[ _.]*(100[ ,._'\x{a0}\x{202f}]?000|100k|1e\+?0?5|10[ ,._']?000|1[ ,._'\x{a0}\x{202f}]?000|1k|thousand|100|1|(?:person|woman)[ _.-]?year)(?:$|[^0-9]).*`)
-	percent    = regexp.MustCompile(`(?i)%|[ _.(](percent|pct)\b`)
-	inDigits   = strings.NewReplacer("k", "000", "thousand", "1000", "1e05", "100000", "1e5", "100000")
 	noBrackets = strings.NewReplacer("(", "", ")", "")
 	remark     = regexp.MustCompile(`[(\[].*`)
 )
-
-// headerScale returns the divisor that a header states, as in "rate per 1000", or 0.
-func headerScale(header string) float64 {
-	if m := perUnit.FindStringSubmatch(header); m != nil {
-		digits := inDigits.Replace(fold(m[1]))
-		if n, err := strconv.ParseFloat(digits, 64); err == nil {
-			return n
-		}
-		return 1
-	}
-	if percent.MatchString(header) {
-		return 100
-	}
-	return 0
-}
 
 // bare returns a header without its unit or a remark in brackets, folded.
 func bare(header string) string {
@@ -110,12 +93,27 @@ func (c candidate) find(name string, synonyms []string) []int {
 	return nil
 }
 
-// locate finds a wanted column, under the header that the source gives if any.
+// locate finds a wanted column, under the header or number that the source gives if any.
 func (r *reader) locate(c candidate, spec model.ColumnSpec) []int {
 	if header, given := r.source.Columns[spec.Name]; given {
-		return c.find(header, nil)
+		found := c.find(header, nil)
+		if n, err := strconv.Atoi(header); found == nil && err == nil && n >= 1 && n <= len(c.cells) {
+			return []int{n - 1}
+		}
+		return found
 	}
-	return c.find(spec.Name, spec.Synonyms)
+	found := c.find(spec.Name, spec.Synonyms)
+	// Of tables side by side, the one from the first numbered column on is meant.
+	first := math.MaxInt
+	for _, header := range r.source.Columns {
+		if n, err := strconv.Atoi(header); err == nil {
+			first = min(first, n-1)
+		}
+	}
+	if i := slices.IndexFunc(found, func(at int) bool { return at >= first }); i >= 0 {
+		return found[i : i+1]
+	}
+	return found
 }
 
 // standIns returns the columns that can together replace a missing one.

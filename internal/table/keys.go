@@ -144,7 +144,7 @@ func (d *Data) CheckAges(ages *model.Column, rows []int) diag.List {
 // noteRisk states the cumulative risk of each rate, 1 - exp(-Σ rate × years),
 // by which a user can tell that the unit is right.
 func (r *reader) noteRisk(ages *model.Column) {
-	const until = 85
+	const young, until = 25, 85
 	for _, spec := range r.want.Columns {
 		c := r.data.Column(spec.Name)
 		if spec.Type != model.RateColumn || c == nil {
@@ -156,6 +156,10 @@ func (r *reader) noteRisk(ages *model.Column) {
 				sum += rate * max(0, min(ages.Until[row], until)-ages.Numbers[row])
 			}
 		}
-		r.notes = append(r.notes, fmt.Sprintf("lifetime risk to age %d, other deaths aside: %.1f%%", until, -100*math.Expm1(-sum)))
+		span := fmt.Sprint("to age ", until)
+		if first, end := ages.Numbers[0], ages.Until[len(ages.Until)-1]; first > young || end < until {
+			span = fmt.Sprintf("from age %g to %g alone", first, min(end, until))
+		}
+		r.notes = append(r.notes, fmt.Sprintf("lifetime risk %s, other deaths aside: %.1f%%", span, -100*math.Expm1(-sum)))
 	}
 }

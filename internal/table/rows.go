@@ -48,7 +48,12 @@ func (r *reader) body() iter.Seq2[int, []string] {
 	return func(yield func(int, []string) bool) {
 		first := true
 		for line, cells := range r.rows(r.split, len(r.header)) {
-			if line <= r.headerLine || isComment(cells) {
+			if line <= r.headerLine {
+				continue
+			} else if isComment(cells) {
+				if r.likeData(cells) {
+					r.warn(fmt.Sprintf("line %d (%s) is taken for a comment, and left out", line, diag.Quote(cells[0])))
+				}
 				continue
 			}
 			if first {
@@ -97,13 +102,19 @@ func (r *reader) readRows() {
 	if note != nil {
 		text := fmt.Sprintf("line %d (%s) and any below it are taken for notes", noteLine, diag.Quote(note[0]))
 		r.notes = append(r.notes, text)
-		if noteLine == lastLine+1 && r.fields[0].spec.Type == model.LabelColumn {
+		if noteLine == lastLine+1 && r.fields[0].spec.Type == model.LabelColumn || r.likeData(note) && !strings.Contains(note[0], ": ") {
 			r.warn(text)
 		}
 	}
 	if len(r.data.Lines) == 0 && len(r.mistakes) == 0 {
 		r.explainEmpty()
 	}
+}
+
+// likeData reports whether a row fills the header's columns, with a digit beyond the first.
+func (r *reader) likeData(cells []string) bool {
+	return len(cells) == len(r.header) && !slices.Contains(cells, "") && r.split.separator != ' ' &&
+		strings.ContainsAny(strings.Join(cells[1:], ""), "0123456789")
 }
 
 // isNote reports whether a row is prose: it starts with a sentence or stands apart
@@ -163,12 +174,23 @@ func (r *reader) readRow(line int, cells []string) {
 		r.enough = true
 		return
 	}
-	r.data.Lines = append(r.data.Lines, int32(line))
+	if r.data.Lines = append(r.data.Lines, int32(line)); len(r.data.Lines) == 1 {
+		r.doubtSex(line, cells)
+	}
 	for _, f := range r.fields {
 		if problem, fix := f.read(r, cellAt(cells, f.index)); problem != "" && f.spare {
 			f.column.Numbers[len(f.column.Numbers)-1] = math.NaN()
 		} else if problem != "" {
 			r.fail(line, r.header[f.index], problem+r.ageOf(cells, f), fix)
+		}
+	}
+}
+
+// doubtSex warns of a table of men, which is easily downloaded by mistake.
+func (r *reader) doubtSex(line int, cells []string) {
+	for _, i := range r.unbound() {
+		if slices.Contains([]string{"sex", "gender"}, fold(r.header[i])) && slices.Contains([]string{"m", "male", "males", "men"}, fold(cellAt(cells, i))) {
+			r.warn(fmt.Sprintf("line %d has %s %s, but the study is of women", line, r.header[i], diag.Quote(cells[i])))
 		}
 	}
 }
@@ -187,8 +209,8 @@ func (r *reader) holdsUnits(cells []string) bool {
 }
 
 func (r *reader) warn(warning string) {
-	if len(r.data.Warnings) < mostMistakes {
-		r.data.Warnings = append(r.data.Warnings, r.name+": "+warning)
+	if warning = r.name + ": " + warning; len(r.data.Warnings) < mostMistakes && !slices.Contains(r.data.Warnings, warning) {
+		r.data.Warnings = append(r.data.Warnings, warning)
 	}
 }
 

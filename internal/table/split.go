@@ -101,7 +101,7 @@ func splitAligned(cells []string, text string, width int) ([]string, int) {
 	line, _, _ := strings.Cut(text, "\n")
 	used := min(len(line)+1, len(text))
 	line = strings.ReplaceAll(line, "\t", "  ")
-	if cells = splitAt(cells, line, "  "); len(cells) != width && (width > 0 || len(cells) == 1) {
+	if cells = splitAt(cells, line, "  "); len(cells) != width && (width > 0 || len(cells) == 1) || strings.Contains(line, `" `) && !strings.Contains(line, "  ") {
 		cells = splitAt(cells[:0], line, " ")
 	}
 	return cells, used

@@ -20,7 +20,7 @@ type Source struct {
 	Per float64
 	// Decimal is "point" or "comma", and Dates is "day_first" or "month_first".
 	Decimal, Dates string
-	// Columns maps a wanted column to the file's header for it.
+	// Columns maps a wanted column to the file's header for it, or its number.
 	Columns map[string]string
 	// Where keeps the rows that have these values under these headers.
 	Where map[string]string
@@ -32,11 +32,13 @@ type Data struct {
 	// Lines holds each row's line in the file.
 	Lines  []int32
 	SHA256 string
+	// Headers has the file's header for each wanted column.
+	Headers map[string]string
 	// PlainAges says that ages were single numbers, whose ends are inferred.
 	PlainAges bool
 	// Reading says how the file was understood, a fact to an entry.
 	Reading []string
-	// Warnings tell of rows that were left out and might have been data.
+	// Warnings tell of what may not be as the user meant, such as a row left out.
 	Warnings []string
 }
 
@@ -86,7 +88,7 @@ func Convert(t *model.Table, source Source, want Request) (*Data, error) {
 }
 
 func (s *sheet) read(source Source, want Request) (*Data, error) {
-	r := &reader{sheet: s, source: source, want: want, data: &Data{SHA256: s.sha256}}
+	r := &reader{sheet: s, source: source, want: want, data: &Data{SHA256: s.sha256, Headers: map[string]string{}}}
 	r.data.Name = s.name
 	if strings.Count(s.text, "\n") > MaxRows {
 		return nil, diag.In(s.name, 0, "the file has more than the limit of "+diag.Count(MaxRows, "", "lines"), "keep only the rows that are needed")
@@ -149,7 +151,9 @@ func (r *reader) describe() {
 		if header := r.header[f.index]; header != f.spec.Name {
 			text += " from " + diag.Quote(header)
 		}
-		if f.scale != 1 {
+		if f.unit != "" {
+			text += " " + f.unit
+		} else if f.scale != 1 {
 			text += " per " + diag.Thousands(fmt.Sprintf("%.0f", f.scale))
 		}
 		columns = append(columns, text)

@@ -101,6 +101,8 @@ func incidenceVariants(t testing.TB) map[string]string {
 		"write.table":      "\"age\" \"rate_per_1000\"\n\"1\" \"40-44\" 1.095\n\"2\" \"45-49\" 1.7\n\"3\" \"50+\" 20\n",
 		"aligned":          "Breast cancer\n\n  AGE GROUP      Rate per 1000\n  ---------      ----\n  40 to 44       1.095\n  45 to 49         1.7\n  50 or older       20\n",
 		"any order":        "Cases,Person-Years,Age\n200,10000,50+\n219,200000,40-44\n17,10000,45-49\n",
+		"per mille":        "age,rate (‰)\n40-44,1.095\n45-49,1.7\n50+,20\n",
+		"in thousands":     "age,cases,population (thousands)\n40-44,219,200\n45-49,17,10\n50+,2,0.1\n",
 		"first and last":   "age_lo,age_hi,rate_per_100k\n40,44,109.5\n45,49,170\n50,NA,2000\n",
 		"first ages":       "age,rate per 100000\n40,109.5\n45,170\n50+,2000\n",
 		"touching groups":  "age,rate per 100000\n40-45,109.5\n45-50,170\n>=50,2000\n",
@@ -153,6 +155,7 @@ func TestTwoReadingsAreNeverGuessed(t *testing.T) {
 		{"age,rate\n40,1.5\n41,2\n", incidence, "the unit of the rate 2 is unknown", Source{Per: 1000}, "41,0.002"},
 		{"age,rate per 1000\n40,150\n41,200\n", incidence, "implausible", Source{Per: 1e5}, "the header says per 1000"},
 		{sheets, options, `sheet: "Sheet1"`, Source{Sheet: "sheet2"}, "b,2"},
+		{"strategy,cost,,strategy,cost\na,1,,b,2\n", options, "columns: {strategy: 4}", Source{Columns: map[string]string{"strategy": "4"}}, "b,2"},
 		{"strategy,price\na,1\n", options, "columns: {cost: HEADER}", Source{Columns: map[string]string{"cost": "Price"}}, "a,1"},
 	} {
 		if got := readAs(t, c.content, Source{}, c.request); !strings.Contains(got, c.asks) {
@@ -193,6 +196,22 @@ func TestFaultsNameTheirPlace(t *testing.T) {
 	} {
 		if got := readAs(t, content, Source{}, incidence); !strings.Contains(got, message) || !strings.Contains(got, "fix: ") {
 			t.Errorf("want %q, got:\n%.300s", message, got)
+		}
+	}
+}
+
+func TestNoRowIsLeftOutInSilence(t *testing.T) {
+	for content, want := range map[string]string{
+		"strategy,cost\na,1\n# 2,500\nb,2\n":                       "line 3",
+		"strategy,cost\na,1\n\nc,1O0\n":                            "line 4",
+		"strategy,cost\na,1\n# a remark\n\nSource: a bill, 2020\n": "",
+		"\"strategy\" \"cost\"\n\"1\" \"No screening\" 0\n":        "",
+	} {
+		data, err := (&sheet{text: content}).read(Source{}, options)
+		if err != nil {
+			t.Fatal(err)
+		} else if got := strings.Join(data.Warnings, "; "); !strings.Contains(got, want) || want == "" && got != "" {
+			t.Errorf("%s\nwant the warning %q, got %q", content, want, got)
 		}
 	}
 }
