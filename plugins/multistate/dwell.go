@@ -53,7 +53,7 @@ func (d *dwell) quantile(path string, problems *model.Problems) func(p, age floa
 	case "gamma":
 		return func(p, age float64) float64 {
 			shape := d.Shape.AtAge(age)
-			return d.scale(age, shape) * mathext.GammaIncRegInv(shape, p)
+			return d.scale(age, shape) * gammaQuantile(shape, p)
 		}
 	}
 	return func(p, age float64) float64 {
@@ -73,4 +73,23 @@ func (d *dwell) scale(age, unitMean float64) float64 {
 		return math.Exp(d.MeanLog.AtAge(age))
 	}
 	return d.Mean.AtAge(age) / unitMean
+}
+
+// gammaQuantile inverts the regularised incomplete gamma function P(shape, x) by
+// Halley's method, which is many times quicker than gonum's search. It starts from
+// Wilson and Hilferty's (1931) cube, or in the lower tail from P ≈ x^shape / Γ(shape+1).
+func gammaQuantile(shape, p float64) float64 {
+	logGamma, _ := math.Lgamma(shape)
+	cube := 1 - 1/(9*shape) + mathext.NormalQuantile(p)/(3*math.Sqrt(shape))
+	x := max(shape*cube*cube*cube, math.Exp((math.Log(p*shape)+logGamma)/shape))
+	for range 8 {
+		step := (mathext.GammaIncReg(shape, x) - p) / math.Exp((shape-1)*math.Log(x)-x-logGamma)
+		step /= 1 - step/2*((shape-1)/x-1)
+		if x -= step; !(x > 0) {
+			break
+		} else if math.Abs(step) < 1e-5*x { // the next step would be about its cube
+			return x
+		}
+	}
+	return mathext.GammaIncRegInv(shape, p)
 }
