@@ -100,6 +100,8 @@ func TestResultsAreNeverOverwrittenUnasked(t *testing.T) {
 		t.Error("--force must replace the result, and only that")
 	}
 	sojourn(t, dir, "run", "a.yaml", "--out", ".").fails(t, 2, "holds other files")
+	sojourn(t, dir, "optimize", "a.yaml", "--screens", "1", "--ages", "50-52").ok(t)
+	sojourn(t, dir, "run", "a.yaml", "--strategies", "optimized/strategies.yaml", "--out", "optimized", "--force").fails(t, 2, "would destroy")
 }
 
 func TestAllMistakesAtOnce(t *testing.T) {
@@ -185,4 +187,42 @@ func TestModelsShareALookupByState(t *testing.T) {
 		"models:\n", "models:\n  r: {plugin: ryser2022}\n", 1))
 	r.expect("r/s/overdiagnosed_indolent", 0)
 	r.expect("m/s/screen_detected", run(t, simple{}.String()).value("m/s/screen_detected"))
+}
+
+func TestMistakesInMeasuresAreFoundBeforeAnyWork(t *testing.T) {
+	t.Parallel()
+	const yen = "models:\n  n: {plugin: ryser2022, survival: {hazard: 0.1}, cost: {plugin: standard, params: {currency: JPY, screen: 9}}}\n"
+	twoCurrencies := func(more string) string { return strings.Replace(simple{more: more}.String(), "models:\n", yen, 1) }
+	for want, manifest := range map[string]string{
+		`did you mean "screens"`:              simple{engine: "microsim", size: 1e12, more: "decision: {frontiers: [{cost: screen, effect: deaths_averted}]}\n"}.String(),
+		"two of its modules give the measure": strings.Replace(simple{}.String(), "outcomes: [", "outcomes: [standard, ", 1),
+		"there is one willingness_to_pay":     twoCurrencies("decision: {willingness_to_pay: 100}\n"),
+		"which cannot be added":               withGroups(simple{cost: "currency: {by_group: {a: USD, b: EUR}}, screen: 1"}, "a: 0.5, b: 0.5"),
+	} {
+		sojourn(t, folder(t, "study.yaml", manifest), "check", "study.yaml").fails(t, 2, "study.yaml:", want)
+	}
+	r := run(t, twoCurrencies(""))
+	contains(t, r.stderr, "in different units")
+	if across := read(t, r.dir, "across_models.csv"); strings.Contains(across, "cost_screen") || !strings.Contains(across, "deaths_averted") {
+		t.Errorf("only the costs must be left out:\n%s", across)
+	}
+}
+
+func TestLikelySlipsAreWarnedOf(t *testing.T) {
+	t.Parallel()
+	for want, study := range map[string]simple{
+		"not per 100,000":                      {onset: "{by_age: {0: 0, 50: 300}}"},
+		"also holds below that age":            {onset: "{by_age: {40: 0.003}}"},
+		"60-69, whose rate continues for life": {onset: "{file: onset.csv}"},
+		"life expectancy at 0 of 0.22 years":   {lifeTable: "{file: px.csv}"},
+		`has sex "Male"`:                       {lifeTable: "{file: men.csv}"},
+		"if these are months":                  {survival: "{curve: curve.csv}"},
+		"cancer_deaths is a harm":              {more: "decision: {frontiers: [{cost: screens, effect: cancer_deaths}]}\n"},
+	} {
+		dir := folder(t, "study.yaml", study.String(), "onset.csv", "age,rate per 1000\n0-59,0\n60-69,3\n", "px.csv", "age,qx\n0,0.99\n",
+			"men.csv", "sex,age,qx\nMale,0,0.02\n", "curve.csv", "time,survival\n60,0.8\n120,0.7\n")
+		if e := sojourn(t, dir, "check", "study.yaml").ok(t); !strings.Contains(e.stderr, want) || strings.Count(e.stderr, "warning:") != 1 {
+			t.Errorf("want one warning, with %q:\n%s", want, e.stderr)
+		}
+	}
 }

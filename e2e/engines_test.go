@@ -93,6 +93,7 @@ func TestEnginesAgreeOnRandomModels(t *testing.T) {
 }
 
 func TestStandardErrorsMatchTheSpreadOverSeeds(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const seeds = 40
 	keys := []string{"life_years_gained", "deaths_averted", "overdiagnosis_percent", "life_years", "false_positives", "extra_cost"}

@@ -68,6 +68,17 @@ func TestCheckSaysHowFilesWereUnderstood(t *testing.T) {
 		"semicolons", `value from "Rate" per 100,000`, "ages 0-44 to 45+", "lifetime risk to age 85, other deaths aside: 9.5%")
 }
 
+func TestUnitsOfTimeInHeaders(t *testing.T) {
+	t.Parallel()
+	study := simple{survival: "{curve: f.csv}"}.String()
+	years := run(t, study, "f.csv", "years,survival\n5,0.8\n10,0.7\n").value("m/s/life_years")
+	for _, curve := range []string{"Time (months),survival\n60,0.8\n120,0.7\n", "days,survival\n1826.25,0.8\n3652.5,0.7\n"} {
+		near(t, curve, run(t, study, "f.csv", curve).value("m/s/life_years"), years, 1e-12)
+	}
+	refused(t, simple{survival: "{hazard: {file: f.csv}}"}.String(), []string{"f.csv", "age,hazard per month\n40,0.01\n"}, "f.csv:1:", "speaks of months")
+	refused(t, simple{test: "specificity: 1, sensitivity: {file: f.csv}"}.String(), []string{"f.csv", "age,specificity\n40,0.9\n"}, "is given for sensitivity")
+}
+
 func TestSEERStatIncidenceAsDownloaded(t *testing.T) {
 	t.Parallel()
 	study := func(path, header string) string {
@@ -102,6 +113,7 @@ func TestLimits(t *testing.T) {
 		"over the limit of 1000":               simple{strategies: many("s%d: {ages: [50]}", 1001)}.String(),
 		"at most the limit of 256":             simple{states: many("s%d: {start: 0}", 257)}.String(),
 		"101 states times 101 strategies":      simple{states: "a: {start: 1}, " + many("s%d: {}", 100), strategies: many("s%d: {ages: [50]}", 100)}.String(),
+		"200,000 situations for the test":      simple{strategies: "s: {ages: {from: 40, to: 99, every: 0.1}, attendance: 0.5}", test: "specificity: 1, sensitivity: {by_round: {1: 1, 500: {by_years_since_screen: {0: 0.5, 50: 1}}}}"}.String(),
 		"is not from 0 to 1000000":             simple{more: "uncertainty: {draws: 1e9}"}.String(),
 		"beyond the limit of 100,000 points":   simple{more: "parameters: {" + many("p%d: {value: 1, sweep: [1, 2, 3]}", 50) + "}"}.String(),
 	} {

@@ -152,7 +152,7 @@ func TestJointDrawsAcceptabilityAndEVPI(t *testing.T) {
 func TestParameterMistakes(t *testing.T) {
 	t.Parallel()
 	for parameters, want := range map[string][]string{
-		"sens: {distribution: normal, mean: 0.9, sd: 0.1}": {"study.yaml:10: test.params.sensitivity: 1.", "parameter sens in draw "},
+		"sens: {distribution: normal, mean: 0.9, sd: 0.1}": {"study.yaml:10: test.params.sensitivity: 1.", "parameter sens in draw ", "a beta distribution"},
 		"sens: {value: 0.8, sweep: [0.5, 1.5]}":            {"parameter sens in the sweep at sens = 1.5"},
 		"sens: {value: 0.8, range: [0.5, 2]}":              {"the high end of sens"},
 		"sense: 0.8":                                       {"unknown parameter $sens", "did you mean $sense?"},
@@ -165,7 +165,31 @@ func TestParameterMistakes(t *testing.T) {
 	}
 	refused(t, simple{test: "specificity: 0.9, sensitivity: {from: s, draws: d.csv}", more: "uncertainty: {draws: 3}\n"}.String(),
 		[]string{"d.csv", "s\n0.5\n1.1\n0.6\n"}, "1.1 is not from 0 to 1", "s of d.csv, row 2, in draw 2")
-	refused(t, simple{more: "decision: {frontiers: [{cost: screen, effect: deaths_averted}]}\n"}.String(), nil, "study.yaml:14:", `did you mean "screens"`)
+}
+
+func withGroups(study simple, shares string) string {
+	return strings.Replace(study.String(), "population: {", "population: {groups: {"+shares+"}, ", 1)
+}
+
+func TestPartsOfTheCostAddUpThoughSomeAreFreeAtTimes(t *testing.T) {
+	t.Parallel()
+	r := run(t, withGroups(simple{cost: "screen: 100, treatment: {by_group: {a: 0, b: 30000}}"}, "a: 0.5, b: 0.5"))
+	near(t, "the parts over groups", r.value("m/s/cost_screen")+r.value("m/s/cost_treatment"), r.value("m/s/cost"), 1e-10)
+	if r.summary["m/s/cost_terminal"] != nil {
+		t.Error("a part that is free throughout has a row")
+	}
+	sweep := run(t, simple{cost: "screen: 100, terminal: $p", more: "parameters: {p: {value: 0, sweep: [5000]}}\n"}.String()).table("sweep.csv")
+	part := func(name string) float64 { return column(t, sweep, "value", "strategy", "s", "measure", name)[0] }
+	near(t, "the parts in a sweep", part("cost_screen")+part("cost_terminal"), part("cost"), 1e-10)
+}
+
+func TestFewerDrawsThanRowsMeetEveryChain(t *testing.T) {
+	t.Parallel()
+	r := run(t, simple{test: "specificity: 0.9, sensitivity: {from: s, draws: d.csv}", more: "uncertainty: {draws: 20}\n"}.String(),
+		"d.csv", "s\n"+strings.Repeat("0.5\n0.9\n", 20))
+	if drawn := column(t, r.table("parameter_draws.csv"), "value"); slices.Min(drawn) != 0.5 || slices.Max(drawn) != 0.9 {
+		t.Errorf("the draws are %v", drawn)
+	}
 }
 
 func TestGroupsAreWeightedSeparateRuns(t *testing.T) {
@@ -173,10 +197,10 @@ func TestGroupsAreWeightedSeparateRuns(t *testing.T) {
 	low := run(t, simple{onset: "0.001", test: "sensitivity: 0.9, specificity: 0.9", strategies: "s: {ages: [60]}"}.String())
 	high := run(t, simple{onset: "0.004", test: "sensitivity: 0.6, specificity: 0.9", strategies: "s: {ages: [45, 50, 55]}"}.String())
 	for _, engine := range []string{"cohort", "microsim"} {
-		r := run(t, strings.Replace(simple{
+		r := run(t, withGroups(simple{
 			engine: engine, onset: "{by_group: {low: 0.001, high: 0.004}}", test: "sensitivity: {by_group: {high: 0.6, default: 0.9}}, specificity: 0.9",
 			strategies: "s: {ages: {by_group: {low: [60], high: [45, 50, 55]}}}",
-		}.String(), "population: {", "population: {groups: {low: 0.7, high: 0.3}, ", 1))
+		}, "low: 0.7, high: 0.3"))
 		mix := func(measure string) float64 { return 0.7*low.value("m/s/"+measure) + 0.3*high.value("m/s/"+measure) }
 		for _, measure := range []string{"screens", "deaths_averted", "qalys_gained", "cost"} {
 			r.expect("m/s/"+measure, mix(measure))
@@ -186,11 +210,9 @@ func TestGroupsAreWeightedSeparateRuns(t *testing.T) {
 		}
 		r.expect("m/s/overdiagnosis_percent", 100*mix("overdiagnosed")/mix("screen_detected"))
 	}
-	groups := func(shares, onset string) string {
-		return strings.Replace(simple{onset: onset}.String(), "population: {", "population: {groups: {"+shares+"}, ", 1)
-	}
-	refused(t, groups("a: 0.8, b: 0.3", "0.001"), nil, "add up to 1.1")
-	refused(t, groups("low: 0.7, high: 0.3", "{by_group: {low: 0.001, hihg: 0.004}}"), nil, `did you mean "high"`)
+	refused(t, withGroups(simple{}, "a: 0.8, b: 0.3"), nil, "add up to 1.1")
+	refused(t, withGroups(simple{onset: "{by_group: {low: 0.001, hihg: 0.004}}"}, "low: 0.7, high: 0.3"), nil, `did you mean "high"`)
+	refused(t, withGroups(simple{discount: "{by_group: {a: 0, b: 0.03}}"}, "a: 0.7, b: 0.3"), nil, "cannot differ between groups")
 	refused(t, simple{onset: "{by_group: {low: 0.001}}"}.String(), nil, "by_group needs risk groups")
 }
 

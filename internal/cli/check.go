@@ -9,6 +9,7 @@ import (
 	"github.com/sojourn/sojourn/internal/diag"
 	"github.com/sojourn/sojourn/internal/display"
 	"github.com/sojourn/sojourn/internal/manifest"
+	"github.com/sojourn/sojourn/internal/study"
 )
 
 func (a *app) check() *cobra.Command {
@@ -27,8 +28,8 @@ mistake with its file, line and remedy, or else says how each file was understoo
 			if err != nil {
 				return err
 			}
-			for _, w := range warnings {
-				a.log.Warn().Msg(w)
+			if err := study.Check(c.Context(), m, warnings, a.options(study.Options{})); err != nil {
+				return err
 			}
 			for _, input := range m.Inputs() {
 				fmt.Fprintf(a.out, "%s (%s)\n", input.Path, input.Key)

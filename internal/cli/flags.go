@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"math"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -61,7 +62,15 @@ func (o *output) flags(c *cobra.Command, dir string) {
 	c.Flags().BoolVar(&o.force, "force", false, "replace an earlier result in that folder")
 }
 
-func (o *output) claim() (*results.Folder, error) {
+// claim takes the folder, unless replacing its result would destroy an input of the manifest, which may be nil.
+func (o *output) claim(m *manifest.Manifest) (*results.Folder, error) {
+	if earlier, _ := results.ReadRun(o.dir); earlier != nil && o.force && m != nil {
+		for _, path := range m.Paths() {
+			if sameFile(path, o.dir) || slices.ContainsFunc(earlier.Files, func(name string) bool { return sameFile(path, filepath.Join(o.dir, name)) }) {
+				return nil, diag.New("this run reads "+path+", which replacing the result in "+o.dir+" would destroy", "choose another folder with --out")
+			}
+		}
+	}
 	mode := results.Fresh
 	if o.force {
 		mode = results.Force

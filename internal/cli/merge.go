@@ -28,7 +28,7 @@ that of a single run. Missing, repeated, unfinished and foreign shards are refus
 			if i := slices.IndexFunc(dirs, func(dir string) bool { return sameFile(dir, out.dir) }); i >= 0 {
 				return diag.New("--out is the shard "+dirs[i], "choose another folder")
 			}
-			folder, err := out.claim()
+			folder, err := out.claim(nil)
 			if err != nil {
 				return err
 			}

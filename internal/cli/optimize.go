@@ -135,7 +135,7 @@ func (a *app) search(ctx context.Context, path string, r optimize.Request, out o
 	}
 	axes := append(slices.Clone(m.Decision.Frontiers), decision.CostPerQALY)[0]
 	r.Effect, r.Cost = cmp.Or(r.Effect, axes.Effect), axes.Cost
-	folder, err := out.claim()
+	folder, err := out.claim(m)
 	if err != nil {
 		return err
 	}

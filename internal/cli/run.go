@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -119,19 +118,15 @@ func (a *app) options(o study.Options) study.Options {
 	return o
 }
 
-func (a *app) load(ctx context.Context, path string, h *host.Host, overrides manifest.Overrides, o study.Options) (*study.Study, error) {
-	go func() { _, _ = host.OwnDigest() }() // while the plugins start; the study asks again
-	m, warnings, err := manifest.Load(ctx, path, h, overrides)
-	if err != nil {
-		return nil, err
-	}
-	return study.New(ctx, m, warnings, h, a.options(o))
-}
-
 func (a *app) runStudy(c *cobra.Command, path string, f runFlags) error {
 	ctx, h := c.Context(), a.newHost()
 	defer h.Close()
-	s, err := a.load(ctx, path, h, f.overrides, f.options)
+	go func() { _, _ = host.OwnDigest() }() // while the plugins start; the study asks again
+	m, warnings, err := manifest.Load(ctx, path, h, f.overrides)
+	if err != nil {
+		return err
+	}
+	s, err := study.New(ctx, m, warnings, h, a.options(f.options))
 	if err != nil {
 		return err
 	}
@@ -147,7 +142,7 @@ func (a *app) runStudy(c *cobra.Command, path string, f runFlags) error {
 	if f.force && !results.InUse(f.dir) {
 		slurm.Cancel(results.WorkIn(f.dir), a.log)
 	}
-	folder, err := f.claim()
+	folder, err := f.claim(m)
 	if err != nil {
 		return err
 	}

@@ -65,7 +65,8 @@ func Judge(r *results.Result, axes results.Axes) *Judgement {
 			cost, hasCost := index.Get(m.Name, name, axes.Cost)
 			effect, hasEffect := index.Get(m.Name, name, axes.Effect)
 			if hasCost && hasEffect {
-				options, j.CostUnit, j.EffectUnit = append(options, Option{name, cost.Value, effect.Value}), cost.Unit, effect.Unit
+				options = append(options, Option{name, cost.Value, effect.Value})
+				j.CostUnit, j.EffectUnit = commonUnit(j.CostUnit, cost.Unit), commonUnit(j.EffectUnit, effect.Unit)
 			}
 		}
 		if options == nil {
@@ -84,6 +85,13 @@ func Judge(r *results.Result, axes results.Axes) *Judgement {
 		j.Models = append(j.Models, s)
 	}
 	return j
+}
+
+func commonUnit(sofar, next string) string {
+	if sofar != "" && sofar != next {
+		return "the model's own unit"
+	}
+	return next
 }
 
 // JudgeAll judges a result on each of its frontiers.
@@ -119,6 +127,27 @@ func (s Standing) Best(willingnessToPay float64) Option {
 		}
 	}
 	return best
+}
+
+// Equals returns the other strategies that have a strategy's net benefit in every model.
+func (j *Judgement) Equals(name string, willingnessToPay float64) (equals []string) {
+	count := map[string]int{}
+	for _, s := range j.Models {
+		i := slices.IndexFunc(s.Ranked, func(o Ranked) bool { return o.Name == name })
+		for _, o := range s.Ranked {
+			if i >= 0 && o.Name != name {
+				if a, b := o.NetBenefit(willingnessToPay), s.Ranked[i].NetBenefit(willingnessToPay); !above(a, b) && !above(b, a) {
+					count[o.Name]++
+				}
+			}
+		}
+	}
+	for _, a := range j.Strategies {
+		if count[a.Name] == len(j.Models) {
+			equals = append(equals, a.Name)
+		}
+	}
+	return equals
 }
 
 // Safest returns the strategy whose greatest loss of net benefit in any model,

@@ -2,6 +2,7 @@ package display
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -56,7 +57,7 @@ func Answer(r *results.Result) []string {
 		sentences = append(sentences, efficiency(r, j))
 	}
 	if n := len(sentences); n > 0 && r.Run.Size > 0 {
-		sentences[n-1] += " Monte Carlo error can move a strategy on or off a frontier."
+		sentences[n-1] += " Monte Carlo error can change the order of close strategies, and move one on or off a frontier."
 	}
 	return sentences
 }
@@ -116,18 +117,23 @@ func choice(r *results.Result, j *decision.Judgement, value float64) string {
 		text += fmt.Sprintf("the models disagree on the best strategy: %s. The safest is %s, which loses at most %s %s of net benefit in any model.",
 			strings.Join(winners, "; "), chosen, Number(regret), j.CostUnit)
 	}
-	var shares []float64
+	equals, subject := j.Equals(chosen, value), " It is"
+	if equals != nil {
+		text, subject = text+" Just as good: "+diag.Some(equals)+".", " One of them is"
+	}
+	byModel := map[string]float64{}
 	for t, row := r.Table("acceptability"), 0; row < t.Rows(); row++ {
-		if t.Text("strategy", row) == chosen && table.Format(t.Number("willingness_to_pay", row)) == table.Format(value) {
-			shares = append(shares, 100*t.Number("probability", row))
+		if name := t.Text("strategy", row); (name == chosen || slices.Contains(equals, name)) && table.Format(t.Number("willingness_to_pay", row)) == table.Format(value) {
+			byModel[t.Text("model", row)] += 100 * t.Number("probability", row)
 		}
 	}
+	shares := slices.Collect(maps.Values(byModel))
 	if shares == nil {
 		return text
 	}
 	span := Fixed(slices.Min(shares), 0) + "%"
 	if high := Fixed(slices.Max(shares), 0) + "%"; high != span {
-		return text + fmt.Sprintf(" It is the best in %s to %s of %s, depending on the model.", span, high, diag.Count(r.Run.Design.Draws, "draw", "parameter draws"))
+		return text + subject + fmt.Sprintf(" the best in %s to %s of %s, depending on the model.", span, high, diag.Count(r.Run.Design.Draws, "draw", "parameter draws"))
 	}
-	return text + fmt.Sprintf(" It is the best in %s of %s.", span, diag.Count(r.Run.Design.Draws, "draw", "parameter draws"))
+	return text + subject + fmt.Sprintf(" the best in %s of %s.", span, diag.Count(r.Run.Design.Draws, "draw", "parameter draws"))
 }

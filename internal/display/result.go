@@ -162,6 +162,10 @@ func (c *Comparison) headlines(m results.Model) []results.Headline {
 	var chosen []results.Headline
 	if len(c.Strategies) > 0 {
 		chosen = slices.DeleteFunc(slices.Clone(results.Headlines), func(h results.Headline) bool { return !gives(h) })
+		// Without benefits there is room for what such a model is mostly run for.
+		if h := (results.Headline{Measure: "overdiagnosis_percent", Label: "overdiagnosis %"}); m.Clock == "" && gives(h) {
+			chosen = append(chosen, results.Headline{Measure: "screen_detected", Label: "screen-detected"}, h)
+		}
 	} else {
 		for _, name := range []string{"clinical_diagnoses", "cancer_deaths", "life_years", "qalys", "cost"} {
 			if h := (results.Headline{Measure: name, Label: strings.ReplaceAll(name, "_", " ")}); gives(h) {

@@ -38,7 +38,7 @@ func Found(r *results.Result) Table {
 		}
 		cell := Fixed(s.Number("value", row), decimals)
 		if several {
-			cell += " (-" + Fixed(s.Number("regret", row), decimals) + ")"
+			cell += " (" + Fixed(-s.Number("regret", row), decimals) + ")"
 		} else if regular := s.Number("best_regular", row); !math.IsNaN(regular) {
 			cell += " (" + Fixed(regular, decimals) + ")"
 		}
@@ -77,7 +77,7 @@ func Search(w io.Writer, r *results.Result) {
 	t := Found(r)
 	fmt.Fprintln(w)
 	for i, row := range t.Rows {
-		Paragraph(w, fmt.Sprintf("%-10s ages ", row[0]), cmp.Or(row[1], "none: not screening is best"))
+		Paragraph(w, fmt.Sprintf("%-10s ages ", row[0]), cmp.Or(row[1], "none: no schedule within the bounds beats not screening"))
 		t.Rows[i] = slices.Delete(row, 1, 2)
 	}
 	fmt.Fprintln(w)

@@ -38,8 +38,12 @@ type Branch struct {
 // A Result is the chance of a positive result, and the dose in mGy.
 type Result struct{ Positive, Dose float64 }
 
-// maxSituations is the limit on the answers that one model needs of its test.
-const maxSituations = 4_000_000
+// The limits on one model's distinct histories of attendance, and on the answers
+// that it needs of its test or the branches that it keeps.
+const (
+	maxHistories  = 200_000
+	maxSituations = 4_000_000
+)
 
 // loneGap is the interval, in years, after a strategy's only screen.
 const loneGap = 2
@@ -113,9 +117,10 @@ func (p *Planner) Plan(s model.Strategy) (*Programme, error) {
 			}
 			invitation.Branches = append(invitation.Branches, b)
 		}
-		if p.size += len(histories); p.size > maxSituations || len(p.asked)*(1+len(p.states)) > maxSituations {
-			return nil, diag.New(fmt.Sprintf("with strategy %s, partial attendance makes more than the limit of %s for the test",
-				s.Name, diag.Count(maxSituations, "", "situations")), "use fewer screens or full attendance, or have the test's plugin declare its memory")
+		if p.size += len(histories); p.size > maxSituations || len(p.asked) > maxHistories || len(p.asked)*(1+len(p.states)) > maxSituations {
+			return nil, diag.New(fmt.Sprintf("with strategy %s, partial attendance passes the limit of %s, or %s in all states",
+				s.Name, diag.Count(maxHistories, "", "situations for the test"), diag.Thousands(fmt.Sprint(maxSituations))),
+				"use fewer screens or full attendance, or have the test's plugin declare its memory")
 		}
 		programme.Invitations, histories = append(programme.Invitations, invitation), next
 	}

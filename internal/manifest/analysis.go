@@ -32,6 +32,11 @@ func (d *decoder) analysis(name string) *Module {
 	return it.module(schema.Analysis, "method", "data")
 }
 
+// Synthetic reports whether a step is an export, or rests on one.
+func (m *Manifest) Synthetic(step string) bool {
+	return m.IsExport(step) || slices.ContainsFunc(m.Uses(step), m.Synthetic)
+}
+
 // orderSteps lists the analyses and exports so that each follows those that it uses.
 func (d *decoder) orderSteps() {
 	var entries []entry

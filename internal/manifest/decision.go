@@ -22,6 +22,9 @@ func (d *decoder) decision() {
 		const fix = "name two measures, as {cost: screens, effect: life_years_gained}"
 		cost, effect := c.need("cost", fix), c.need("effect", fix)
 		rule.Frontiers = append(rule.Frontiers, results.Axes{Cost: cost.text(), Effect: effect.text()})
+		if results.IsHarm(effect.Text) {
+			d.warn(effect.path, []string{results.Harmful(effect.Text)})
+		}
 		d.manifest.MeasureLines[cost.Text], d.manifest.MeasureLines[effect.Text] = cost.line, effect.line
 	}
 }

@@ -18,14 +18,15 @@ import (
 // fileKeys are the keys that may stand beside `file`, and it.
 var fileKeys = []string{"file", "sheet", "year", "per", "decimal", "dates", "columns", "where"}
 
-// localPath resolves a path against the manifest's folder.
-func (it item) localPath() string {
-	path := filepath.FromSlash(strings.ReplaceAll(it.text(), `\`, "/"))
-	if filepath.IsAbs(path) {
+// local resolves a path against the manifest's folder.
+func (m *Manifest) local(path string) string {
+	if path = filepath.FromSlash(strings.ReplaceAll(path, `\`, "/")); filepath.IsAbs(path) {
 		return path
 	}
-	return filepath.Join(filepath.Dir(it.d.manifest.Path), path)
+	return filepath.Join(filepath.Dir(m.Path), path)
 }
+
+func (it item) localPath() string { return it.d.manifest.local(it.text()) }
 
 // fileSource reads a path, or `file` with the keys that say how to read it.
 func (it item) fileSource(moreKeys ...string) (s table.Source, file item, ok bool) {

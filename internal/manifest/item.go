@@ -22,6 +22,8 @@ type item struct {
 	path string
 	// origin says where a value came from that is not written here, for messages.
 	origin string
+	// varied says that a distribution, range or sweep chose the value.
+	varied bool
 	// borrowed says that the node's lines are not this file's.
 	borrowed bool
 	// void marks a value that is missing, faulty or still to be estimated. Its
@@ -240,6 +242,8 @@ func (it item) number(bounds string) float64 {
 	switch {
 	case !ok:
 		it.fail("expected a number, but found "+it.found(), it.numberFix())
+	case !within.Contains(v) && it.varied:
+		it.fail(fmt.Sprintf("%.6g is not %s", v, within), "keep its range, sweep and draws within that; a beta distribution stays from 0 to 1, and a gamma above 0")
 	case !within.Contains(v):
 		it.fail(fmt.Sprintf("%s is not %s", it.Text, within), within.Remedy(v))
 	default:

@@ -61,6 +61,21 @@ func (it item) lookup(p *schema.Param) model.Lookup {
 	return model.Constant(it.voided().number(p.Range))
 }
 
+// doubtIncidence warns of the two usual slips in a rate of onset: the wrong unit,
+// and a first age that the user takes for the start of the disease.
+func (it item) doubtIncidence(l model.Lookup) {
+	for _, age := range append([]float64{0}, l.From...) {
+		if rate := l.AtAge(age); rate > 0.5 && len(it.d.module.spoiled) == 0 {
+			it.d.warn(it.path, []string{fmt.Sprintf("%g a year gives nearly every woman the disease; the unit is per person-year, not per 100,000", rate)})
+			return
+		}
+	}
+	const negligible = 0.001 // of women
+	if l.By == model.ByAge && l.From[0]*l.AtAge(0) > negligible {
+		it.d.warn(it.path, []string{fmt.Sprintf("the rate at %g also holds below that age, from birth; if the disease starts there, add the rate 0 at age 0", l.From[0])})
+	}
+}
+
 var allAxes = []string{"by_age", "by_state", "by_detection", "by_round", "by_years_since_screen", "by_years_since_diagnosis"}
 
 func (it item) along(axis model.Axis, p *schema.Param) model.Lookup {

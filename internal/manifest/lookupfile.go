@@ -23,7 +23,9 @@ var axisColumns = []model.ColumnSpec{
 	{Name: "round", Type: model.IntegerColumn, Range: "[1,)"},
 	{Name: "years_since_screen", Type: model.NumberColumn, Range: "[0,)"},
 	{Name: "age", Type: model.AgesColumn},
-	{Name: "years_since_diagnosis", Type: model.NumberColumn, Range: "[0,)", Synonyms: []string{"years", "time", "t"}},
+	{Name: "years_since_diagnosis", Type: model.NumberColumn, Range: "[0,)", Synonyms: []string{
+		"years", "time", "t", "months", "days", "time_months", "time_days", "months_since_diagnosis", "days_since_diagnosis",
+	}},
 }
 
 // incidenceUnit marks a parameter whose file is read as an incidence table is.
@@ -46,7 +48,21 @@ func (it item) lookupFile(p *schema.Param) item {
 	if p.Unit == incidenceUnit {
 		value.Type, value.Synonyms = model.RateColumn, append(value.Synonyms, "incidence", "crude_rate")
 	}
+	var siblings []string
+	if m := it.d.module; m != nil {
+		siblings = slices.DeleteFunc(slices.Clone(m.parameters), func(other string) bool { return slices.Contains(value.Synonyms, other) })
+	}
+	chosen := it.Get("columns").Get("value") != nil
 	return it.nested(lookupRequest(value), func(data *table.Data, rows []int) (*document.Node, error) {
+		if header := data.Headers["value"]; !chosen && slices.ContainsFunc(siblings, func(other string) bool { return table.Alike(other, header) }) {
+			return nil, diag.In(data.Name, 0, fmt.Sprintf("the only column of values is %s, but the file is given for %s", diag.Quote(header), p.Name),
+				"give another file, or confirm beside `file`, as columns: {value: "+header+"}")
+		}
+		if ages := data.Column("age"); value.Type == model.RateColumn && ages != nil && !data.PlainAges {
+			if row := rows[0]; ages.Until[row] < 80 && ages.Until[row] == slices.Max(ages.Until) && data.Column("value").Numbers[row] > 0 {
+				data.Warnings = append(data.Warnings, fmt.Sprintf("%s ends with age %s, whose rate continues for life", data.Name, table.GroupName(ages.Numbers[row], ages.Until[row])))
+			}
+		}
 		n := document.Number(data.Column("value").Numbers[rows[0]])
 		n.Line = int(data.Lines[rows[0]])
 		return n, nil
@@ -78,6 +94,9 @@ func (it item) curveFile() item {
 				hazards.Keys, hazards.Items = append(hazards.Keys, document.Number(from)), append(hazards.Items, document.Number(hazard))
 			}
 			from, alive = years[row], survival[row]
+		}
+		if from > 50 {
+			data.Warnings = append(data.Warnings, fmt.Sprintf("%s runs to %g years after diagnosis; if these are months, say so in the header", data.Name, from))
 		}
 		if hazards.Keys == nil {
 			return nil, diag.List{data.Mistake(rows[0], "survival", "the curve has no row after 0 years", "add the later years")}

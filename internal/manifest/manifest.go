@@ -274,4 +274,13 @@ func (m *Manifest) Inputs() []results.Input {
 	return append([]results.Input(nil), m.inputs...)
 }
 
+// Paths returns the files and result folders that have been read, beside the manifest.
+func (m *Manifest) Paths() []string {
+	paths := []string{m.Overrides.StrategiesFile}
+	for _, input := range m.Inputs() {
+		paths = append(paths, m.local(input.Path))
+	}
+	return paths
+}
+
 func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }

@@ -22,6 +22,8 @@ type Module struct {
 	// places maps each key below it to its item.
 	places map[string]item
 	data   map[string]*table.Data
+	// parameters names all that the module takes.
+	parameters []string
 	// spoiled lists the keys whose values are stand-ins. With broken, some key
 	// has none; with pending, one is still to be estimated.
 	spoiled         []string

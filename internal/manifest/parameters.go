@@ -225,7 +225,7 @@ func (it item) substitute(complement bool, name, part string) item {
 		}
 	}
 	if v := d.values; v != nil && v.Label != "" && p.varies {
-		it.origin += " in " + v.Label
+		it.origin, it.varied = it.origin+" in "+v.Label, true
 	}
 	if it = it.resolve(); complement && !it.void {
 		it.Node = document.Number(1 - it.number("[0,1]"))

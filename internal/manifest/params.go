@@ -25,6 +25,7 @@ func (it item) params(described []schema.Param) object {
 			files = append(files, p.Name)
 		}
 	}
+	it.d.module.parameters = names
 	params.only(names...)
 	data.only(files...)
 	o := object{}
@@ -110,7 +111,11 @@ func (it item) value(p *schema.Param) any {
 	case schema.Boolean:
 		return it.boolean()
 	case schema.Lookup:
-		return it.lookup(p)
+		l := it.lookup(p)
+		if p.Unit == incidenceUnit {
+			it.doubtIncidence(l)
+		}
+		return l
 	case schema.Ages:
 		return it.ages(p.Range)
 	case schema.LifeTable:

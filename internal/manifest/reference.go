@@ -191,7 +191,7 @@ func (it item) estimate(source *reference, name string) item {
 		if c := f.Draws.Column(f.Estimates[i].Name); c != nil && len(c.Numbers) > 0 {
 			row := v.Row(len(c.Numbers))
 			value, it.origin = c.Numbers[row], fmt.Sprintf("%s, row %d, in %s", it.origin, row+1, v.Label)
-			it.d.drawn[source.name+"."+c.Name] = value
+			it.d.drawn[source.name+"."+c.Name], it.varied = value, true
 		}
 	}
 	it.Node, it.source = document.Number(value), nil

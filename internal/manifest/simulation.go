@@ -74,9 +74,11 @@ func (m *Manifest) Simulation(ctx context.Context, values *Values, group string,
 func (d *decoder) simulation(names []string) *Simulation {
 	s := &Simulation{Group: d.group, Share: 1}
 	known := d.population(s)
-	if discount, given := d.top().get("discount"); given {
-		s.Discount = discount.discount()
-	}
+	d.shared(func() {
+		if discount, given := d.top().get("discount"); given {
+			s.Discount = discount.discount()
+		}
+	})
 	s.Strategies = d.strategies(s, known)
 	models, _ := d.top().get("models")
 	for _, name := range names {
@@ -134,17 +136,14 @@ func (d *decoder) population(s *Simulation) (sound bool) {
 
 func (it item) discount() (d Discount) {
 	rate := &schema.Param{Range: "[0,1)", By: []model.Axis{engine.ByYear}}
-	it.d.shared(func() {
-		if it.Kind == document.Scalar || it.has("by_year") || it.void {
-			d.Costs = it.lookup(rate)
-			d.Effects = d.Costs
-			return
-		}
-		it.only("costs", "effects")
-		const fix = "give both rates, as {costs: 0.03, effects: 0.03}; 0 is no discounting"
-		d.Costs, d.Effects = it.need("costs", fix).lookup(rate), it.need("effects", fix).lookup(rate)
-	})
-	return d
+	if it.Kind == document.Scalar || it.has("by_year") || it.void {
+		d.Costs = it.lookup(rate)
+		d.Effects = d.Costs
+		return d
+	}
+	it.only("costs", "effects")
+	const fix = "give both rates, as {costs: 0.03, effects: 0.03}; 0 is no discounting"
+	return Discount{it.need("costs", fix).lookup(rate), it.need("effects", fix).lookup(rate)}
 }
 
 var attendance = &schema.Param{Name: "attendance", Type: schema.Lookup, Meaning: "The chance that an invited woman comes.", Range: "[0,1]", By: []model.Axis{model.ByAge, model.ByRound, model.ByYearsSinceScreen}}

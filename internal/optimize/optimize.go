@@ -16,6 +16,7 @@ import (
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/diag"
 	"github.com/sojourn/sojourn/internal/manifest"
+	"github.com/sojourn/sojourn/internal/results"
 )
 
 // The limits on a search.
@@ -101,6 +102,9 @@ type Standing struct {
 // Search finds the schedules, and confirms their values on the cohort engine.
 func Search(ctx context.Context, m *manifest.Manifest, findings map[string]*model.Findings, r Request, progress model.Progress) (*Outcome, error) {
 	o := &Outcome{Request: r, AllHaveRates: true}
+	if results.IsHarm(r.Effect) {
+		o.Warnings = append(o.Warnings, results.Harmful(r.Effect))
+	}
 	if err := o.enrol(ctx, m, findings); err != nil {
 		return nil, err
 	}

@@ -60,8 +60,13 @@ func proof(proved bool) string {
 func (o *Outcome) Table(names []string) model.Table {
 	b := results.NewBuilder("schedules", "strategy", "chosen_for", "screens", "ages", "proof", "model", "measure", "value", "regret", "regret_percent", "best_regular")
 	measure := o.Effect
+	// Net benefit is against no screening.
+	zero := make([]float64, len(o.contenders))
 	if o.WillingnessToPay != nil {
 		measure = "net_benefit"
+		for m, c := range o.contenders {
+			zero[m] = c.aims[0].base()
+		}
 	}
 	for i, s := range o.Schedules {
 		for m, in := range s.In {
@@ -76,13 +81,13 @@ func (o *Outcome) Table(names []string) model.Table {
 			} else if regret > 0 {
 				percent = results.Absent
 			}
-			b.Add(names[i], chosenFor, len(s.Ages), list(s.Ages, " "), proof(s.Proved), in.Model, measure, in.Value, regret, percent, in.Regular)
+			b.Add(names[i], chosenFor, len(s.Ages), list(s.Ages, " "), proof(s.Proved), in.Model, measure, in.Value-zero[m], regret, percent, in.Regular-zero[m])
 		}
 	}
 	for _, s := range o.Schedules {
-		for _, in := range s.In {
+		for m, in := range s.In {
 			if len(s.In) > 1 {
-				b.Add("", in.Model, len(in.BestAges), list(in.BestAges, " "), proof(in.BestProved), in.Model, measure, in.Best, 0.0, 0.0, in.BestRegular)
+				b.Add("", in.Model, len(in.BestAges), list(in.BestAges, " "), proof(in.BestProved), in.Model, measure, in.Best-zero[m], 0.0, 0.0, in.BestRegular-zero[m])
 			}
 		}
 	}

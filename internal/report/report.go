@@ -60,6 +60,8 @@ type builder struct {
 	sections []*section
 	figures  []*figure
 	names    map[string]bool
+	// lead lists the strategies that have curves, whose colours hold in every figure.
+	lead []string
 }
 
 func (b *builder) begin(id, title string) {

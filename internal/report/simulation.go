@@ -44,6 +44,7 @@ func axis(measure, unit string) string {
 func (b *builder) simulation() []string {
 	judgements := decision.JudgeAll(b.Result)
 	lead := b.leadStrategies(judgements)
+	b.lead = lead
 	b.benefitsAndHarms()
 	b.frontiers(judgements)
 	b.byAge(lead)
@@ -215,9 +216,10 @@ func (b *builder) byAge(lead []string) {
 		c.YLabel, c.Caption = "A year, per 1000 women at the start", "The counts fall at high ages because few women are left."
 		for _, name := range b.modelNames() {
 			if curve := b.curve(name, "none", measure); curve != nil {
-				layer := model.Layer{Name: name, Style: model.Line, Y: curve.Values}
-				for i := range curve.Values {
-					layer.X = append(layer.X, float64(curve.FirstAge+i))
+				layer, followed := model.Layer{Name: name, Style: model.Line}, b.Run.Manifest
+				for i, v := range curve.Values {
+					age := float64(curve.FirstAge + i)
+					layer.X, layer.Y = append(layer.X, age), append(layer.Y, v/(min(age+1, followed.EndAge)-max(age, followed.StartAge)))
 				}
 				c.Layers = append(c.Layers, layer)
 			}

@@ -172,8 +172,9 @@ func (b *builder) acceptability(j *decision.Judgement) {
 			contenders = append(contenders, name)
 		}
 	}
+	order := slices.Concat(b.lead, slices.DeleteFunc(slices.Clone(contenders), func(name string) bool { return slices.Contains(b.lead, name) }))
 	for _, s := range first(j.Models, mostModels) {
-		c := chart.Chart{Order: contenders}
+		c := chart.Chart{Order: order}
 		c.Name, c.Title, c.XLabel, c.YLabel = "acceptability-"+s.Model, "How often each strategy is best, in "+s.Model, xLabel, "Probability of being best"
 		c.Caption = "Strategies that are never best in a tenth of the draws are left out."
 		c.Layers = lines(t, func(row int) bool { return t.Text("model", row) == s.Model }, "strategy", "willingness_to_pay", "probability")

@@ -2,6 +2,7 @@ package results
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/sojourn/sojourn/core/model"
 )
@@ -31,12 +32,16 @@ type Range struct {
 	Unit             string
 }
 
-// Across returns a measure's median and range across models.
+// Across returns a measure's median and range across models. It has none if they
+// give it in different units.
 func (x Index) Across(models []Model, strategy, measure string) Range {
 	var r Range
 	var values []float64
 	for _, m := range models {
 		if row, ok := x.Get(m.Name, strategy, measure); ok {
+			if values != nil && row.Unit != r.Unit {
+				return Range{}
+			}
 			values, r.Unit = append(values, row.Value), row.Unit
 		}
 	}
@@ -65,6 +70,17 @@ var Headlines = []Headline{
 	{Measure: "false_positives", Label: "false positives"},
 	{Measure: "overdiagnosed", Label: "over-diagnosed"},
 	{Measure: "extra_cost", Label: "extra cost, thousands", Scale: 1000},
+}
+
+// IsHarm reports whether a measure is a usual one of which less is better.
+func IsHarm(measure string) bool {
+	return slices.Contains([]string{"cancer_deaths", "false_positives", "women_with_false_positive", "interval_cancers", "clinical_diagnoses", "dose"}, measure) ||
+		slices.ContainsFunc([]string{"overdiagnos", "cost", "extra_cost"}, func(prefix string) bool { return strings.HasPrefix(measure, prefix) })
+}
+
+// Harmful words the warning against taking a harm for an effect.
+func Harmful(measure string) string {
+	return "more of an effect counts as better, but " + measure + " is a harm or a cost; a benefit such as deaths_averted may be meant"
 }
 
 // AcrossTable returns across_models.csv: every measure's median and range.

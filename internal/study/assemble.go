@@ -2,6 +2,7 @@ package study
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"slices"
 
@@ -49,7 +50,7 @@ func (a *assembler) add(ctx context.Context, unit int, p *piece, workDir string)
 	}
 	if a.sheets, a.sum = append(a.sheets, finished), (total{}); len(a.sheets) == len(a.Groups) {
 		a.result.Run.Models[at.model].Special = st.special
-		a.record(a.Run.Models[at.model].Name, st.Layout.FirstAge)
+		a.record(a.Run.Models[at.model].Name, a.Strata[at.stratum+1-len(a.Groups):][:len(a.Groups)])
 		a.sheets = nil
 	}
 	if at.stratum < len(a.Strata)-1 {
@@ -58,16 +59,23 @@ func (a *assembler) add(ctx context.Context, unit int, p *piece, workDir string)
 	if err := a.options.Precision.check(a.result); err != nil {
 		return err
 	}
-	if err := a.chooseFrontiers(); err != nil {
-		return err
-	}
+	a.chooseFrontiers()
 	a.variants = newVariants(a.result, a.Groups, a.folder)
 	return nil
 }
 
 // record adds one model's sheets, one for each group, to the result.
-func (a *assembler) record(modelName string, firstAge int) {
-	r, strategies := a.result, a.Run.StrategyNames()
+func (a *assembler) record(modelName string, strata []stratumOutline) {
+	r, strategies, firstAge := a.result, a.Run.StrategyNames(), strata[0].Layout.FirstAge
+	// A part of the cost that is free in every group has no row, unless a variant
+	// could give it a price, and so leave the parts short of the total.
+	if t := strata[0].Tariff; a.Run.Design.Variants() == 0 || t == nil || !t.Whole {
+		for _, s := range a.sheets {
+			s.keep(func(name string) bool {
+				return slices.ContainsFunc(strata, func(st stratumOutline) bool { return st.Tariff.charges(name) })
+			})
+		}
+	}
 	var shares []float64
 	for g, group := range a.Groups {
 		if shares = append(shares, group.Share); group.Name != "" {
@@ -75,32 +83,31 @@ func (a *assembler) record(modelName string, firstAge int) {
 		}
 	}
 	whole := pool(a.sheets, shares)
+	var partial []string
+	pooled := whole.names()
+	for _, s := range a.sheets {
+		partial = append(partial, slices.DeleteFunc(s.names(), func(name string) bool {
+			return slices.Contains(partial, name) || slices.Contains(pooled, name)
+		})...)
+	}
+	if partial != nil {
+		a.warn(fmt.Sprintf("model %s: only some groups give %s; by_group.csv has them, and the whole population does not", modelName, diag.Some(partial)))
+	}
 	r.Summary = append(r.Summary, whole.rows(results.Row{Model: modelName}, strategies)...)
 	r.ByAge = append(r.ByAge, whole.curves(modelName, strategies, firstAge)...)
 }
 
-// chooseFrontiers checks the manifest's frontiers against the base case, or picks the usual ones.
-func (a *assembler) chooseFrontiers() error {
+// chooseFrontiers picks the usual frontiers, if the manifest names none.
+func (a *assembler) chooseFrontiers() {
 	run := &a.result.Run
-	if run.Decision.Frontiers == nil {
-		run.Decision.Frontiers = decision.UsualFrontiers(a.result)
-		if run.Decision.WillingnessToPay != nil && !slices.Contains(run.Decision.Frontiers, decision.CostPerQALY) {
-			run.Decision.WillingnessToPay = nil
-			a.warn("willingness_to_pay is not used, since no model gives both a total cost and QALYs")
-		}
+	if run.Decision.Frontiers != nil {
+		return
 	}
-	var mistakes diag.List
-	for _, axes := range run.Decision.Frontiers {
-		for _, name := range []string{axes.Cost, axes.Effect} {
-			if known := a.result.Measures(); !slices.Contains(known, name) {
-				mistakes = append(mistakes, diag.Mistake{
-					File: a.Strata[0].Where.File, Line: a.MeasureLines[name], Where: "decision.frontiers",
-					Problem: "no model gives the measure " + diag.Quote(name), Fix: diag.Choose(name, known),
-				})
-			}
-		}
+	run.Decision.Frontiers = decision.UsualFrontiers(a.result)
+	if run.Decision.WillingnessToPay != nil && !slices.Contains(run.Decision.Frontiers, decision.CostPerQALY) {
+		run.Decision.WillingnessToPay = nil
+		a.warn("willingness_to_pay is not used, since no model gives both a total cost and QALYs")
 	}
-	return mistakes.Err()
 }
 
 func (a *assembler) warn(warning string) {

@@ -30,6 +30,25 @@ func newSheet(measures [][]model.Measure) sheet {
 	return s
 }
 
+// names lists the sheet's measures, each once.
+func (s sheet) names() (names []string) {
+	seen := map[string]bool{}
+	for _, estimates := range s {
+		for _, e := range estimates {
+			if !seen[e.Name] {
+				seen[e.Name], names = true, append(names, e.Name)
+			}
+		}
+	}
+	return names
+}
+
+func (s sheet) keep(wanted func(measure string) bool) {
+	for i := range s {
+		s[i] = slices.DeleteFunc(s[i], func(e estimate) bool { return !wanted(e.Name) })
+	}
+}
+
 // A spread gathers each measure block by block. The strategies of a block share
 // their women, so the spread of a difference between them is a paired one.
 type spread struct {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/cohort"
+	"github.com/sojourn/sojourn/internal/diag"
 	"github.com/sojourn/sojourn/internal/engine"
 	"github.com/sojourn/sojourn/internal/ledger"
 	"github.com/sojourn/sojourn/internal/manifest"
@@ -44,7 +45,9 @@ func NewJob(ctx context.Context, s *manifest.Simulation, m *manifest.Model, plan
 	}
 	for _, strategy := range s.Strategies {
 		programme, err := planner.Plan(strategy)
-		if err != nil {
+		if limit := diag.Of(err); limit != nil {
+			return nil, j.Mistake(limit[0].Problem, limit[0].Fix)
+		} else if err != nil {
 			return nil, err
 		}
 		encoded, err := json.Marshal(strategy)

@@ -17,12 +17,11 @@ import (
 // The units are the blocks of each stratum in the base case, model by model and
 // group by group; then each model under each variant of the parameters.
 type outline struct {
-	Run          results.Run
-	Steps        []string
-	Groups       []manifest.Group
-	Strata       []stratumOutline
-	MeasureLines map[string]int
-	Histories    string
+	Run       results.Run
+	Steps     []string
+	Groups    []manifest.Group
+	Strata    []stratumOutline
+	Histories string
 }
 
 type stratumOutline struct {
@@ -61,7 +60,7 @@ func (o *outline) place(unit int) place {
 // plan prepares the base case for so many women.
 func (s *Study) plan(ctx context.Context, size uint64) (*outline, []*stratum, error) {
 	m := s.manifest
-	o := &outline{Run: s.identity, Steps: m.Steps, Groups: slices.Clone(m.Groups), MeasureLines: m.MeasureLines, Histories: s.options.Histories}
+	o := &outline{Run: s.identity, Steps: m.Steps, Groups: slices.Clone(m.Groups), Histories: s.options.Histories}
 	if m.Models == nil {
 		return o, nil, nil
 	}
@@ -88,6 +87,12 @@ func (s *Study) plan(ctx context.Context, size uint64) (*outline, []*stratum, er
 		strata, o.Strata = append(strata, st), append(o.Strata, stratumOutline{&st.Measurer, st.blocks(), st.engine != nil})
 		return nil
 	})
+	if err != nil {
+		return nil, nil, err
+	}
+	warnings, err := s.rehearse(ctx, strata)
+	s.warn(warnings)
+	o.Run.Warnings = slices.Concat(o.Run.Warnings, warnings)
 	return o, strata, err
 }
 

@@ -48,7 +48,9 @@ func (p *Precision) check(r *results.Result) error {
 	}
 	worst := 0.0
 	for _, row := range r.Summary {
-		if row.Measure != p.Measure || row.SE == 0 {
+		if row.Measure == p.Measure && row.Value == 0 && row.Strategy != manifest.None && r.Run.Size > 0 && r.Run.Size < pilot {
+			return needsMore(pilot) // no event yet is no precision
+		} else if row.Measure != p.Measure || row.SE == 0 {
 			continue
 		}
 		target := p.SE

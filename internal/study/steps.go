@@ -91,7 +91,13 @@ func (s *Study) runStep(ctx context.Context, name string) (*step, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	done.Warnings = warnings
+	if done.Warnings = warnings; s.manifest.Synthetic(name) {
+		f := done.Findings
+		f.Notes = append([]string{"The data are synthetic: they rest on histories that this manifest simulates."}, f.Notes...)
+		for i := range f.Plots {
+			f.Plots[i].Title += " (synthetic data)"
+		}
+	}
 	for _, w := range done.Findings.Warnings {
 		done.Warnings = append(done.Warnings, "analysis "+name+": "+w)
 	}

@@ -3,6 +3,7 @@ package study
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -35,11 +36,15 @@ func newTariff(task *engine.Task, prices model.Prices) *tariff {
 				c.Series, c.Prices = append(c.Series, ledger.Series(s)), append(c.Prices, byAge)
 			}
 		}
-		if c.Series != nil {
-			t.Categories = append(t.Categories, c)
-		}
+		t.Categories = append(t.Categories, c)
 	}
 	return t
+}
+
+// charges reports whether a measure is anything but a category that costs nothing.
+func (t *tariff) charges(measure string) bool {
+	name := strings.TrimSuffix(measure, "_discounted")
+	return t == nil || !slices.ContainsFunc(t.Categories, func(c category) bool { return c.Name == name && c.Series == nil })
 }
 
 // A bill is one ledger's costs, plain and discounted.

@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/sojourn/sojourn/core/model"
 )
 
 // The limits on a design.
@@ -58,6 +60,8 @@ type Variant struct {
 	// Parameters holds those that differ from the base case. The parts of a
 	// Dirichlet distribution are NAME.PART.
 	Parameters map[string]float64
+	// offset is a draw's place within its share of the rows of joint draws.
+	offset float64
 }
 
 // Points returns the size of the grid, or anything above MaxPoints if it is too large.
@@ -91,7 +95,7 @@ func (d *Design) Variant(i int) Variant {
 		return v
 	}
 	v.Kind, v.Index, v.Of = Draw, v.Index-v.Of, d.Draws
-	v.Label = fmt.Sprint("draw ", v.Index+1)
+	v.Label, v.offset = fmt.Sprint("draw ", v.Index+1), model.NewStream(d.Seed, "core/row").Uniform(uint64(v.Index))
 	for _, r := range d.Random {
 		r.draw(d.Seed, v.Index, v.Parameters)
 	}
@@ -102,12 +106,13 @@ func (d *Design) Variant(i int) Variant {
 func (v Variant) End() string { return []string{"low", "high"}[v.Index%2] }
 
 // Row returns the row of some joint draws that a variant takes, or -1 for the
-// point estimates. Rows are evenly spaced, so as many draws as rows take each once.
+// point estimates. Each draw takes a random row of its own share of them, so as
+// many draws as rows take each once, and fewer cannot fall in step with the chains.
 func (v Variant) Row(rows int) int {
 	if v.Kind != Draw || rows == 0 {
 		return -1
 	}
-	return int((float64(v.Index) + 0.5) * float64(rows) / float64(v.Of))
+	return min(rows-1, int((float64(v.Index)+v.offset)*float64(rows)/float64(v.Of)))
 }
 
 // Extremes returns the variants in which some parameter is at its least or

@@ -64,11 +64,13 @@ class Women:
     seed: int
     numbers: Numbers
     end_age: float
+    # The number of the disease's states, if it is known.
+    states: int | None = None
     _used: dict[str, int] = field(default_factory=dict)
 
     def where(self, chosen: NDArray[np.bool_]) -> Women:
         """Some of the women, so that later work skips those who stay healthy."""
-        return Women(self.seed, self.numbers[chosen], self.end_age, dict(self._used))
+        return Women(self.seed, self.numbers[chosen], self.end_age, self.states, dict(self._used))
 
     def uniform(self, purpose: str) -> Floats:
         """Numbers strictly between 0 and 1."""
@@ -99,6 +101,8 @@ class Women:
         A course ends at the first of clinical diagnosis, undiagnosed death and regression.
         """
         ends = np.column_stack([np.broadcast_to(age, self.numbers.shape) for age in (surfaces, dies, regresses)])
+        if entries.ndim != 2 or self.states not in (None, entries.shape[1]):
+            raise ValueError(f"entries has the shape {entries.shape}, but needs a column for each of {self.states} states")
         if np.isnan(entries).any() or np.isnan(ends).any():
             raise ValueError("an age is NaN; for an event that never happens, give inf")
         ill = entries.min(axis=1) <= self.end_age

@@ -142,7 +142,7 @@ class Service:
     def _courses(self, r: pb.CoursesRequest) -> pb.CoursesReply:
         module, setting = self._instance(r.module)
         numbers = np.arange(r.first, r.first + r.count, dtype=np.uint64)
-        courses = module.courses(Women(r.seed, numbers, setting.end_age))
+        courses = module.courses(Women(r.seed, numbers, setting.end_age, len(module.disease().states)))
         return pb.CoursesReply(**{name: column.tolist() for name, column in vars(courses).items()})
 
     def _performance(self, r: pb.PerformanceRequest) -> pb.PerformanceReply:
