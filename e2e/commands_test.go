@@ -67,7 +67,7 @@ func TestPluginsDescribeThemselves(t *testing.T) {
 		contains(t, listed, name)
 		fitsTheScreen(t, sojourn(t, "", "plugin", "describe", name).ok(t).stdout)
 	}
-	contains(t, sojourn(t, "", "plugin", "describe", "ryser2022").stdout, "mean_sojourn", "years", "default 6.6", "Ann Intern Med")
+	contains(t, sojourn(t, "", "plugin", "describe", "ryser2022").stdout, "mean_sojourn", "years", "default 0.045", "Ann Intern Med")
 	sojourn(t, "", "plugin", "describe", "standrad").fails(t, 2, `did you mean "standard"`)
 }
 

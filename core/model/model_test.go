@@ -50,7 +50,8 @@ func TestStreamsAreIndependent(t *testing.T) {
 		}
 		var chiSquare float64
 		for _, count := range counts {
-			chiSquare += math.Pow(count-women/cells/cells, 2) / (women / cells / cells)
+			const expected = women / cells / cells
+			chiSquare += (count - expected) * (count - expected) / expected
 		}
 		if chiSquare > 160.1 { // R: qchisq(0.9999, 99)
 			t.Errorf("by %s, chi-square is %.0f", name, chiSquare)

@@ -21,7 +21,7 @@ const unsound = skip("it gives no sound answer to compare")
 
 // The host checks every reply, so these two only tell its complaints apart.
 func (t *trial) agesRise() error {
-	if _, _, err := t.answer(nil, 1); errors.Is(err, host.ErrAges) {
+	if _, _, err := t.answer(nil); errors.Is(err, host.ErrAges) {
 		return err
 	} else if err != nil {
 		return unsound
@@ -30,7 +30,7 @@ func (t *trial) agesRise() error {
 }
 
 func (t *trial) inRange() error {
-	_, _, err := t.answer(nil, 1)
+	_, _, err := t.answer(nil)
 	if errors.Is(err, host.ErrAges) {
 		return unsound
 	}
@@ -38,7 +38,7 @@ func (t *trial) inRange() error {
 }
 
 func (t *trial) repeats() error {
-	q, first, err := t.answer(nil, 1)
+	q, first, err := t.answer(nil)
 	if err != nil {
 		return unsound
 	}
@@ -54,14 +54,14 @@ func (t *trial) repeats() error {
 	defer func() { t.options.Workers = cores }()
 	t.options.Workers = 3
 	t.restart()
-	if _, again, err := t.answer(nil, 1); err != nil || !slices.Equal(first, again) {
+	if _, again, err := t.answer(nil); err != nil || !slices.Equal(first, again) {
 		return errors.Join(errors.New("a new process, on another number of cores, answers differently"), err)
 	}
 	return nil
 }
 
 func (t *trial) anyBatch() error {
-	q, whole, err := t.answer(nil, 1)
+	q, whole, err := t.answer(nil)
 	if err != nil {
 		return unsound
 	}
@@ -155,7 +155,7 @@ func (t *trial) meetsRates() error {
 // refuses tries the hardest values that each numeric parameter's range admits.
 // The module must refuse them or answer soundly.
 func (t *trial) refuses() error {
-	if _, _, err := t.answer(nil, 1); err != nil {
+	if _, _, err := t.answer(nil); err != nil {
 		return unsound
 	}
 	for _, p := range t.module.Params {
@@ -171,7 +171,7 @@ func (t *trial) refuses() error {
 			if change := map[string]float64{p.Name: v}; t.module.Kind == schema.Analysis {
 				_, err = t.open(t.module, change) // running it might take hours
 			} else {
-				_, _, err = t.answer(change, 1)
+				_, _, err = t.answer(change)
 			}
 			if err != nil && !isRefusal(err) && !errors.Is(err, cohort.ErrNobody) {
 				return fmt.Errorf("it takes %s: %g, and then fails; give the parameter a range, or refuse the value: %w", p.Name, v, err)

@@ -237,8 +237,8 @@ func (t *trial) outcomeQuestion(o *opened) (question, error) {
 	}}, nil
 }
 
-// answer opens the module and asks its whole question.
-func (t *trial) answer(change map[string]float64, seed uint64) (question, []string, error) {
+// answer opens the module and asks its whole question, under the seed 1.
+func (t *trial) answer(change map[string]float64) (question, []string, error) {
 	o, err := t.open(t.module, change)
 	if err != nil {
 		return question{}, nil, err
@@ -247,6 +247,6 @@ func (t *trial) answer(change map[string]float64, seed uint64) (question, []stri
 	if err != nil {
 		return q, nil, err
 	}
-	answers, err := q.ask(0, q.size, seed)
+	answers, err := q.ask(0, q.size, 1)
 	return q, slices.Clone(answers), err
 }

@@ -144,7 +144,8 @@ func FilesAs(r *results.Result, format string) ([]results.File, error) {
 			files = append(files, results.File{Path: f.File + "." + format, Write: func(w io.Writer) error { return f.Write(w, format) }})
 		}
 		// gonum/plot escapes all text in the drawing.
-		f.File, f.SVG = f.File+".svg", template.HTML(svg.Bytes()[bytes.Index(svg.Bytes(), []byte("<svg")):])
+		_, drawing, _ := strings.Cut(svg.String(), "<svg")
+		f.File, f.SVG = f.File+".svg", template.HTML("<svg"+drawing)
 		files = append(files, results.File{Path: f.File, Write: func(w io.Writer) error {
 			_, err := w.Write(svg.Bytes())
 			return err
