@@ -59,10 +59,10 @@ func Schedules(r *results.Result) []string {
 			proved++
 		}
 	}
-	text := fmt.Sprintf("The search found %s with the most %s per 1000 women%s. In the table, brackets hold the best evenly spaced one with as many screens.",
+	text := fmt.Sprintf("The search found %s with the most %s per 1000 women%s. In their table, brackets hold the best evenly spaced one with as many screens.",
 		diag.Count(len(t.Rows), "schedule", "schedules"), Words(s.Text("measure", 0)), r.Run.Search)
 	if len(t.Header) > 4 {
-		text = fmt.Sprintf("The search found %s with the least worst-case regret in %s per 1000 women%s. In the table, brackets hold what each gives up against that model's own best.",
+		text = fmt.Sprintf("The search found %s with the least worst-case regret in %s per 1000 women%s. In their table, brackets hold what each gives up against that model's own best.",
 			diag.Count(len(t.Rows), "schedule", "schedules"), Words(s.Text("measure", 0)), r.Run.Search)
 	}
 	return []string{text + fmt.Sprintf(" Proved best among the candidate ages: %d. Best found, without proof: %d.", proved, len(t.Rows)-proved)}

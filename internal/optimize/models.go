@@ -71,6 +71,11 @@ func (o *Outcome) enrol(ctx context.Context, m *manifest.Manifest, findings map[
 		}
 		refusals, o.Warnings = append(refusals, refusal), append(o.Warnings, fmt.Sprintf("model %s is left out of the search: %s", name, refusal.Problem))
 	}
+	if o.contenders != nil && slices.ContainsFunc(o.contenders[0].plans[0].Strategies, func(s model.Strategy) bool {
+		return s.NeverAttend > 0 || s.Attendance.By != "" || s.Attendance.Value < 1
+	}) {
+		o.Warnings = append(o.Warnings, "everyone attends the schedules that are found, but not the manifest's own strategies, so the two are not compared on equal terms")
+	}
 	if o.contenders == nil || o.Models != nil {
 		return refusals.Err()
 	}
