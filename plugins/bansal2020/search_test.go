@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"testing"
 
@@ -42,8 +43,12 @@ func checkAgainstBruteForce(t *testing.T, name string, p *process, w window, mos
 }
 
 func TestExactSearchEqualsBruteForceUpToThreeScreens(t *testing.T) {
-	for _, c := range [][2]string{{"peru", baseCase}, {"us", baseCase}, {"peru", "2"}, {"us", "5"}} {
-		checkAgainstBruteForce(t, fmt.Sprint(c), processOf(t, paperParams(c[0], c[1])), window{25, 85}, 3)
+	for i, c := range [][2]string{{"peru", baseCase}, {"us", baseCase}, {"peru", "2"}, {"us", "5"}} {
+		most := 3
+		if i > 0 && os.Getenv("SOJOURN_SLOW_TESTS") == "" {
+			most = 2 // a third screen makes 20 times the schedules
+		}
+		checkAgainstBruteForce(t, fmt.Sprint(c), processOf(t, paperParams(c[0], c[1])), window{25, 85}, most)
 	}
 }
 

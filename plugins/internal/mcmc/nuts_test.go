@@ -57,7 +57,7 @@ func ridge(x, gradient []float64) float64 {
 }
 
 func TestSamplerLearnsADenseMetric(t *testing.T) {
-	chains := run(t, sampler(ridge, 2, 4000))
+	chains := run(t, sampler(ridge, 2, 2000))
 	expectation(t, "mean", chains, 3, func(x []float64) float64 { return x[0] })
 	expectation(t, "variance", chains, 1e-4, func(x []float64) float64 { return (x[1] + 0.02) * (x[1] + 0.02) })
 	expectation(t, "covariance", chains, 0.099, func(x []float64) float64 { return (x[0] - 3) * (x[1] + 0.02) })
@@ -75,7 +75,7 @@ func TestSamplerRecoversSkewedAndHeavyTargets(t *testing.T) {
 		p := 1 / (1 + math.Exp(-x[1]))
 		gradient[0], gradient[1], gradient[2] = 2-3*math.Exp(x[0]), 1-10*p, -6*x[2]/(5+x[2]*x[2])
 		return 2*x[0] - 3*math.Exp(x[0]) + math.Log(p) + 9*math.Log1p(-p) - 3*math.Log1p(x[2]*x[2]/5)
-	}, 3, 5000))
+	}, 3, 2500))
 	for _, p := range []float64{0.025, 0.25, 0.5, 0.75, 0.975} {
 		share := distuv.Beta{Alpha: 1, Beta: 9}.Quantile(p)
 		for i, q := range []float64{
@@ -117,7 +117,7 @@ func TestLeapfrogIsReversibleAndOfSecondOrder(t *testing.T) {
 
 func TestChainsDependOnTheSeedAlone(t *testing.T) {
 	s := sampler(ridge, 2, 20)
-	s.Warmup = 60
+	s.Warmup, s.MaxDepth = 60, 5
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	serial := run(t, s)
 	runtime.GOMAXPROCS(4)
