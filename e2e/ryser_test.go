@@ -2,8 +2,8 @@ package e2e
 
 import (
 	"fmt"
-	"math"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -38,10 +38,12 @@ strategies: {s: {ages: `+ages+`}}
 }
 
 // TestRyserDrawsStayJoint has two routes to the same interval: the closed form over
-// the posterior, and a simulation that follows its rows.
+// the posterior, and a simulation that follows its rows. Under the paper's prior these
+// counts give a sojourn of days, which would then play no part in the result.
 func TestRyserDrawsStayJoint(t *testing.T) {
 	t.Parallel()
-	r := run(t, ryserAnalysis("fit", "rounds: rounds.csv", ryserDesign+"changepoints: [37.5, 55], chains: 2, warmup: 100, draws: 20")+`
+	r := run(t, ryserAnalysis("fit", "rounds: rounds.csv", ryserDesign+"changepoints: [37.5, 55], chains: 2, warmup: 100, draws: 20, "+
+		"priors: {mean_sojourn: {mean: 5, sd: 2}}")+`
   od:
     plugin: ryser2022
     method: overdiagnosis
@@ -56,16 +58,24 @@ outcomes: [{plugin: standard}]
 strategies: {s: {ages: [50, 54, 58]}}
 `, "rounds.csv", ryserRounds)
 	contains(t, r.stderr, "effective sample size")
-	closed := column(t, r.table("analyses/od/draws.csv"), "s.overdiagnosed")
-	for _, simulated := range column(t, r.table("draws.csv"), "overdiagnosed", "strategy", "s") {
-		nearest := math.Inf(1)
-		for _, v := range closed {
-			nearest = min(nearest, math.Abs(simulated/v-1))
-		}
-		within(t, "distance from a draw of the closed form", nearest, 0, 1e-6)
+	// As many draws as rows take each row once, in some order.
+	closed, simulated := column(t, r.table("analyses/od/draws.csv"), "s.overdiagnosed"), column(t, r.table("draws.csv"), "overdiagnosed", "strategy", "s")
+	slices.Sort(closed)
+	slices.Sort(simulated)
+	if len(simulated) != len(closed) {
+		t.Fatalf("%d draws of %d rows", len(simulated), len(closed))
 	}
-	if row := r.row("m/s/overdiagnosed"); row.number(t, "upper") < 1.2*row.number(t, "lower") {
-		t.Errorf("the draws barely differ: %v", row)
+	const tolerance = 1e-6
+	for i, want := range closed {
+		near(t, fmt.Sprint("the draw of rank ", i+1), simulated[i], want, tolerance)
+	}
+	row, want := r.row("m/s/overdiagnosed"), r.estimates("od")["s.overdiagnosed"]
+	for _, end := range []string{"lower", "upper"} {
+		near(t, end, row.number(t, end), want.number(t, end), tolerance)
+	}
+	// Draws that were all alike would agree however they were paired.
+	if want.number(t, "upper") < 1.2*want.number(t, "lower") {
+		t.Errorf("the draws barely differ: %v", want)
 	}
 }
 
@@ -102,6 +112,39 @@ func TestRyserVariantsOfTheFit(t *testing.T) {
 	for name, want := range map[string][2]float64{"mean_sojourn": {3, 0.003}, "indolent_fraction": {0.2, 0.0002}, "h0": {0.002, 0.000002}, "sensitivity": {0.7, 0.000458}} {
 		near(t, name, e[name].number(t, "value"), want[0], 0.001)
 		near(t, "its sd", e[name].number(t, "se"), want[1], 0.25)
+	}
+}
+
+func TestRyserLeavesOutAHazardThatNoWomanReaches(t *testing.T) {
+	t.Parallel()
+	const data, brief = "rounds: rounds.csv", ryserDesign + "chains: 1, warmup: 50, draws: 100, "
+	r := run(t, ryserAnalysis("fit", data, brief+"changepoints: [40, 65]")+
+		"  own: {plugin: ryser2022, method: fit, data: {"+data+"}, params: {"+brief+"changepoints: [40, 65], priors: {onset: {mean: 0.003, sd: 0.001}}}}\n"+
+		"  sets: {plugin: ryser2022, method: compare_changepoints, data: {"+data+"}, params: {"+brief+"sets: {s: [40, 65]}}}\n",
+		"rounds.csv", ryserRounds)
+	contains(t, strings.Join(strings.Fields(r.stderr), " "), "It is left out", "only the prior that you gave it", "set s: the data do not identify h1")
+	if set := r.table("analyses/sets/comparison.csv")[0]; r.estimates("a")["h1"] != nil || set["changepoints"] != "40" {
+		t.Errorf("the fit has %v, and the comparison %v", r.estimates("a")["h1"], set)
+	}
+	within(t, "the hazard with a prior", r.estimates("own")["h1"].number(t, "value"), 0.003, 0.001)
+}
+
+func TestRyserDoubtsAnOnset(t *testing.T) {
+	t.Parallel()
+	for onset, want := range map[string]int{"{40: 0.002, 65: 100}": 2, "{0: 0, 40: 0.002, 90: 100}": 0} {
+		params := "onset: {by_age: " + onset + "}"
+		r := run(t, ryserAnalysis("overdiagnosis", "", params)+`
+engine: cohort
+population: {start_age: 50, end_age: 80, life_table: us-2012}
+models: {m: {plugin: ryser2022, params: {`+params+`}}}
+test: {plugin: standard, params: {sensitivity: 0.8, specificity: 1}}
+strategies: {s: {ages: [50]}}
+`)
+		for _, warning := range []string{"cancers begin from birth", "which is implausible"} {
+			if got := strings.Count(strings.Join(strings.Fields(r.stderr), " "), warning); got != want {
+				t.Errorf("%s: %d warnings that say %q, want %d:\n%s", onset, got, warning, want, r.stderr)
+			}
+		}
 	}
 }
 
@@ -155,6 +198,9 @@ func TestRyserRefusals(t *testing.T) {
 		{"fit", "histories: none.csv", "", "no woman has a cancer"},
 		{"fit", "histories: h.csv", "entry_ages: 50", "histories do not use it"},
 		{"fit", "histories: h.csv", "changepoints: []", "there are 0 changepoints"},
+		{"fit", "histories: h.csv", "changepoints: [55, 38]", "do not rise: 38 comes after 55"},
+		{"compare_changepoints", "histories: h.csv", "sets: {s: [30, 30]}", "do not rise: 30 comes after 30"},
+		{"overdiagnosis", "posterior: d.csv", "sensitivity: 0.8, changepoints: [50, 40]", "do not rise: 40 comes after 50"},
 		{"fit", "histories: h.csv", "priors: {sensitivity: {alpha: 3, sd: 0.1}}", "mixes two ways"},
 		{"fit", "histories: h.csv", "priors: {onset: [{fixed: 0.1}, {fixed: 0.2}]}", "2 priors for 3 onset hazards"},
 		{"fit", "rounds: r.csv", "screen_interval: 2", "ages at the first screen"},

@@ -19,7 +19,7 @@ func benchmarkGradient(b *testing.B, r records) {
 // BenchmarkGradient times the reference cohort, and then women of whom no two are
 // alike, with ages to the day and unrounded.
 func BenchmarkGradient(b *testing.B) {
-	b.Run("cohort", func(b *testing.B) { benchmarkGradient(b, historiesOf(load("cohort.csv.gz"))) })
+	b.Run("cohort", func(b *testing.B) { benchmarkGradient(b, referenceCohort()) })
 	for _, ages := range []struct {
 		name   string
 		inYear float64

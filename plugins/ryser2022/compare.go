@@ -15,7 +15,7 @@ import (
 
 type compareParams struct {
 	recordsParams
-	Sets sdk.Map[model.Ages] `json:"sets" default:"{G1: [35, 50, 65], G2: [40, 50, 65], G3: [35, 50, 60], G4: [40, 50, 60], G5: [45, 55, 65], G6: [40, 55, 65]}" unit:"years" doc:"The sets of changepoints to compare, by name."`
+	Sets sdk.Map[[]float64] `json:"sets" range:"[0,150]" default:"{G1: [35, 50, 65], G2: [40, 50, 65], G3: [35, 50, 60], G4: [40, 50, 60], G5: [45, 55, 65], G6: [40, 55, 65]}" unit:"years" doc:"The sets of rising changepoints to compare, by name."`
 	modelParams
 	briefSampler
 }
@@ -124,7 +124,11 @@ func (c *comparison) Run(ctx context.Context, progress model.Progress) (*model.F
 	var candidates []*candidate
 	for i, set := range c.Sets {
 		tick := counter(func(done, _ int) { progress(i*each+done, len(c.Sets)*each) }, drawing)
-		s, err := newTarget(c.records, set.Value, c.priors[i]).sample(ctx, sampler, c.seed, tick)
+		t, warnings, err := reachedTarget(c.records, set.Value, c.priors[i], true)
+		if err != nil {
+			return nil, err
+		}
+		s, err := t.sample(ctx, sampler, c.seed, tick)
 		if err != nil {
 			return nil, err
 		}
@@ -138,7 +142,7 @@ func (c *comparison) Run(ctx context.Context, progress model.Progress) (*model.F
 		if !finite(next.total, next.se) {
 			return nil, model.Mistake("sets."+set.Name, "the records are too few to cross-validate", "give more records")
 		}
-		for _, warning := range s.mixingWarnings() {
+		for _, warning := range append(warnings, s.mixingWarnings()...) {
 			out.Warnings = append(out.Warnings, "set "+set.Name+": "+warning)
 		}
 		candidates = append(candidates, next)

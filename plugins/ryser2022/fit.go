@@ -13,7 +13,7 @@ import (
 
 type fitParams struct {
 	recordsParams
-	Changepoints model.Ages `json:"changepoints" default:"[40, 55, 65]" unit:"years" doc:"The ages from which the onset hazards h0, h1, ... hold. There are no onsets before the first."`
+	Changepoints []float64 `json:"changepoints" range:"[0,150]" default:"[40, 55, 65]" unit:"years" doc:"The rising ages from which the onset hazards h0, h1, ... hold. There are no onsets before the first."`
 	modelParams
 	Algorithm string `json:"algorithm" choices:"nuts,maximum_likelihood" default:"nuts" doc:"nuts draws the posterior. maximum_likelihood is quicker, ignores priors that are not fixed, and gives profile-likelihood intervals but no draws."`
 	samplerParams
@@ -64,34 +64,26 @@ func counter(progress model.Progress, total int) func() {
 func (f *fit) Warnings() []string { return f.records.facts().warnings }
 
 func (f *fit) Run(ctx context.Context, progress model.Progress) (*model.Findings, error) {
-	if f.Algorithm != "nuts" {
-		return f.maximiseReached(ctx, progress)
-	}
-	s, err := newTarget(f.records, f.Changepoints, f.priors).sample(ctx, f.samplerParams, f.seed, counter(progress, f.iterations()))
+	t, warnings, err := reachedTarget(f.records, f.Changepoints, f.priors, f.Algorithm == "nuts")
 	if err != nil {
 		return nil, err
 	}
-	return s.findings(), nil
-}
-
-// maximiseReached leaves out the hazards of ages that no woman reaches: the
-// likelihood is the same at any value of them, and no prior stands in.
-func (f *fit) maximiseReached(ctx context.Context, progress model.Progress) (*model.Findings, error) {
-	var changepoints []float64
-	var priors []prior
-	var warnings []string
-	for i, age := range f.Changepoints {
-		if oldest := f.records.facts().oldest; age >= oldest && f.priors[i].fixed == nil {
-			warnings = append(warnings, fmt.Sprintf("the data do not identify %s: %s. It is left out, and the hazard before it continues", onsetName(i), unreached(age, oldest)))
-		} else {
-			changepoints, priors = append(changepoints, age), append(priors, f.priors[i])
-		}
-	}
-	out, err := newTarget(f.records, changepoints, append(priors, f.priors[len(f.Changepoints):]...)).maximise(ctx, progress)
+	out, err := f.estimate(ctx, t, progress)
 	if err == nil {
 		out.Warnings = append(warnings, out.Warnings...)
 	}
 	return out, err
+}
+
+func (f *fit) estimate(ctx context.Context, t *target, progress model.Progress) (*model.Findings, error) {
+	if f.Algorithm != "nuts" {
+		return t.maximise(ctx, progress)
+	}
+	s, err := t.sample(ctx, f.samplerParams, f.seed, counter(progress, f.iterations()))
+	if err != nil {
+		return nil, err
+	}
+	return s.findings(), nil
 }
 
 func (s *sample) fitted() *fitted {

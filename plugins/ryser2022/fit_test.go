@@ -48,7 +48,7 @@ var theirNames = map[string]string{
 
 func TestMaximumLikelihood(t *testing.T) {
 	t.Parallel()
-	target := newTarget(historiesOf(load("cohort.csv.gz")), paperChangepoints, paperPriors(3))
+	target := newTarget(referenceCohort(), paperChangepoints, paperPriors(3))
 	want, mode := loadJSON[referenceLikelihood]("cohort_loglik.json").MLE, must(target.climb(t.Context(), false, 1e-10))
 	// The reference stops a little short, on the flat ridge along the indolent fraction.
 	within(t, "gain over the reference's log-likelihood", mode.LogDensity-want.Loglik, 5e-8, 5e-8)
@@ -84,7 +84,7 @@ func TestProfileLimits(t *testing.T) {
 func TestCohortPosteriorAndLOO(t *testing.T) {
 	slow(t)
 	t.Parallel()
-	r := historiesOf(load("cohort.csv.gz"))
+	r := referenceCohort()
 	s := must(newTarget(r, paperChangepoints, paperPriors(3)).sample(t.Context(), briefly(2, 1000), 1, nil))
 	if warnings := s.findings().Warnings; warnings != nil {
 		t.Error(warnings)
@@ -124,6 +124,7 @@ func TestCohortPosteriorAndLOO(t *testing.T) {
 // drawn from the prior and women from them, their ranks among the posterior's draws
 // are uniform. The cancers are common, so that a few women move the posterior.
 func TestCalibration(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const fits, bins, kept, every = 100, 5, 19, 4
 	priors := []prior{{a: 4, b: 150}, {a: 4, b: 100}, {share: true, a: 1, b: 4}, {a: 5, b: 10}, {share: true, a: 6, b: 2}}
@@ -219,7 +220,7 @@ func TestASecondPeakIsReported(t *testing.T) {
 	warns(t, f.identificationWarnings(), "mean_sojourn: 0.5, outside its interval, is a second peak", "barely tell indolent_fraction from progression_rate")
 }
 
-// TestLostCancers drops the cancers that surface over 18 months after a screen.
+// TestLostCancers drops the cancers that surface over 18 months after a screen, and then all.
 func TestLostCancers(t *testing.T) {
 	random := mcmc.Random(1, 0)
 	women := simulate(random, vectors["A"], paperChangepoints, 20_000, func() []float64 { return []float64{55, 57.5, 60, 61.5} })
@@ -233,15 +234,21 @@ func TestLostCancers(t *testing.T) {
 		}
 	}
 	warns(t, historiesOf(women).facts().warnings, "no clinical cancer comes more than 1.", "late cancers were dropped")
+	for row := range ages {
+		if events.Label(row) == "clinical" {
+			events.Codes[row] = int32(slices.Index(events.Levels, "censored"))
+		}
+	}
+	warns(t, historiesOf(women).facts().warnings, "but 0 surfaced clinically", "far too high")
 }
 
 func analyses(r records) map[string]model.Analysis {
 	priors, draws := paperPriors(1), &source{posterior: posterior{paperChangepoints, []mixture{vectors["A"], vectors["B"]}}}
 	return map[string]model.Analysis{
-		"nuts": &fit{fitParams{Changepoints: model.Ages{40}, Algorithm: "nuts", samplerParams: briefly(3, 50)}, r, priors, 1},
-		"mle":  &fit{fitParams{Changepoints: model.Ages{40}}, r, priors, 1},
+		"nuts": &fit{fitParams{Changepoints: []float64{40}, Algorithm: "nuts", samplerParams: briefly(3, 50)}, r, priors, 1},
+		"mle":  &fit{fitParams{Changepoints: []float64{40}}, r, priors, 1},
 		"compare": &comparison{
-			compareParams{Sets: []sdk.Entry[model.Ages]{{Name: "a", Value: model.Ages{40}}, {Name: "b", Value: model.Ages{30}}}, briefSampler: briefSampler(briefly(2, 60))},
+			compareParams{Sets: []sdk.Entry[[]float64]{{Name: "a", Value: []float64{40}}, {Name: "b", Value: []float64{30}}}, briefSampler: briefSampler(briefly(2, 60))},
 			r, [][]prior{priors, priors}, 1,
 		},
 		"check":         &predictiveCheck{draws, r, 200, 2, 1},

@@ -11,6 +11,7 @@ import (
 	"os"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/sojourn/sojourn/core/model"
@@ -89,6 +90,8 @@ func loadJSON[T any](name string) (value T) {
 }
 
 func historiesOf(t *model.Table) records { return must(readHistories(t, start{})) }
+
+var referenceCohort = sync.OnceValue(func() records { return historiesOf(load("cohort.csv.gz")) })
 
 func paperPriors(pieces int) []prior { return new(modelParams).resolve(pieces, new(model.Problems)) }
 

@@ -196,8 +196,27 @@ func newCohort(histories []history) *cohort {
 		}
 	}
 	c.about.notes = []string{"Each woman's first row is taken for her first screen ever, and every clinical cancer before her last row for recorded."}
-	c.about.warnings = c.lostCancers()
+	if c.about.warnings = c.unrecordedCancers(); c.about.warnings == nil {
+		c.about.warnings = c.lostCancers()
+	}
 	return c
+}
+
+// unrecordedCancers warns of records in which screens find many cancers and women
+// are followed for a year or more on average, but next to no cancer surfaces.
+func (c *cohort) unrecordedCancers() []string {
+	// The paper's women have 11 clinical cancers for every 100 that screens found.
+	const many, nextToNone = 50, 0.02
+	var years float64
+	for i, p := range c.paths {
+		years += c.seen[i].count * (p.ages[len(p.ages)-1] - p.ages[0])
+	}
+	if f := &c.about; f.screenDetected >= many && years >= f.women && f.interval < nextToNone*f.screenDetected {
+		return []string{fmt.Sprintf("screens found %.0f cancers, but %.0f surfaced clinically in %.0f years of follow-up. If clinical cancers were not recorded, "+
+			"the model can only conclude that cancers hardly ever surface, and the indolent fraction, sojourn time and overdiagnosis come out far too high: "+
+			"do not use them until the histories have the interval cancers, as from a cancer registry", f.screenDetected, f.interval, years)}
+	}
+	return nil
 }
 
 // lostCancers warns of records in which women stay at risk long after a screen,

@@ -41,20 +41,33 @@ func (p sojournParams) rate(problems *model.Problems) *float64 {
 }
 
 type historyParams struct {
-	Onset            model.Lookup `json:"onset" by:"age" range:"[0,1e6]" default:"{by_age: {0: 0, 40: 0.00174, 55: 0.00288, 65: 0.00352}}" unit:"per person-year" doc:"The hazard of preclinical onset."`
+	Onset            model.Lookup `json:"onset" by:"age" range:"[0,1e6]" default:"{by_age: {0: 0, 40: 0.00174, 55: 0.00288, 65: 0.00352}}" unit:"per person-year" doc:"The hazard of preclinical onset. The first value also holds below its age, so begin with 0: 0."`
 	IndolentFraction float64      `json:"indolent_fraction" range:"[0,1]" default:"0.045" doc:"The share of onsets that never surface."`
 	sojournParams
 }
 
+type naturalHistory struct {
+	*staged.History
+	warnings []string
+}
+
+func (h naturalHistory) Warnings() []string { return h.warnings }
+
 func newHistory(p historyParams, setting model.Setting) (model.NaturalHistory, error) {
 	var problems model.Problems
 	rate := cmp.Or(p.rate(&problems), new(1/publishedSojourn))
-	return staged.New(model.Disease{
+	warnings := onsetsFromBirth(p.Onset)
+	for _, age := range pieceStarts(p.Onset) {
+		if age < setting.EndAge {
+			warnings = append(warnings, implausibleOnset(age, p.Onset.AtAge(age))...)
+		}
+	}
+	return naturalHistory{staged.New(model.Disease{
 		States: []string{indolent, progressive},
 		Transitions: []model.Transition{
 			{From: model.Healthy, To: indolent, Rate: staged.Product(p.Onset, model.Constant(p.IndolentFraction))},
 			{From: model.Healthy, To: progressive, Rate: staged.Product(p.Onset, model.Constant(1-p.IndolentFraction))},
 			{From: progressive, To: model.Clinical, Rate: model.Constant(*rate)},
 		},
-	}, nil, setting), problems.Err()
+	}, nil, setting), warnings}, problems.Err()
 }

@@ -72,7 +72,7 @@ func (f *fitted) doubt(q quantity, e model.Estimate) (reason, fix string) {
 	}
 	switch {
 	case onset && f.changepoints[q.entry] >= f.facts.oldest:
-		return unreached(f.changepoints[q.entry], f.facts.oldest), "Its estimate is only its prior: remove that changepoint"
+		return unreached(f.changepoints[q.entry], f.facts.oldest), "Its estimate is only the prior that you gave it"
 	case f.bayesian && !q.reciprocal && *e.SE > priorLike*p.distribution().StdDev():
 		return fmt.Sprintf("its posterior is about as wide as its prior, %s, or wider", p), "The estimate rests on that prior: try another"
 	case q.name == progressionRate: // its interval is that of mean_sojourn
@@ -88,6 +88,25 @@ func (f *fitted) doubt(q quantity, e model.Estimate) (reason, fix string) {
 		}
 	}
 	return "", ""
+}
+
+// reachedTarget leaves out the hazards of ages that no woman reaches, since the
+// likelihood is the same at any value of them. One stays if it is fixed, or if a
+// prior of the user's can stand in: the paper's would give it 100 onsets a year.
+func reachedTarget(r records, changepoints []float64, priors []prior, bayesian bool) (t *target, warnings []string, err error) {
+	var ages []float64
+	var kept []prior
+	for i, age := range changepoints {
+		if p, oldest := priors[i], r.facts().oldest; age < oldest || p.fixed != nil || bayesian && p != vagueRate {
+			ages, kept = append(ages, age), append(kept, p)
+		} else {
+			warnings = append(warnings, fmt.Sprintf("the data do not identify %s: %s. It is left out, and the hazard before it continues", onsetName(i), unreached(age, oldest)))
+		}
+	}
+	if t = newTarget(r, ages, append(kept, priors[len(changepoints):]...)); t.free() == nil {
+		return nil, nil, model.Mistake("priors", "every parameter that the records bear on is fixed, so there is nothing to fit", "free one")
+	}
+	return t, warnings, nil
 }
 
 func unreached(from, oldest float64) string {

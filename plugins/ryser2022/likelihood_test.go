@@ -38,7 +38,7 @@ type referenceLikelihood struct {
 }
 
 func TestCohortLikelihoodAndGradient(t *testing.T) {
-	r, want := historiesOf(load("cohort.csv.gz")), loadJSON[referenceLikelihood]("cohort_loglik.json")
+	r, want := referenceCohort(), loadJSON[referenceLikelihood]("cohort_loglik.json")
 	logLikelihood, gradient := r.likelihoods(paperChangepoints)(), make(mixture, 6)
 	for name, m := range vectors {
 		near(t, "log-likelihood at "+name, logLikelihood(m, gradient), want.Values[name].Loglik, 1e-10)

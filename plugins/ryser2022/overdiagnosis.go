@@ -50,8 +50,6 @@ func newOverdiagnosis(p overdiagnosisParams, _ model.Setting) (model.Analysis, e
 }
 
 func (o *overdiagnosis) Warnings() []string {
-	// No cancer comes near this yearly hazard; a hazard left to the paper's prior does.
-	const implausible = 0.1
 	warnings, last := slices.Clone(o.warnings), 0.0
 	for _, schedule := range o.Schedules {
 		last = max(last, slices.Max(schedule.Value))
@@ -61,9 +59,8 @@ func (o *overdiagnosis) Warnings() []string {
 		for _, m := range o.draws {
 			mean += m[i] / float64(len(o.draws))
 		}
-		if age < last && mean > implausible {
-			warnings = append(warnings, fmt.Sprintf("the onset hazard from age %g is %.3g a year, which is implausible, and the screens after that age rest on it. "+
-				"Check that it is per person-year, and that the fit identified it", age, mean))
+		if age < last {
+			warnings = append(warnings, implausibleOnset(age, mean)...)
 		}
 	}
 	return warnings

@@ -55,7 +55,7 @@ func (posteriorTable) Layout() model.Layout {
 // posteriorParams are the parameters of every method that works over a posterior.
 type posteriorParams struct {
 	Posterior    *posteriorTable `json:"posterior" doc:"Joint draws, a row each, with the onset hazards as h0, h1, ...: {from: FIT.posterior}, or a file. Left out, the point values below are used, by default the published estimates."`
-	Changepoints model.Ages      `json:"changepoints,omitempty" unit:"years" doc:"The ages from which h0, h1, ... hold, for draws made elsewhere. A fit's draws carry their own."`
+	Changepoints []float64       `json:"changepoints,omitempty" range:"[0,150]" unit:"years" doc:"The rising ages from which h0, h1, ... hold, for draws made elsewhere. A fit's draws carry their own."`
 
 	Onset            *model.Lookup `json:"onset" by:"age" range:"[0,1e6]" unit:"per person-year" doc:"A point value of the hazard of preclinical onset. Each point value replaces the posterior's column, if there is one."`
 	IndolentFraction *float64      `json:"indolent_fraction" range:"[0,1]" doc:"A point value of the share of onsets that never surface."`
@@ -140,12 +140,13 @@ func (p *posteriorParams) onsetColumns(s *source, table *model.Table, problems *
 		problems.Add("changepoints", "these place a posterior's columns h0, h1, ..., and none are in use", "remove them, and give the ages in `onset`, as {by_age: {0: 0, 40: 0.002}}")
 	}
 	onset := cmp.Or(p.Onset, &publishedOnset)
+	s.warnings = append(s.warnings, onsetsFromBirth(*onset)...)
 	if p.Onset == nil {
 		s.notes = append(s.notes, "onset is not given, so is the published one.")
 	} else if p.Posterior != nil {
 		s.notes = append(s.notes, "onset is the same in every draw, in place of any in the posterior.")
 	}
-	for _, age := range slices.Compact(append([]float64{0}, model.Breaks(model.ByAge, *onset)...)) {
+	for _, age := range pieceStarts(*onset) {
 		if h := onset.AtAge(age); h > 0 || columns != nil {
 			s.changepoints, columns = append(s.changepoints, age), append(columns, []float64{h})
 		}
@@ -216,6 +217,7 @@ func (p *posteriorParams) placeHazards(s *source, table *model.Table, pieces int
 		}
 	case p.Changepoints != nil:
 		s.changepoints = p.Changepoints
+		checkChangepoints("changepoints", p.Changepoints, problems)
 	case pieces == len(publishedOnset.From)-1:
 		s.changepoints = publishedOnset.From[1:]
 		s.warnings = append(s.warnings, "the draws do not say from which ages their hazards hold, so the paper's "+listAges(s.changepoints)+" are taken. Give `changepoints` to be sure")

@@ -102,10 +102,19 @@ func (p *recordsParams) read(first start) (records, error) {
 // maxChangepoints bounds the size of the metric and of the profile likelihoods' work.
 const maxChangepoints = 60
 
+// checkChangepoints refuses ages out of order, since priors and a posterior's columns
+// go with them by position. That is why they are no model.Ages, which arrive sorted.
 func checkChangepoints(path string, ages []float64, problems *model.Problems) {
 	if len(ages) == 0 || len(ages) > maxChangepoints {
 		problems.Add(path, fmt.Sprintf("there are %d changepoints", len(ages)),
 			fmt.Sprintf("give 1 to %d ages, as [40, 55, 65]; the first is the age at which onsets begin", maxChangepoints))
+	}
+	for i := 1; i < len(ages); i++ {
+		if ages[i] <= ages[i-1] {
+			problems.Add(path, fmt.Sprintf("the changepoints do not rise: %g comes after %g", ages[i], ages[i-1]),
+				"write each once, the youngest first, and put any priors or columns of onset hazards in the same order")
+			return
+		}
 	}
 }
 

@@ -4,9 +4,12 @@
 # follows Bansal et al. 2020, which has four stages and no indolent cancer. The analyst sees only their
 # SYNTHETIC screening histories, and fits the mixture of Ryser et al. 2022.
 #
-# Read the overdiagnosis of the strategy `biennial` in the two models: `truth` is what happens, and
-# `estimated` is what the analyst would report. Its interval allows for chance in the records, but not
-# for fitting the wrong model. Any other natural history, such as a multistate one, can be the truth.
+# Compare the two rows of summary.csv with the strategy `biennial` and the measure overdiagnosis_percent:
+#   model `truth`      what happens: about 8% of the screen-detected cancers
+#   model `estimated`  what the analyst would report: about 15%
+# The estimate's interval allows for chance in the records, but not for fitting the wrong model. A
+# median across these two models means nothing, and `estimated` has no false positives because the fit
+# says nothing of them. Any other natural history, such as a multistate one, can be the truth.
 version: 1
 name: The mixture, fitted to synthetic histories from a rival model
 question: If the disease does not follow the mixture, does the mixture still find its overdiagnosis?
