@@ -217,6 +217,44 @@ func TestHegglandLeavesOutTheTermsThatARegistryLacks(t *testing.T) {
 		"there is no scr2", "no time_since_screening", "screen_detected_share is not given")
 }
 
+func TestHegglandTakesItsProgrammeFromTheData(t *testing.T) {
+	t.Parallel()
+	const rolled, own = "registry: r.csv, rollout: rollout.csv", "screening_ages: {from: 50, to: 74}, interval: 3"
+	shares, supplied := hegglandAnalysis("s", "shares", rolled, ""), "registry: {from: s.registry}"
+	fit := func(data, params string) (share float64, printed string) {
+		// The South never began, so its programme does not count.
+		r := run(t, hegglandHead+shares+hegglandAnalysis("a", "fit", data, params), "rollout.csv", "county,start,last_age,interval\nNorth,1995,74,3\nSouth,,69,2\n",
+			"r.csv", hegglandGroups("", func(county, period, group int, row []string) []string {
+				row[3] = fmt.Sprint(200 + 40*group + (1-county)*min(period, 1)*[]int{0, 90, 70, 60, 60, 70, -30, -10}[group])
+				return row
+			}))
+		return r.estimates("a")["nonprogressive_percent"].number(t, "value"), strings.Join(strings.Fields(r.stdout+r.stderr), " ")
+	}
+	want, _ := fit(rolled, own)
+	for data, params := range map[string]string{rolled: "", supplied: own} {
+		got, printed := fit(data, params)
+		near(t, data, got, want, 1e-6)
+		if contains(t, printed, "is for screening every 3 years at ages 50-74, with follow-up to age 85"); strings.Contains(printed, "screening_ages") {
+			t.Errorf("the right programme is doubted: %s", printed)
+		}
+	}
+	_, printed := fit(rolled, "interval: 2")
+	contains(t, printed, "but the roll-out's counties screen every 3 years at ages 50-74")
+	_, printed = fit(supplied, "")
+	contains(t, printed, "shares show screening at about ages 50-74")
+}
+
+func TestHegglandDoubtsCountiesThatAreNoRegion(t *testing.T) {
+	t.Parallel()
+	plain := hegglandGroups("", nil)
+	_, sums, _ := strings.Cut(hegglandGroups("", func(_, _, group int, row []string) []string {
+		return []string{"Norway", row[1], row[2], fmt.Sprint(int(2) << (4 + group)), "2000000"}
+	}), "\n")
+	r := run(t, hegglandHead+hegglandAnalysis("a", "fit", "registry: a.csv", "")+hegglandAnalysis("b", "fit", "registry: b.csv", ""),
+		"a.csv", strings.Replace(strings.ReplaceAll(plain, "South", "Total"), "North", "Nrth", 1), "b.csv", plain+sums[:len(sums)/2])
+	contains(t, strings.Join(strings.Fields(r.stderr), " "), `"Total" looks like the total`, `"Norway" looks like the total`, `the fullest: "Nrth" (1).`)
+}
+
 func TestHegglandNamesMistakes(t *testing.T) {
 	t.Parallel()
 	set := func(column int, value string) string {
@@ -245,10 +283,12 @@ func TestHegglandNamesMistakes(t *testing.T) {
 		{good, "", "splines: {age: {knots: [60, 90]}}", "the knot 90"},
 		{good, "", "fit_ages: {from: 20, to: 30}", "ages 45-84"},
 		{good, ", rollout: north.csv", "", "no row for county South"},
+		{good, ", rollout: mixed.csv", "", "say which, as screening_ages: {from: 50, to: 69}"},
 		{good, ", rollout: all.csv", "follow_up_age: 90", "end of the data, at 85"},
 	} {
 		refused(t, hegglandHead+hegglandAnalysis("a", "fit", "registry: r.csv"+c.data, c.params),
-			[]string{"r.csv", c.registry, "north.csv", "county,start\nnorth,2000-07-01\n", "all.csv", "start,interval\n2000,2\n"}, c.want)
+			[]string{"r.csv", c.registry, "north.csv", "county,start\nnorth,2000-07-01\n", "all.csv", "start,interval\n2000,2\n",
+				"mixed.csv", "county,start,last_age\nNorth,2000,69\nSouth,2005,74\n"}, c.want)
 	}
 }
 
@@ -281,8 +321,8 @@ population: {size: 200000, start_age: 40, end_age: 90, life_table: us-2012}
 models:
   m: {plugin: ryser2022, params: {onset: {by_age: {0: 0, 40: 0.01}}, indolent_fraction: 0.3, mean_sojourn: 8}}
 test: {plugin: standard, params: {sensitivity: 0.8, specificity: 1}}
-outcomes: [{plugin: heggland2023, params: {follow_up_ages: [75, 85]}}]
-strategies: {once: {ages: [70.25]}}
+outcomes: [{plugin: heggland2023, params: {follow_up_ages: [70, 75, 85]}}]
+strategies: {once: {ages: [70.25]}, twice: {ages: [60, 70]}}
 `)
 		// Had nobody died, these would be preclinical at the screen.
 		const onset, leaving, years = 0.01, 1.0 / 8, 30.25
@@ -299,6 +339,9 @@ strategies: {once: {ages: [70.25]}}
 		r.expect("m/once/true_indolent_percent", 100*indolent/(indolent+progressive))
 		if r.summary["m/none/excess_percent_at_85"] != nil {
 			t.Error("there is a share without screening")
+		}
+		if r.summary["m/twice/excess_percent_at_70"] != nil || r.summary["m/twice/excess_bias_indolent_at_70"] != nil {
+			t.Error("there is a share before screening has ended")
 		}
 	})
 }

@@ -16,7 +16,7 @@ const (
 
 // excessParams says for whom the excess incidence is worked out.
 type excessParams struct {
-	programme
+	programmeParams
 	FollowUpAge *int     `json:"follow_up_age" range:"[1,150]" unit:"years" doc:"The birthday at which the cumulative excess is read. By default 85, or where the data end if that is earlier."`
 	Share       *float64 `json:"screen_detected_share" range:"(0,1]" doc:"The share of the cancers at screening ages that screens detect. Left out, it is Norway's 0.68, with a warning."`
 	Year        *int     `json:"year" range:"[1000,9999]" doc:"The calendar year whose rates are used. By default the last."`
@@ -42,10 +42,11 @@ func (c *course) complete() bool { return c.followUp > c.ScreeningAges.To+1 }
 
 // newCourse checks the follow-up against the ages for which there are rates.
 func (p excessParams) newCourse(ages span, warnings *[]string) (*course, error) {
-	c := &course{programme: p.programme, followUp: min(max(paperFollowUp, p.ScreeningAges.To+2), int(ages.until)), share: paperShare, ht: p.HT}
-	end := p.ScreeningAges.To + 1
-	if float64(p.ScreeningAges.From) < ages.from || float64(end) > ages.until {
-		return nil, model.Mistake("screening_ages", fmt.Sprintf("screening at %d-%d is not within the ages of the data, %v", p.ScreeningAges.From, p.ScreeningAges.To, ages),
+	c := &course{programme: p.programme(), share: paperShare, ht: p.HT}
+	end := c.ScreeningAges.To + 1
+	c.followUp = min(max(paperFollowUp, end+1), int(ages.until))
+	if float64(c.ScreeningAges.From) < ages.from || float64(end) > ages.until {
+		return nil, model.Mistake("screening_ages", fmt.Sprintf("screening at %d-%d is not within the ages of the data, %v", c.ScreeningAges.From, c.ScreeningAges.To, ages),
 			"give the programme's ages, as screening_ages: {from: 50, to: 69}")
 	}
 	if p.FollowUpAge != nil {
@@ -82,7 +83,7 @@ func (p excessParams) course(has [unscreened]bool, ages, years span, warnings *[
 		}
 	}
 	if c.standIn[afterScreening] = afterScreening; !has[afterScreening] {
-		c.followUp = p.ScreeningAges.To + 1
+		c.followUp = c.ScreeningAges.To + 1
 	}
 	if !c.complete() {
 		*warnings = append(*warnings, "there is no non-progressive share without scr_prev and ages beyond screening: the excess during screening includes lead time")
@@ -90,7 +91,7 @@ func (p excessParams) course(has [unscreened]bool, ages, years span, warnings *[
 	if c.year = years.until - 1; p.Year != nil {
 		c.year = float64(*p.Year)
 	}
-	if c.cohort = c.year - float64(p.ScreeningAges.From); p.Cohort != nil {
+	if c.cohort = c.year - float64(c.ScreeningAges.From); p.Cohort != nil {
 		c.cohort = float64(*p.Cohort)
 	}
 	if c.year < years.from || c.year >= years.until {

@@ -96,6 +96,9 @@ func (k *curve) table(name string) *findings.Table {
 // unless it is the paper's.
 func (k *curve) report(convention string, out *model.Findings) {
 	name := "excess_incidence"
+	if convention == "" {
+		out.Notes = append(out.Notes, fmt.Sprintf("The excess incidence is for screening %v, with follow-up to age %d.", k.programme, k.followUp))
+	}
 	for _, e := range k.estimates() {
 		if convention != "" {
 			e.Name, name = convention+"."+e.Name, "excess_incidence_"+convention

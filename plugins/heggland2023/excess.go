@@ -39,7 +39,7 @@ func (f *finished) Run(context.Context, model.Progress) (*model.Findings, error)
 }
 
 func newExcess(p excessAnalysisParams, _ model.Setting) (model.Analysis, error) {
-	if err := p.check(); err != nil {
+	if err := p.programme().check(); err != nil {
 		return nil, err
 	}
 	done := &finished{}
@@ -61,7 +61,7 @@ func (p excessAnalysisParams) fromCoefficients(out *model.Findings) error {
 		if p.Splines == (splinesParams{}) {
 			out.Warnings = append(out.Warnings, "no `splines` are given, so the coefficients are read with the paper's knots; for those of a fit, add splines: {from: ANALYSIS.splines}")
 		}
-	} else if p.programme != (programme{ageRange{50, 69}, 2}) {
+	} else if p.programme() != paperProgramme {
 		out.Warnings = append(out.Warnings, "Table S.2 was fitted to screening every 2 years at ages 50-69, and may not hold for another programme")
 	}
 	if err != nil {

@@ -35,7 +35,7 @@ type fit struct {
 }
 
 func newFit(p fitParams, _ model.Setting) (model.Analysis, error) {
-	if err := p.check(); err != nil {
+	if err := p.programme().check(); err != nil {
 		return nil, err
 	}
 	r, err := readRegistry(&p.Registry)
@@ -52,12 +52,8 @@ func newFit(p fitParams, _ model.Setting) (model.Analysis, error) {
 			return nil, model.Mistake("fit_ages", "no row lies within these ages", fmt.Sprintf("the registry has ages %v", all))
 		}
 	}
-	if p.Rollout != nil {
-		if err := r.deriveShares(p.Rollout, p.programme, p.lateParams); err != nil {
-			return nil, err
-		}
-	} else if p.ExcludeAbove != nil {
-		return nil, model.Mistake("exclude_first_invited_above", "the exclusion needs the dates of the roll-out", "give `rollout`, or remove the rows yourself")
+	if err := p.settleScreening(r); err != nil {
+		return nil, err
 	}
 	r.orderCounties()
 	f := &fit{registry: r, exposure: p.Exposure}
@@ -76,6 +72,26 @@ func newFit(p fitParams, _ model.Setting) (model.Analysis, error) {
 		r.notes = append(r.notes, "Age groups blur the first years after screening, which tends to lower the non-progressive share.")
 	}
 	return f, err
+}
+
+// settleScreening makes the shares and the programme agree: from a roll-out it
+// derives both, and without one it checks the registry's own shares.
+func (p *fitParams) settleScreening(r *registry) error {
+	if p.Rollout == nil {
+		if p.ExcludeAbove != nil {
+			return model.Mistake("exclude_first_invited_above", "the exclusion needs the dates of the roll-out", "give `rollout`, or remove the rows yourself")
+		}
+		r.checkScreenedAges(p.programme())
+		return nil
+	}
+	schedules, err := p.Rollout.schedules(r, p.programme(), p.lateParams)
+	if err != nil {
+		return err
+	}
+	if err := p.adopt(schedules, &r.warnings); err != nil {
+		return err
+	}
+	return r.deriveShares(schedules)
 }
 
 func (r *registry) singleAges() bool {
@@ -137,7 +153,7 @@ func (r *registry) design(p fitParams) (*design, error) {
 			continue
 		}
 		var err error
-		f.splines[which], err = r.spline(which, p.Splines.given(which), p.programme)
+		f.splines[which], err = r.spline(which, p.Splines.given(which), p.programme())
 		more, _ := errors.AsType[model.Problems](err)
 		problems = append(problems, more...)
 	}

@@ -12,8 +12,6 @@ import (
 	"github.com/sojourn/sojourn/plugins/internal/glm"
 )
 
-var paperProgramme = programme{ageRange{50, 69}, 2}
-
 func within(t *testing.T, what string, got, want, tolerance float64) {
 	t.Helper()
 	if !(math.Abs(got-want) <= tolerance) {
@@ -42,7 +40,7 @@ func grid(t testing.TB, counties int, exposure string) *fit {
 		t.Fatal(err)
 	}
 	f := &fit{registry: r, design: truth.design, exposure: exposure}
-	if f.course, err = (excessParams{programme: paperProgramme}).course(r.hasShare, paperAges, paperYears, &r.warnings); err != nil {
+	if f.course, err = (excessParams{}).course(r.hasShare, paperAges, paperYears, &r.warnings); err != nil {
 		t.Fatal(err)
 	}
 	return f
@@ -105,7 +103,7 @@ func TestFiveYearAgesGiveNearlyTheShareOfSingleOnes(t *testing.T) {
 			grouped.cells = append(grouped.cells, g)
 		}
 	}
-	d, err := grouped.design(fitParams{excessParams: excessParams{programme: paperProgramme}})
+	d, err := grouped.design(fitParams{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -172,7 +170,7 @@ func BenchmarkFit(b *testing.B) {
 	}
 	for b.Loop() {
 		var err error
-		if f.design, err = f.registry.design(fitParams{excessParams: excessParams{programme: paperProgramme}}); err != nil {
+		if f.design, err = f.registry.design(fitParams{}); err != nil {
 			b.Fatal(err)
 		}
 		estimates(b, f)

@@ -13,7 +13,7 @@ import (
 const maxFollowUps = 20
 
 type outcomeParams struct {
-	FollowUpAges []int  `json:"follow_up_ages" range:"[1,150]" default:"[85]" unit:"years" doc:"The birthdays at which the cumulative excess is read."`
+	FollowUpAges []int  `json:"follow_up_ages" range:"[1,150]" default:"[85]" unit:"years" doc:"The birthdays at which the cumulative excess is read. One that is not after a strategy's last screen gives no share or bias for it."`
 	Denominator  string `json:"denominator" choices:"alive,undiagnosed" default:"alive" doc:"The women behind each rate: all who survive other causes, as near to a registry's population as every model can give, or the undiagnosed."`
 }
 
@@ -79,10 +79,12 @@ func (o *outcome) Measures(c model.Comparison) ([]model.Measure, error) {
 			}
 			return model.Ratio(fmt.Sprintf("excess_bias_%s_at_%d", name, age), points, 100*(left-truth), screenDetected)
 		}
-		measures = append(measures,
-			model.Ratio(fmt.Sprintf("excess_percent_at_%d", age), percent, 100*left, screenDetected),
-			bias("indolent", indolent), bias("overdiagnosed", over),
-			model.Amount(fmt.Sprintf("cumulative_excess_at_%d", age), perWomen, left))
+		// While screens are still to come, the excess is no estimate of the whole programme's overdiagnosis.
+		if screens := c.Strategy.Ages; len(screens) == 0 || screens[len(screens)-1] < float64(age) {
+			measures = append(measures, model.Ratio(fmt.Sprintf("excess_percent_at_%d", age), percent, 100*left, screenDetected),
+				bias("indolent", indolent), bias("overdiagnosed", over))
+		}
+		measures = append(measures, model.Amount(fmt.Sprintf("cumulative_excess_at_%d", age), perWomen, left))
 	}
 	return measures, nil
 }

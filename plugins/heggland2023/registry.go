@@ -146,6 +146,7 @@ func readRegistry(t *registryTable) (*registry, error) {
 	if err := r.readYears(t.Column("year")); err != nil {
 		return nil, err
 	}
+	r.checkCounties()
 	return r, r.checkCells()
 }
 
@@ -257,35 +258,4 @@ func (r *registry) leaveOut(why string, out func(*cell) bool) {
 	if len(r.cells) < before {
 		r.notes = append(r.notes, fmt.Sprintf("%d rows with %.0f cases are left out: %s.", before-len(r.cells), cases, why))
 	}
-}
-
-// orderCounties numbers the counties that still have cells, in numeric order if
-// they are numbers and else in alphabetical order.
-func (r *registry) orderCounties() {
-	if r.counties == nil {
-		return
-	}
-	used := make([]bool, len(r.counties))
-	for i := range r.cells {
-		used[r.cells[i].county] = true
-	}
-	var ordered []string
-	for county, name := range r.counties {
-		if used[county] {
-			ordered = append(ordered, name)
-		} else {
-			r.warnings = append(r.warnings, "county "+name+" has no rows left, and so no term")
-		}
-	}
-	number := func(name string) float64 {
-		if v, err := strconv.ParseFloat(name, 64); err == nil {
-			return v
-		}
-		return math.Inf(1)
-	}
-	slices.SortFunc(ordered, func(a, b string) int { return cmp.Or(cmp.Compare(number(a), number(b)), cmp.Compare(a, b)) })
-	for i := range r.cells {
-		r.cells[i].county = slices.Index(ordered, r.counties[r.cells[i].county])
-	}
-	r.counties = ordered
 }

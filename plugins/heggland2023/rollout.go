@@ -12,25 +12,6 @@ import (
 	"github.com/sojourn/sojourn/plugins/internal/findings"
 )
 
-// An ageRange includes both of its ends.
-type ageRange struct {
-	From int `json:"from" range:"[0,150]" unit:"years" doc:"The first age."`
-	To   int `json:"to" range:"[0,150]" unit:"years" doc:"The last age."`
-}
-
-// A programme is the ages and the interval at which women are invited.
-type programme struct {
-	ScreeningAges ageRange `json:"screening_ages" default:"{from: 50, to: 69}" doc:"The years of age that the programme covers."`
-	Interval      float64  `json:"interval" range:"[0.5,10]" default:"2" unit:"years" doc:"The time between rounds."`
-}
-
-func (p programme) check() error {
-	if ages := p.ScreeningAges; ages.To < ages.From {
-		return model.Mistake("screening_ages", fmt.Sprintf("screening ends at %d, before it starts at %d", ages.To, ages.From), "swap `from` and `to`")
-	}
-	return nil
-}
-
 type rolloutTable struct{ model.Table }
 
 func (rolloutTable) Layout() model.Layout {
@@ -56,15 +37,16 @@ type lateParams struct {
 // down by half an interval, so that the mean age at the first invitation is the
 // programme's first age: 49 up to 69 for two-yearly rounds at 50 to 69.
 type schedule struct {
-	start, interval float64
-	invited         span
+	programme
+	start   float64
+	invited span
 	// late is the exact age from which a first invitation is excluded.
 	late float64
 }
 
 func newSchedule(start float64, p programme, l lateParams) schedule {
 	from, until := float64(p.ScreeningAges.From), float64(p.ScreeningAges.To+1)
-	s := schedule{start, p.Interval, span{from - p.Interval/2, until - p.Interval/2}, from + 2*p.Interval}
+	s := schedule{p, start, span{from - p.Interval/2, until - p.Interval/2}, from + 2*p.Interval}
 	if l.ExcludeAbove != nil {
 		s.late = float64(*l.ExcludeAbove + 1)
 	}
@@ -74,16 +56,16 @@ func newSchedule(start float64, p programme, l lateParams) schedule {
 // at returns, for a woman born on some date, her state in the round that began
 // last, when her screening ended, and whether she is excluded.
 func (s schedule) at(born, round float64) (now state, ended float64, excluded bool) {
-	first := max(0, math.Ceil((born+s.invited.from-s.start)/s.interval))
-	missed := math.Ceil((born + s.invited.until - s.start) / s.interval)
+	first := max(0, math.Ceil((born+s.invited.from-s.start)/s.Interval))
+	missed := math.Ceil((born + s.invited.until - s.start) / s.Interval)
 	switch {
 	case round < first || missed <= first:
 		return unscreened, 0, false
 	case round >= missed:
-		return afterScreening, s.start + missed*s.interval, false
+		return afterScreening, s.start + missed*s.Interval, false
 	}
 	now = min(state(round-first), laterRounds)
-	return now, 0, now != laterRounds && s.start+first*s.interval-born >= s.late
+	return now, 0, now != laterRounds && s.start+first*s.Interval-born >= s.late
 }
 
 // fill works out a cell's shares and mean time since screening, with
@@ -96,8 +78,8 @@ func (s schedule) fill(c *cell) (excluded bool) {
 		return false
 	}
 	area := (c.age.until - c.age.from) * (c.year.until - c.year.from)
-	for round := max(0, math.Floor((c.year.from-s.start)/s.interval)); s.start+round*s.interval < c.year.until; round++ {
-		dates := span{max(c.year.from, s.start+round*s.interval), min(c.year.until, s.start+(round+1)*s.interval)}
+	for round := max(0, math.Floor((c.year.from-s.start)/s.Interval)); s.start+round*s.Interval < c.year.until; round++ {
+		dates := span{max(c.year.from, s.start+round*s.Interval), min(c.year.until, s.start+(round+1)*s.Interval)}
 		cuts := s.cuts(dates, c.age)
 		for i := 1; i < len(cuts); i++ {
 			middle := (cuts[i-1] + cuts[i]) / 2
@@ -130,8 +112,8 @@ func (s schedule) cuts(dates, ages span) []float64 {
 	born := span{dates.from - ages.until, dates.until - ages.from}
 	cuts := []float64{born.from, born.until, dates.from - ages.from, dates.until - ages.until}
 	for _, age := range []float64{s.invited.from, s.invited.until, s.late} {
-		for round := math.Ceil((born.from + age - s.start) / s.interval); s.start+round*s.interval-age < born.until; round++ {
-			cuts = append(cuts, s.start+round*s.interval-age)
+		for round := math.Ceil((born.from + age - s.start) / s.Interval); s.start+round*s.Interval-age < born.until; round++ {
+			cuts = append(cuts, s.start+round*s.Interval-age)
 		}
 	}
 	slices.Sort(cuts)
@@ -199,7 +181,7 @@ func (t *rolloutTable) schedules(r *registry, p programme, l lateParams) ([]sche
 		}
 	}
 	for county, s := range schedules {
-		if s.interval == 0 {
+		if s.Interval == 0 {
 			lacking = append(lacking, r.counties[county])
 		}
 	}
@@ -218,11 +200,7 @@ func sameCounty(a, b string) bool {
 }
 
 // deriveShares gives every cell its shares, and leaves out the excluded ones.
-func (r *registry) deriveShares(t *rolloutTable, p programme, l lateParams) error {
-	schedules, err := t.schedules(r, p, l)
-	if err != nil {
-		return err
-	}
+func (r *registry) deriveShares(schedules []schedule) error {
 	if r.screened() {
 		r.warnings = append(r.warnings, "the registry's own screening shares are replaced by those of the roll-out")
 	}

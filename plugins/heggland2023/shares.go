@@ -10,7 +10,7 @@ import (
 type sharesParams struct {
 	Registry registryTable `json:"registry" doc:"Cases and person-years by county, year and age."`
 	Rollout  rolloutTable  `json:"rollout" doc:"When each county began to screen."`
-	programme
+	programmeParams
 	lateParams
 }
 
@@ -21,7 +21,7 @@ type shares struct {
 }
 
 func newShares(p sharesParams, _ model.Setting) (model.Analysis, error) {
-	if err := p.check(); err != nil {
+	if err := p.programme().check(); err != nil {
 		return nil, err
 	}
 	r, err := readRegistry(&p.Registry)
@@ -32,7 +32,11 @@ func newShares(p sharesParams, _ model.Setting) (model.Analysis, error) {
 	if findings.Synthetic(&p.Registry.Table) {
 		r.notes = append(r.notes, syntheticNote)
 	}
-	return s, r.deriveShares(&p.Rollout, p.programme, p.lateParams)
+	schedules, err := p.Rollout.schedules(r, p.programme(), p.lateParams)
+	if err != nil {
+		return nil, err
+	}
+	return s, r.deriveShares(schedules)
 }
 
 func (s *shares) Warnings() []string { return s.warnings }

@@ -37,7 +37,6 @@ func (s simulation) Run(ctx context.Context, progress model.Progress) (*model.Fi
 	if err != nil {
 		return nil, err
 	}
-	paper := programme{ageRange{50, 69}, 2}
 	r := &registry{hasHT: true}
 	rollout := findings.NewTable("synthetic_rollout", "county", "start", "first_age", "last_age", "interval")
 	row := &glm.Row{At: truth.coefficients}
@@ -48,9 +47,9 @@ func (s simulation) Run(ctx context.Context, progress model.Progress) (*model.Fi
 		random := rand.New(rand.NewPCG(model.NewStream(s.seed, "registry").Bits(uint64(county)), 0))
 		size, level, therapy := 0.5+random.Float64(), math.Exp(0.08*random.NormFloat64()), 0.7+0.6*random.Float64()
 		start := 1996 + math.Round(4*9*float64(county)/float64(s.Counties-1))/4
-		rounds := newSchedule(start, paper, lateParams{})
+		rounds := newSchedule(start, paperProgramme, lateParams{})
 		r.counties = append(r.counties, strconv.Itoa(county+1))
-		rollout.Add(county+1, start, paper.ScreeningAges.From, paper.ScreeningAges.To, paper.Interval)
+		rollout.Add(county+1, start, paperProgramme.ScreeningAges.From, paperProgramme.ScreeningAges.To, paperProgramme.Interval)
 		for year := paperYears.from; year < paperYears.until; year++ {
 			for age := paperAges.from; age < paperAges.until; age++ {
 				c := cell{county: county, age: span{age, age + 1}, year: span{year, year + 1}}
@@ -66,7 +65,7 @@ func (s simulation) Run(ctx context.Context, progress model.Progress) (*model.Fi
 		Tables: []model.Table{r.table("synthetic_registry"), rollout.Table},
 		Notes:  []string{syntheticNote + " Its rates follow Table S.2; its counties, populations, dates and hormone therapy are made up."},
 	}
-	c, err := excessParams{programme: paper, Share: new(paperShare)}.course(truth.hasShare, paperAges, paperYears, &out.Warnings)
+	c, err := excessParams{Share: new(paperShare)}.course(truth.hasShare, paperAges, paperYears, &out.Warnings)
 	if err != nil {
 		return nil, err
 	}

@@ -26,8 +26,9 @@ analyses:
       registry: {from: generated.synthetic_registry}
       rollout: {from: generated.synthetic_rollout}
     params:
-      screening_ages: {from: 50, to: 69}
-      interval: 2
+      # The programme is the roll-out's. If yours has only the dates, or you have none, say what it is:
+      # screening_ages: {from: 50, to: 69}
+      # interval: 2
       follow_up_age: 85
       screen_detected_share: 0.68   # of the cancers at the screening ages; take it from your programme
 
