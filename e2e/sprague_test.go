@@ -160,6 +160,14 @@ func TestSpragueDefaultModelGivesTheETables(t *testing.T) {
 	contains(t, r.stdout, "not the authors' model", "not for clinical use")
 }
 
+func TestSpragueTablesOfSomeAges(t *testing.T) {
+	t.Parallel()
+	rows := run(t, spragueHead+spragueAnalysis("a", "tables", "", "ages: {from: 60, to: 61}")).table("analyses/a/risk_by_age.csv")
+	if ages := column(t, rows, "age", "interval", "annual"); !slices.Equal(ages, []float64{60, 61}) {
+		t.Errorf("the ages are %v", ages)
+	}
+}
+
 func TestSpragueOutcomeIsTheWomansRiskOrAbsent(t *testing.T) {
 	t.Parallel()
 	r := run(t, `
@@ -229,6 +237,14 @@ func TestSpragueTakesAUsersOwnTermsAndSaysWhatIsLacking(t *testing.T) {
 		"no competing events", fmt.Sprintf("%g of 600 screens are left out, as they lack Smoker", screens[""]), "not used: dose", "50% of the target is in strata without women")
 }
 
+func TestSpragueDoubtsAUsersOwnNumbers(t *testing.T) {
+	t.Parallel()
+	r := run(t, spragueHead+spragueAnalysis("a", "fit", "screens: s.csv", "terms: [dose, smoker], folds: 0")+
+		spragueAnalysis("b", "predict", "model: {from: a.models}, women: w.csv", ""),
+		"s.csv", spragueScreens(func(i int, row []string) { row[5] = []string{"0", "1", "2+"}[i%3] }), "w.csv", "age,dose,smoker\n55,0.5,2+\n55,40,2+\n")
+	contains(t, strings.Join(strings.Fields(r.stderr), " "), `Smoker is taken as 3 categories, since "2+"`, "dose is outside the range", "for 1 of the women, first in row 2 with 40")
+}
+
 func TestSpragueNamesMistakes(t *testing.T) {
 	t.Parallel()
 	// set changes a column in the rows whose place, within each run of every rows, is one of some.
@@ -246,7 +262,11 @@ func TestSpragueNamesMistakes(t *testing.T) {
 		{fit("terms: [race]"), set(4, "0", 4, 2, 3), "", "separation: dcis is 0 in all 300 screens with race=black"},
 		{fit("terms: [race*interval]"), set(4, "0", 4, 3), "", "separation: there is no finite estimate for race=black:interval=biennial"},
 		{fit("terms: [dose]"), set(6, "", 600, 7), "", "s.csv:9"},
+		{fit("terms: [dose]"), set(6, "<0.1", 600, 7), "", `s.csv:9: dose is "<0.1", which is not a number`},
+		{fit("terms: [dose]"), set(6, "Inf", 600, 7), "", `s.csv:9: dose is "Inf"`},
+		{strings.Replace(predict, "race", "dose", 1), spragueScreens(nil), "age,dose\n55,0.5\n55,high\n", "w.csv:3: dose is not a number"},
 		{fit("terms: [age, 'age:race']"), spragueScreens(nil), "", "needs the term race"},
+		{spragueAnalysis("a", "tables", "women: w.csv", "ages: {from: 50, to: 59}"), "", "age\n55\n", "but `women` is given"},
 		{fit(""), spragueScreens(nil), "", "needs exam_date, menopause"},
 		{predict, spragueScreens(nil), "age,race\n55,asian\n55,white\n", "no level race=white"},
 		{predict, spragueScreens(nil), "age,race\n75,asian\n", "outside the model's ages, 50 to 69"},

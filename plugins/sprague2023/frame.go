@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/sojourn/sojourn/core/model"
@@ -165,9 +166,12 @@ func readVariable(path string, c *model.Column, declared bool) (impute.Variable,
 		v.Numbers = c.Numbers
 		return v, nil
 	}
+	if row, measured := strayCell(c); measured && !declared {
+		return v, model.Problems{{Path: path, Row: row + 1, Message: fmt.Sprintf("%s is %q, which is not a number, as most of its values are", c.Name, c.Label(row)),
+			Fix: "write a number in every cell, or cut the column into named categories"}}
+	}
 	if len(c.Levels) > maxLevels {
-		return v, model.Mistake(path, fmt.Sprintf("%s has %d levels, over the limit of %d", c.Name, len(c.Levels), maxLevels),
-			"merge some, or remove the column; if it is of numbers, correct the cells that are not")
+		return v, model.Mistake(path, fmt.Sprintf("%s has %d levels, over the limit of %d", c.Name, len(c.Levels), maxLevels), "merge some, or remove the column")
 	}
 	v.Levels, v.Codes = slices.Clone(c.Levels), make([]uint8, c.Len())
 	if v.Levels == nil {
@@ -192,6 +196,32 @@ func readVariable(path string, c *model.Column, declared bool) (impute.Variable,
 		}
 	}
 	return v, nil
+}
+
+// numberOf reads a label as a finite number, or returns NaN.
+func numberOf(label string) float64 {
+	if x, err := strconv.ParseFloat(strings.Replace(label, ",", ".", 1), 64); err == nil && !math.IsInf(x, 0) {
+		return x
+	}
+	return math.NaN()
+}
+
+// strayCell returns the first row that is not a number in a column of labels of
+// which most are, or else -1. The column is taken as measured if its numbers cannot
+// well be codes of categories: they are too many, or many and not all whole.
+func strayCell(c *model.Column) (row int, measured bool) {
+	isNumber, numbers, whole := make([]bool, len(c.Levels)), 0, true
+	for code, level := range c.Levels {
+		if x := numberOf(level); !math.IsNaN(x) {
+			isNumber[code], numbers, whole = true, numbers+1, whole && x == math.Trunc(x)
+		}
+	}
+	if 2*numbers <= len(c.Levels) {
+		return -1, false
+	}
+	const many = 10
+	row = slices.IndexFunc(c.Codes, func(code int32) bool { return code >= 0 && !isNumber[code] })
+	return row, row >= 0 && (numbers > maxLevels || numbers > many && !whole)
 }
 
 // counts returns how often each code occurs, impute.Missing among them.

@@ -24,6 +24,8 @@ func (modelsTable) Layout() model.Layout {
 		{Name: "estimate", Type: model.NumberColumn, Range: "[-1e9,1e9]", Gaps: true, Synonyms: []string{"coefficient"}, Meaning: "The log odds ratio: 0 for a reference level, and empty if aliased."},
 		{Name: "min_age", Type: model.NumberColumn, Range: "[15,120]", Optional: true, Meaning: "The youngest age to which the model applies; 40 if left out."},
 		{Name: "max_age", Type: model.NumberColumn, Range: "[15,120]", Optional: true, Meaning: "The oldest; 74 if left out."},
+		{Name: "min_value", Type: model.NumberColumn, Optional: true, Gaps: true, Meaning: "For a term that is one number, its least value in the fit."},
+		{Name: "max_value", Type: model.NumberColumn, Optional: true, Gaps: true, Meaning: "Its greatest."},
 		{Name: "source", Type: model.LabelColumn, Optional: true, Meaning: "Where the model comes from, for the notes of a result."},
 	}}
 }
@@ -35,8 +37,10 @@ type riskModel struct {
 	// competing is nil if there is no such model.
 	dcis, competing  *ensemble
 	youngest, oldest float64
-	source           string
-	warnings         []string
+	// ranges has the least and greatest fitted value of the numbers for which they are known.
+	ranges   map[string][2]float64
+	source   string
+	warnings []string
 }
 
 // riskModelOf returns a user's model, or else the default.
@@ -76,7 +80,7 @@ func (t *modelsTable) outcome(row int) string {
 }
 
 func (t *modelsTable) read() (*riskModel, error) {
-	m := &riskModel{youngest: paperYoungest, oldest: paperOldest, source: "from " + t.Name}
+	m := &riskModel{youngest: paperYoungest, oldest: paperOldest, source: "from " + t.Name, ranges: t.ranges()}
 	if c := t.Column("min_age"); c != nil {
 		m.youngest = slices.Max(c.Numbers)
 	}
@@ -101,6 +105,16 @@ func (t *modelsTable) read() (*riskModel, error) {
 		return nil, model.Mistake("model", fmt.Sprintf("dcis has %d imputations and competing has %d", m.dcis.size(), m.competing.size()), "give both the same")
 	}
 	return m, nil
+}
+
+func (t *modelsTable) ranges() map[string][2]float64 {
+	ranges, least, greatest := map[string][2]float64{}, t.Column("min_value"), t.Column("max_value")
+	for row := 0; least != nil && greatest != nil && row < t.Rows(); row++ {
+		if !least.Missing(row) && !greatest.Missing(row) {
+			ranges[t.Column("term").Label(row)] = [2]float64{least.Numbers[row], greatest.Numbers[row]}
+		}
+	}
+	return ranges
 }
 
 // readTerms finds each outcome's terms, and gives the model its variables.

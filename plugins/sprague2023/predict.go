@@ -1,7 +1,9 @@
 package sprague2023
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"regexp"
 	"slices"
 
@@ -88,8 +90,15 @@ func (p *prediction) table(risks [3][]cumulative) model.Table {
 
 type tablesParams struct {
 	Women *womenTable `json:"women" doc:"The women, perhaps with weights. Left out, they are the mix of risk factors that was derived with the default model."`
+	Ages  *ageRange   `json:"ages" doc:"The ages of the default women. Left out, 40 to 74."`
 	modelParams
 	summaryParams
+}
+
+// An ageRange includes both of its ends.
+type ageRange struct {
+	From int `json:"from" range:"[40,74]" unit:"years" doc:"The first age."`
+	To   int `json:"to" range:"[40,74]" unit:"years" doc:"The last age."`
 }
 
 // tables is the analysis that sums up the risks of a population.
@@ -109,9 +118,14 @@ func newTables(p tablesParams, _ model.Setting) (model.Analysis, error) {
 	if t.target, err = p.strata(nil); err != nil {
 		return nil, err
 	}
-	if p.Women == nil {
-		t.women, err = derivedWomen(t.riskModel, paperYoungest, paperOldest)
-	} else {
+	switch ages := cmp.Or(p.Ages, &ageRange{paperYoungest, paperOldest}); {
+	case ages.To < ages.From:
+		err = model.Mistake("ages", fmt.Sprintf("the ages end at %d, before they start at %d", ages.To, ages.From), "swap `from` and `to`")
+	case p.Women == nil:
+		t.women, err = derivedWomen(t.riskModel, ages.From, ages.To)
+	case p.Ages != nil:
+		err = model.Mistake("ages", "these are the ages of the default women, but `women` is given", "remove them, and keep only the rows that you want")
+	default:
 		t.women, err = p.Women.read(t.riskModel, t.target.variables()...)
 	}
 	return t, err

@@ -139,13 +139,25 @@ func (r *regression) plot(out *model.Findings) {
 // modelsTable returns every imputation's coefficients, as predict reads them.
 // A reference level has a row too, with an estimate of 0.
 func (f *fit) modelsTable(main, rival *regression) *modelsTable {
-	t := findings.NewTable("models", "model", "imputation", "term", "estimate", "variance", "min_age", "max_age", "source")
+	t := findings.NewTable("models", "model", "imputation", "term", "estimate", "variance", "min_age", "max_age", "min_value", "max_value", "source")
 	ages := f.data.get(age).Numbers
 	youngest, oldest := slices.Min(ages)+centralAge, slices.Max(ages)+centralAge
+	ranges := map[string][2]float64{}
+	for _, v := range f.data {
+		if slices.Equal(v.Levels, noYes) {
+			ranges[v.Name] = [2]float64{0, 1}
+		} else if v.Levels == nil && !isTime(v.Name) {
+			ranges[v.Name] = [2]float64{slices.Min(v.Numbers), slices.Max(v.Numbers)}
+		}
+	}
 	for k, r := range []*regression{main, rival} {
 		for i := 0; r != nil && i < len(r.fits); i++ {
 			add := func(name string, estimate, variance float64) {
-				t.Add([]string{dcis, competing}[k], i+1, name, estimate, variance, youngest, oldest, f.source)
+				values, known := ranges[name]
+				if !known {
+					values = [2]float64{math.NaN(), math.NaN()}
+				}
+				t.Add([]string{dcis, competing}[k], i+1, name, estimate, variance, youngest, oldest, values[0], values[1], f.source)
 			}
 			for column, name := range r.names {
 				if fitted := r.fits[i]; fitted.Aliased[column] {

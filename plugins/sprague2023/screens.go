@@ -115,6 +115,10 @@ func (t *screensTable) read(wanted []string, reference time.Time, out *model.Fin
 		if err != nil {
 			return nil, err
 		}
+		if row, _ := strayCell(c); row >= 0 && spec < 0 {
+			out.Warnings = append(out.Warnings, fmt.Sprintf("%s is taken as %d categories, since %q is not a number; if it should be one, correct the cells that are not",
+				c.Name, len(c.Levels), c.Label(row)))
+		}
 		if counts(&v)[impute.Missing] < v.Len() {
 			f = append(f, v)
 		} else if unused = append(unused, c.Name); needed {

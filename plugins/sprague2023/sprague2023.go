@@ -17,9 +17,10 @@ func Plugin() sdk.Plugin {
 				"and validates the model.", newFit),
 			sdk.Analysis("predict", "Each woman's six-year risk under annual, biennial and triennial screening, from a fit or "+
 				"from the default model, which is "+derivedLabel+".", newPredict),
-			sdk.Analysis("tables", "Mean and quartiles of six-year risk by age group and risk factor, as in eTables 1-4.", newTables),
+			sdk.Analysis("tables", "Mean and quartiles of six-year risk by age group and risk factor, as in eTables 1-4.", newTables).
+				WithExample("{ages: {from: 60, to: 60}}"),
 			sdk.Analysis("simulate", "Generates synthetic screens, with missing values, from the default model.", newSimulation).
-				WithExample("{screens: 2000, odds_multiplier: 50}"),
+				WithExample("{screens: 500, odds_multiplier: 50}"),
 			sdk.Outcome("Six-year risk of screen-detected DCIS at a strategy's ages and interval, by regression and not from the "+
 				"simulated disease. The default model is "+derivedLabel+".", newOutcome),
 		},

@@ -80,6 +80,7 @@ func (t *womenTable) read(m *riskModel, more ...string) (*population, error) {
 		v.Name = name
 		p.frame = append(p.frame, v)
 		m.checkLevels(&v, func(row int, message, fix string) { problems.AddRow("women", row, message, fix) })
+		m.checkRange(name, &t.Columns[i])
 	}
 	if lacking != nil {
 		problems.Add("women", "there is no column "+findings.List(lacking), "add it, or name its header with `columns` beside `file`")
@@ -99,7 +100,8 @@ func (m *riskModel) checkLevels(v *impute.Variable, fail func(row int, message, 
 		fail(0, v.Name+" is a number, but the model has it in categories", sdk.Choose("", known.Levels))
 	case known.Levels == nil:
 		if v.Levels != nil && slices.ContainsFunc(v.Levels, func(level string) bool { return !slices.Contains(noYes, level) }) {
-			fail(0, v.Name+" is not all numbers, as the model needs", "correct the cells that are not")
+			row := slices.IndexFunc(v.Codes, func(code uint8) bool { return code != impute.Missing && math.IsNaN(numberOf(v.Levels[code])) })
+			fail(max(0, row), v.Name+" is not a number, as the model needs", "correct every cell that is not")
 		}
 	default:
 		for code, level := range v.Levels {
@@ -110,6 +112,16 @@ func (m *riskModel) checkLevels(v *impute.Variable, fail func(row int, message, 
 				fail(row, fmt.Sprintf("the model has no level %s=%s", v.Name, level), sdk.Choose(level, known.Levels))
 			}
 		}
+	}
+}
+
+// checkRange warns of women whose value of a number is beyond those that were fitted.
+func (m *riskModel) checkRange(name string, c *model.Column) {
+	fitted, known := m.ranges[name]
+	outside := slices.DeleteFunc(slices.Clone(c.Numbers), func(x float64) bool { return !(x < fitted[0] || x > fitted[1]) })
+	if known && len(outside) > 0 {
+		m.warnings = append(m.warnings, fmt.Sprintf("%s is outside the range that was fitted, %.4g to %.4g, for %d of the women, first in row %d with %g. "+
+			"Their risks are extrapolated: check the values and their unit", name, fitted[0], fitted[1], len(outside), slices.Index(c.Numbers, outside[0])+1, outside[0]))
 	}
 }
 
@@ -127,7 +139,7 @@ func derivedWomen(m *riskModel, youngest, oldest int) (*population, error) {
 	p := derivedNetwork().population(max(youngest, int(m.youngest)), min(oldest, int(m.oldest)))
 	var problems model.Problems
 	if p.weights == nil {
-		problems.Add("model", fmt.Sprintf("the default women are aged %d to %d, outside the model's ages", paperYoungest, paperOldest), fix)
+		problems.Add("model", fmt.Sprintf("the default women are aged %d to %d, outside the model's ages", youngest, oldest), fix)
 	}
 	for _, name := range m.covariates() {
 		if v := p.get(name); v == nil {
