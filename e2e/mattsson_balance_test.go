@@ -145,6 +145,7 @@ func TestMattssonCurves(t *testing.T) {
 	near(t, "formula 4", mattssonValue(r, "A", "induced_deaths_without_benefit"),
 		mattssonRow(r, "A/by_reduction", "risk", "high", "reduction", "0").number(t, "induced_deaths"), 1e-9)
 	contains(t, r.stdout, "Stand-in data (incidence, survival, life table)")
+	contains(t, read(t, r.dir, "figures", "analysis-a-background.svg"), "stand-in", "overstated")
 }
 
 // A programme that is run at its own break-even point has no net benefit.
@@ -271,6 +272,17 @@ func TestMattssonWarnings(t *testing.T) {
 		"incidence.csv", "age,rate per 1000\n40-59,2\n60-84,3\n", "survival.csv", "years,survival\n5,0.8\n", "life.csv", "age,qx\n0-59,0\n60+,0.05\n")
 	contains(t, strings.Join(strings.Fields(r.stdout+r.stderr), " "), "no phase covers age 49", "not in gray", "nobody attends the phase 50-50",
 		"the incidence table has nothing for ages 85-100", "a survival curve ends at 5 years", "at ages 40-59 more women die of breast cancer")
+}
+
+func TestMattssonWarnsOfALagThatOutlastsItsPhase(t *testing.T) {
+	t.Parallel()
+	brief := mattssonPhase(44, 49, 1, 0.25, 2, 1.5)
+	r := run(t, mattssonStudy("alone", "phases: ["+brief+"]", "none", "lead_time: none, phases: ["+brief+"]",
+		"on", "phases: ["+brief+", "+mattssonOlder+"]", "long", "phases: ["+mattssonPhase(43, 49, 1, 0.25, 2, 1.5)+"]"))
+	warnings := strings.Join(strings.Fields(r.stderr), " ")
+	if contains(t, warnings, "44-49 lasts until age 51, but deaths are avoided from 50"); strings.Count(warnings, "the lag of") != 1 {
+		t.Errorf("only one lag outlasts a phase that has a lead time: %s", warnings)
+	}
 }
 
 func TestMattssonTemplateRuns(t *testing.T) {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/sojourn/sojourn/core/model"
+	"github.com/sojourn/sojourn/plugins/internal/findings"
 )
 
 type balanceParams struct {
@@ -58,6 +59,7 @@ func newAnalysis(p balanceParams, _ model.Setting) (model.Analysis, error) {
 	if a.doses = rising(p.CurveDoses); len(a.doses) == 0 {
 		a.doses = usualDoses(a.programme.exposures().total())
 	}
+	a.programme.checkLags(a.leadTime, &r)
 	a.warnings, a.notes = r.warnings, p.notes()
 	return a, nil
 }
@@ -117,9 +119,7 @@ func (a *analysis) Run(ctx context.Context, progress model.Progress) (*model.Fin
 		add(f)
 	}
 	if a.standIns != nil {
-		for i := range f.Plots {
-			f.Plots[i].Caption += " From stand-in data."
-		}
+		findings.Mark(f, "stand-in data", "From stand-in data.")
 	}
 	return f, nil
 }

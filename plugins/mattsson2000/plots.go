@@ -53,13 +53,20 @@ func (a *analysis) deathsByAgePlot(s *sheet) model.Plot {
 }
 
 func (a *analysis) backgroundPlot(s *sheet) model.Plot {
-	return model.Plot{
+	p := model.Plot{
 		Name: "background", Title: "Breast cancer without screening",
 		Caption: fmt.Sprintf("Mortality is worked out from incidence and survival, among women with no diagnosis before %d (the paper's Figure 1). "+
 			"Unless competing_deaths is set, other causes do not thin the patients year by year, so the rate is too high at the oldest ages.", a.ages.first),
 		XLabel: "Age (years)", YLabel: "Rate per 100,000 woman-years",
 		Layers: []model.Layer{s.line("incidence", "age", "incidence_per_100000", a.risk), s.line("mortality", "age", "mortality_per_100000", a.risk)},
 	}
+	mortality := &p.Layers[1]
+	if i := slices.Index(mortality.X, standInSoundUntil); i >= 0 && slices.Contains(a.standIns, "survival") {
+		old := model.Layer{Name: "mortality, overstated by the method", Style: model.Dashed, X: mortality.X[i:], Y: mortality.Y[i:]}
+		mortality.X, mortality.Y = mortality.X[:i+1], mortality.Y[:i+1]
+		p.Layers = append(p.Layers, old)
+	}
+	return p
 }
 
 func (a *analysis) dosePlot(s *sheet, c currency) model.Plot {

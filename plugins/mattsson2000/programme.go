@@ -10,7 +10,7 @@ import (
 // A phase is a span of ages with one way of screening.
 type phase struct {
 	Ages        ageRange `json:"ages" doc:"The ages of screening, as {from: 40, to: 49, every: 1.5}."`
-	Lag         int      `json:"lag" range:"[0,100]" unit:"years" doc:"The time from the start of the phase until it begins to prevent deaths. The paper has 7 at ages 40-49 and 3 at 50-69."`
+	Lag         int      `json:"lag" range:"[0,100]" unit:"years" doc:"The time from the start of the phase until it begins to prevent deaths. It does not apply to the lead time after the phase. The paper has 7 at ages 40-49 and 3 at 50-69."`
 	Reduction   float64  `json:"reduction" range:"[0,1]" doc:"The share of deaths prevented after the lag, among invited women diagnosed during the phase."`
 	Views       float64  `json:"views" range:"(0,20]" doc:"The mean number of views of each breast at a screen."`
 	DosePerView float64  `json:"dose_per_view_mgy" range:"[0,100]" unit:"mGy" doc:"The mean dose to the breast from one view."`
@@ -121,6 +121,18 @@ func (g programme) prevented(leadTime []float64, diagnosed, died int) float64 {
 		}
 	}
 	return 0
+}
+
+// checkLags warns where the lead-time term, which knows no lag, prevents deaths
+// before a phase's lag is over. A phase that another runs on from has no such term.
+func (g programme) checkLags(leadTime []float64, r *review) {
+	for k, p := range g {
+		runsOn := k+1 < len(g) && g[k+1].first() == p.last()+1
+		if over := p.first() + p.Lag; over > p.last()+1 && !runsOn && leadTime != nil && p.Reduction > 0 {
+			r.warn("the lag of the phase %s lasts until age %d, but deaths are avoided from %d: as in the paper, the lag does not apply to the cancers "+
+				"of the years just after a phase. To leave those out, set lead_time: none", p.Ages, over, p.last()+1)
+		}
+	}
 }
 
 // newProgramme puts phases in order of age and checks them against each other

@@ -24,6 +24,10 @@ const (
 	standInLifeTable = "sweden-1980-1985"
 )
 
+// standInSoundUntil is about the age above which the stand-in's mortality rate is too
+// high, since the life table does not thin its patients.
+const standInSoundUntil = 90
+
 // readStandIn makes a table as the host would from a file of plain numbers,
 // whose first column is `age`, or whose first two are `age_from` and `age_to`.
 func readStandIn(text string) (model.Table, error) {
