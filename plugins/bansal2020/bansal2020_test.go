@@ -1,11 +1,13 @@
 package bansal2020
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"testing"
 
 	"github.com/sojourn/sojourn/core/model"
+	"github.com/sojourn/sojourn/sdk"
 )
 
 // gompertz is a synthetic life table, with an expectancy of about 78 years.
@@ -55,6 +57,26 @@ func within(t *testing.T, what string, got, want, tolerance float64) {
 	t.Helper()
 	if !(math.Abs(got-want) <= tolerance) {
 		t.Errorf("%s is %.12g, want %.12g within %.3g", what, got, want, tolerance)
+	}
+}
+
+func TestPlotsNameTwentySchedules(t *testing.T) {
+	p := evaluateParams{fixedDwellParams: fixedDwellParams{decisionParams: paperParams("us", "")}}
+	for age := range 20 {
+		p.Schedules = append(p.Schedules, sdk.Entry[model.Ages]{Name: fmt.Sprint("at", 40+age), Value: model.Ages{40 + float64(age)}})
+	}
+	e, err := newEvaluator(p, model.Setting{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	f, err := e.Run(t.Context(), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, s := range p.Schedules {
+		if got := f.Plots[0].Layers[i].Name; got != s.Name {
+			t.Fatalf("the point of %s is named %q", s.Name, got)
+		}
 	}
 }
 

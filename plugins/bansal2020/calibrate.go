@@ -173,7 +173,7 @@ func fitPlots(f *fit, groups []group) []model.Plot {
 	}
 	const axis = "Diagnoses per 100,000 women a year"
 	staged := model.Plot{
-		Name: "fit_by_stage", Title: "Fit to incidence, by stage", XLabel: ageAxis, YLabel: axis,
+		Name: "fit_by_stage", Title: "Incidence by stage: given (points) and fitted (lines)", XLabel: ageAxis, YLabel: axis,
 		Caption: "Points are each age group's incidence times the stage's share. Lines are the calibrated model without screening.",
 	}
 	for stage, name := range stageNames {

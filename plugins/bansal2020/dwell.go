@@ -145,11 +145,11 @@ func (d *dwellSweep) reportEnds(f *model.Findings, lower, upper dwellStep) {
 func (d *dwellSweep) plots(steps []dwellStep) []model.Plot {
 	const axis = "Step, from the lower dwell times to the upper"
 	gain := model.Plot{
-		Name: "gain_by_dwell", Title: "Gain along the sweep of dwell times", XLabel: axis, YLabel: "Life-years gained" + perThousand,
+		Name: "gain_by_dwell", Title: "Gain by dwell time: exact search (lines) and Markov decision process (points)", XLabel: axis, YLabel: "Life-years gained" + perThousand,
 		Caption: "Lines are the best schedules, found anew at each step. Points are the Markov decision process's, at the steps where it chooses that many screens.",
 	}
 	ages := model.Plot{
-		Name: "ages_by_dwell", Title: "First and last screen along the sweep of dwell times", XLabel: axis, YLabel: ageAxis,
+		Name: "ages_by_dwell", Title: "First (solid) and last (dashed) screen of the best schedules, by dwell time", XLabel: axis, YLabel: ageAxis,
 		Caption: "The ages at the first (solid) and last (dashed) screen of the best schedules, found anew at each step.",
 	}
 	for _, n := range slices.Compact([]int{1, (d.most + 2) / 3, (2*d.most + 2) / 3, d.most}) {

@@ -158,7 +158,8 @@ func (e *evaluator) Run(context.Context, model.Progress) (*model.Findings, error
 }
 
 func (e *evaluator) plots(results []result) []model.Plot {
-	const mostNamed, mostBars = 8, 40
+	// A figure has 35 distinct pairs of colour and shape.
+	const mostNamed, mostBars = 35, 40
 	if len(results) == 0 {
 		return nil
 	}
