@@ -131,7 +131,7 @@ func TestRyserLeavesOutAHazardThatNoWomanReaches(t *testing.T) {
 
 func TestRyserDoubtsAnOnset(t *testing.T) {
 	t.Parallel()
-	for onset, want := range map[string]int{"{40: 0.002, 65: 100}": 2, "{0: 0, 40: 0.002, 90: 100}": 0} {
+	for onset, want := range map[string]int{"{40: 0.002, 65: 0.3}": 2, "{0: 0, 40: 0.002, 90: 0.3}": 0} {
 		params := "onset: {by_age: " + onset + "}"
 		r := run(t, ryserAnalysis("overdiagnosis", "", params)+`
 engine: cohort
@@ -140,7 +140,7 @@ models: {m: {plugin: ryser2022, params: {`+params+`}}}
 test: {plugin: standard, params: {sensitivity: 0.8, specificity: 1}}
 strategies: {s: {ages: [50]}}
 `)
-		for _, warning := range []string{"cancers begin from birth", "which is implausible"} {
+		for _, warning := range []string{"also holds below that age", "which is implausible"} {
 			if got := strings.Count(strings.Join(strings.Fields(r.stderr), " "), warning); got != want {
 				t.Errorf("%s: %d warnings that say %q, want %d:\n%s", onset, got, warning, want, r.stderr)
 			}

@@ -64,11 +64,12 @@ func (it item) lookup(p *schema.Param) model.Lookup {
 // doubtIncidence warns of the two usual slips in a rate of onset: the wrong unit,
 // and a first age that the user takes for the start of the disease.
 func (it item) doubtIncidence(l model.Lookup) {
-	for _, age := range append([]float64{0}, l.From...) {
-		if rate := l.AtAge(age); rate > 0.5 && len(it.d.module.spoiled) == 0 {
-			it.d.warn(it.path, []string{fmt.Sprintf("%g a year gives nearly every woman the disease; the unit is per person-year, not per 100,000", rate)})
-			return
-		}
+	if len(it.d.module.spoiled) > 0 {
+		return // it may be a stand-in
+	}
+	ages := append([]float64{0}, l.From...)
+	if i := slices.IndexFunc(ages, func(age float64) bool { return l.AtAge(age) > 0.5 }); i >= 0 {
+		it.d.warn(it.path, []string{fmt.Sprintf("%g a year gives nearly every woman the disease; the unit is per person-year, not per 100,000", l.AtAge(ages[i]))})
 	}
 	const negligible = 0.001 // of women
 	if l.By == model.ByAge && l.From[0]*l.AtAge(0) > negligible {

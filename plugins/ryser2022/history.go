@@ -56,7 +56,7 @@ func (h naturalHistory) Warnings() []string { return h.warnings }
 func newHistory(p historyParams, setting model.Setting) (model.NaturalHistory, error) {
 	var problems model.Problems
 	rate := cmp.Or(p.rate(&problems), new(1/publishedSojourn))
-	warnings := onsetsFromBirth(p.Onset)
+	var warnings []string
 	for _, age := range pieceStarts(p.Onset) {
 		if age < setting.EndAge {
 			warnings = append(warnings, implausibleOnset(age, p.Onset.AtAge(age))...)

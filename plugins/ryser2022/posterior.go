@@ -140,7 +140,6 @@ func (p *posteriorParams) onsetColumns(s *source, table *model.Table, problems *
 		problems.Add("changepoints", "these place a posterior's columns h0, h1, ..., and none are in use", "remove them, and give the ages in `onset`, as {by_age: {0: 0, 40: 0.002}}")
 	}
 	onset := cmp.Or(p.Onset, &publishedOnset)
-	s.warnings = append(s.warnings, onsetsFromBirth(*onset)...)
 	if p.Onset == nil {
 		s.notes = append(s.notes, "onset is not given, so is the published one.")
 	} else if p.Posterior != nil {
