@@ -194,3 +194,12 @@ func TestFastRatesAndLongLadders(t *testing.T) {
 		sampled.expect(key, exact.value(key))
 	}
 }
+
+func TestCoursesThatLoopFitTheirMessages(t *testing.T) {
+	slow(t)
+	t.Parallel()
+	// Each of 64 blocks has 10,000 courses of some 600 steps, which is over a message's limit.
+	study := simple{onset: "{by_age: {0: 0, 40: 100}}", states: "a: {start: 1, next: {b: 10}}, b: {next: {a: 10, clinical: 0.001}}", size: 640_000}
+	path := filepath.Join(folder(t, "study.yaml", study.String()), "study.yaml")
+	sojourn(t, filepath.Dir(path), "run", path, "--engine", "microsim", "--shard", "1/64").ok(t)
+}

@@ -85,23 +85,46 @@ func twenty() (text string) {
 
 const benchmark = examples + "/benchmark.yaml"
 
+// engine times its commands in turn, several times over, and gives the median of
+// each ratio: a shared machine's speed drifts by more than the differences.
 func (b bench) engine() {
-	size := []string{"--size", strconv.Itoa(women)}
-	loop := measure(3, must(os.Executable()), "bare")
-	one := b.sojourn(3, "run", benchmark, append(size, "--workers", "1")...)
-	two := b.sojourn(3, "run", benchmark, append(size, "--workers", "2")...)
 	b.file("weibull-life.csv", string(must(os.ReadFile(examples+"/weibull-life.csv"))))
 	head, _, _ := strings.Cut(string(must(os.ReadFile(benchmark))), "  biennial:")
-	many := b.sojourn(3, "run", b.file("twenty.yaml", head+twenty()), append(size, "--workers", "1")...)
-	rate := func(u usage) float64 { return women / u.cpu / 1e6 }
-	fmt.Printf("bare loop          %6.1f M women per CPU second (%s)\n", rate(loop), strings.TrimSpace(loop.output))
-	fmt.Printf("one worker         %6.1f M, %.2f of the bare loop\n", rate(one), loop.cpu/one.cpu)
-	fmt.Printf("two workers        %6.1f M, and %.2f times as fast by the clock\n", rate(two), one.wall/two.wall)
-	fmt.Printf("twenty strategies  %6.1f M, %.2f of one strategy's rate\n", rate(many), one.cpu/many.cpu)
-
-	// Two bare loops at once show what a second core can give on this machine.
-	pair := measure(3, "sh", "-c", `"$0" bare & "$0" bare; wait`, must(os.Executable()))
-	fmt.Printf("two bare loops     %.2f times one by the clock\n", 2*loop.wall/pair.wall)
+	run := func(manifest, workers string) usage {
+		return b.sojourn(1, "run", manifest, "--size", strconv.Itoa(women), "--workers", workers)
+	}
+	// One worker's host and plugin overlap a little, unless they are held to one core.
+	alone := func() usage { return run(benchmark, "1") }
+	if _, err := exec.LookPath("taskset"); err == nil {
+		alone = func() usage {
+			return measure(1, "taskset", "-c", "0", filepath.Join(b.dir, "sojourn"), "run", benchmark, "--size", strconv.Itoa(women), "--force", "--out", filepath.Join(b.dir, "out"))
+		}
+	}
+	type turn struct{ loop, pair, alone, one, two, many usage }
+	turns, self := make([]turn, 5), must(os.Executable())
+	for i := range turns {
+		turns[i] = turn{
+			loop: measure(1, self, "bare"), pair: measure(1, "sh", "-c", `"$0" bare & "$0" bare; wait`, self),
+			alone: alone(), one: run(benchmark, "1"), two: run(benchmark, "2"), many: run(b.file("twenty.yaml", head+twenty()), "1"),
+		}
+	}
+	median := func(of func(turn) float64) float64 {
+		var values []float64
+		for _, t := range turns {
+			values = append(values, of(t))
+		}
+		slices.Sort(values)
+		return values[len(values)/2]
+	}
+	const millions = women / 1e6
+	rate := median(func(t turn) float64 { return millions / t.one.cpu })
+	fmt.Printf("bare loop          %6.1f M women per CPU second (%s)\n",
+		median(func(t turn) float64 { return millions / t.loop.cpu }), strings.TrimSpace(turns[0].loop.output))
+	fmt.Printf("one worker         %6.1f M, %.2f of the bare loop\n", rate, median(func(t turn) float64 { return t.loop.cpu / t.one.cpu }))
+	fmt.Printf("twenty strategies  %6.2f of one strategy's rate\n", median(func(t turn) float64 { return t.one.cpu / t.many.cpu }))
+	fmt.Printf("two cores          %6.2f times one by the clock, and %.2f times one worker; two bare loops give %.2f\n",
+		median(func(t turn) float64 { return t.alone.wall / t.two.wall }), median(func(t turn) float64 { return t.one.wall / t.two.wall }),
+		median(func(t turn) float64 { return 2 * t.loop.wall / t.pair.wall }))
 
 	packed, err := os.Open("/usr/share/doc/simrisc/simrisc.gz")
 	if _, missing := exec.LookPath("simrisc"); err != nil || missing != nil {
@@ -112,7 +135,7 @@ func (b bench) engine() {
 	const cases = 300_000
 	peer := measure(1, "simrisc", "-C", b.file("simrisc.conf", string(must(io.ReadAll(must(gzip.NewReader(packed)))))),
 		"-B", b.dir+"/", "-D", "!", "-o", "Scenario:,", "cases:", strconv.Itoa(cases))
-	fmt.Printf("SiMRiSc            %6.3f M, on its own heavier model; one worker is %.0f times that\n", cases/peer.cpu/1e6, rate(one)/(cases/peer.cpu/1e6))
+	fmt.Printf("SiMRiSc            %6.3f M, on its own heavier model; one worker is %.0f times that\n", cases/peer.cpu/1e6, rate/(cases/peer.cpu/1e6))
 }
 
 func (b bench) small() {
@@ -144,6 +167,16 @@ func (b bench) draws() {
 		u := b.sojourn(1, "run", b.file("draws.yaml", fmt.Sprintf("%s%suncertainty: {draws: %d}\n", bansal, twenty(), draws)))
 		fmt.Printf("%4d draws         %6.1f CPU s, %.0f MB (20 strategies, recalibrated in each draw)\n", draws, u.cpu, u.megabytes)
 	}
+}
+
+// cluster times one unit of a large study: a model under one draw, with ten million women.
+func (b bench) cluster() {
+	cpu := func(draws int) float64 {
+		manifest := b.file("cluster.yaml", fmt.Sprintf("%s%suncertainty: {draws: %d}\n", bansal, twenty(), draws))
+		return b.sojourn(1, "run", manifest, "--engine", "microsim", "--size", "1e7").cpu
+	}
+	unit := (cpu(7) - cpu(1)) / 6
+	fmt.Printf("a draw of 1e7      %6.1f CPU s (20 strategies); 50,000 take %.0f core-hours, or %.0f minutes on 500 cores\n", unit, unit*50_000/3600, unit*100/60)
 }
 
 func (b bench) search() {
@@ -188,7 +221,7 @@ func main() {
 	for _, part := range []struct {
 		name string
 		run  func()
-	}{{"engine", b.engine}, {"small", b.small}, {"memory", b.memory}, {"draws", b.draws}, {"search", b.search}, {"input", b.input}} {
+	}{{"engine", b.engine}, {"small", b.small}, {"memory", b.memory}, {"draws", b.draws}, {"cluster", b.cluster}, {"search", b.search}, {"input", b.input}} {
 		if len(os.Args) == 1 || slices.Contains(os.Args, part.name) {
 			fmt.Println("==", part.name)
 			part.run()

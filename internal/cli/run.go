@@ -113,7 +113,7 @@ func (a *app) options(o study.Options) study.Options {
 	o.Workers, o.Log, o.Stage = a.workers, a.log, a.progress.stage
 	if a.everyCore && a.workers > 1 {
 		// A core would idle while a batch passes between the host and a plugin.
-		o.Workers += (a.workers + 1) / 2
+		o.Workers *= 2
 	}
 	return o
 }

@@ -1,9 +1,11 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
+	"sync/atomic"
 
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/cohort"
@@ -21,13 +23,15 @@ type Job struct {
 	Model *manifest.Model
 	Task  *engine.Task
 	Measurer
+	// batch is the number of women to ask for next; 0 before the first.
+	batch *atomic.Uint64
 }
 
 // NewJob asks a model's test and cost modules their one question each. The
 // planner may already hold situations of the caller's; it may be nil.
 func NewJob(ctx context.Context, s *manifest.Simulation, m *manifest.Model, planner *engine.Planner) (*Job, error) {
 	disease := m.Setting.Disease
-	j := &Job{Model: m, Task: &engine.Task{
+	j := &Job{Model: m, batch: new(atomic.Uint64), Task: &engine.Task{
 		Disease:   disease,
 		Timeline:  engine.NewTimeline(m.Setting, s.Discount.Costs, s.Discount.Effects),
 		Prognoses: engine.NewPrognoses(disease),
@@ -110,22 +114,29 @@ func (j *Job) Exact(ctx context.Context) ([][]model.Measure, error) {
 	return j.Measure(ctx, ledgers, 1, false)
 }
 
-// batchCells bounds a batch's women times the steps that each may take, and so
-// keeps a reply to a few MiB.
-const batchCells = 1 << 19
+// The sizes of batches, on which no result depends. batchCells bounds the women
+// times the states, and batchSteps the steps to expect, which keeps a reply to a few
+// MiB even if courses go round in loops. The first batch shows how long they are.
+const (
+	batchCells = 1 << 20
+	batchSteps = 1 << 17
+	firstBatch = 1 << 12
+)
 
 // simulate adds some women to a block, batch by batch, and reports each batch.
 func (j *Job) simulate(ctx context.Context, block *microsim.Block, women model.Batch, done func(women uint64)) error {
-	size := uint64(batchCells / (len(j.Task.Disease.States) + 3))
-	for first, end := women.First, women.First+women.Count; first < end; first += size {
-		batch := model.Batch{Seed: women.Seed, First: first, Count: min(size, end-first)}
+	most := uint64(batchCells / (len(j.Task.Disease.States) + 3))
+	for first, end := women.First, women.First+women.Count; first < end; {
+		batch := model.Batch{Seed: women.Seed, First: first, Count: min(cmp.Or(j.batch.Load(), firstBatch), most, end-first)}
 		courses, err := j.Model.History.Courses(ctx, batch)
 		if err != nil {
 			return err
 		}
+		j.batch.Store(max(1, batchSteps*batch.Count/uint64(1+len(courses.State))))
 		block.Add(batch, courses)
 		wire.Recycle(courses)
 		done(batch.Count)
+		first += batch.Count
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"encoding/binary"
+	"io"
 	"slices"
 	"sync"
 	"unsafe"
@@ -44,11 +45,12 @@ func raw[T uint32 | uint64 | float64](s []T) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), len(s)*int(unsafe.Sizeof(*new(T))))
 }
 
-// extend appends packed numbers to a column, and reports whether they were whole.
-func extend[T uint32 | uint64 | float64](column *[]T, packed []byte) bool {
-	before, n := len(*column), len(packed)/int(unsafe.Sizeof(*new(T)))
+// extend reads packed numbers on to a column, and reports whether they were whole.
+func extend[T uint32 | uint64 | float64](column *[]T, from io.Reader, size int) bool {
+	before, n := len(*column), size/int(unsafe.Sizeof(*new(T)))
 	*column = slices.Grow(*column, n)[:before+n]
-	return copy(raw((*column)[before:]), packed) == len(packed)
+	read, _ := io.ReadFull(from, raw((*column)[before:]))
+	return read == size
 }
 
 // Name implements encoding.CodecV2.
@@ -87,9 +89,9 @@ func (Codec) Unmarshal(data mem.BufferSlice, message any) error {
 		defer buffer.Free()
 		return proto.Unmarshal(buffer.ReadOnlyData(), r)
 	case *CoursesReply:
-		buffer := data.MaterializeToBuffer(bufferPool)
-		defer buffer.Free()
-		if littleEndian && unpack(buffer.ReadOnlyData(), r) {
+		reader := data.Reader()
+		defer reader.Close()
+		if littleEndian && unpack(reader, r) {
 			return nil
 		}
 	}
@@ -97,22 +99,23 @@ func (Codec) Unmarshal(data mem.BufferSlice, message any) error {
 }
 
 // unpack reports false for anything but the six packed columns, which is left to the usual codec.
-func unpack(data []byte, r *CoursesReply) bool {
+func unpack(from *mem.Reader, r *CoursesReply) bool {
 	c := SpareCourses()
 	r.Woman, r.Steps, r.Ending, r.EndAge, r.State, r.EntryAge = c.Woman, c.Steps, recast[uint32](c.Ending), c.EndAge, c.State, c.EntryAge
-	for len(data) > 0 {
-		field, kind, n := protowire.ConsumeTag(data)
-		if n < 0 || kind != protowire.BytesType {
+	for from.Remaining() > 0 {
+		tag, errTag := binary.ReadUvarint(from)
+		length, errLength := binary.ReadUvarint(from)
+		field, kind := protowire.DecodeTag(tag)
+		if errTag != nil || errLength != nil || kind != protowire.BytesType || length > uint64(from.Remaining()) {
 			return false
 		}
-		packed, size := protowire.ConsumeBytes(data[n:])
-		whole := size >= 0 && (field == 1 && extend(&r.Woman, packed) || field == 2 && extend(&r.Steps, packed) ||
-			field == 3 && extend(&r.Ending, packed) || field == 4 && extend(&r.EndAge, packed) ||
-			field == 5 && extend(&r.State, packed) || field == 6 && extend(&r.EntryAge, packed))
+		size := int(length)
+		whole := field == 1 && extend(&r.Woman, from, size) || field == 2 && extend(&r.Steps, from, size) ||
+			field == 3 && extend(&r.Ending, from, size) || field == 4 && extend(&r.EndAge, from, size) ||
+			field == 5 && extend(&r.State, from, size) || field == 6 && extend(&r.EntryAge, from, size)
 		if !whole {
 			return false
 		}
-		data = data[n+size:]
 	}
 	return true
 }
