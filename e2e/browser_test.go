@@ -12,14 +12,6 @@ import (
 	"time"
 )
 
-// slow skips a test that needs more than Go, or much time, unless it is asked for.
-func slow(t *testing.T) {
-	t.Helper()
-	if os.Getenv("SOJOURN_SLOW_TESTS") == "" {
-		t.Skip("SOJOURN_SLOW_TESTS is not set")
-	}
-}
-
 // frames shows the report at a laptop's and a phone's width, and notes what it finds.
 const frames = `<iframe src="report.html" width="1280" height="800"></iframe><iframe src="report.html" width="360" height="800"></iframe>
 <pre id="found"></pre><script>

@@ -39,6 +39,7 @@ func TestFirstScenario(t *testing.T) {
 }
 
 func TestEveryShippedScenarioChecks(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	entries, err := filepath.Glob("../scenarios/*/scenario.yaml")
 	if err != nil || len(entries) == 0 {

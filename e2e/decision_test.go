@@ -45,6 +45,7 @@ func twoModels(strategies string) string {
 }
 
 func TestOptimizeEqualsBruteForce(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const ages = 8
 	strategies := []string{"s0: {ages: []}"}

@@ -75,7 +75,11 @@ strategies:
 func TestEnginesAgreeOnRandomModels(t *testing.T) {
 	t.Parallel()
 	random := rand.New(rand.NewPCG(1, 2))
-	for range 8 {
+	models := 2
+	if slowTests {
+		models = 8
+	}
+	for range models {
 		manifest := randomStudy(random)
 		path := filepath.Join(folder(t, "study.yaml", manifest, "curve.csv", "years,survival\n1,0.95\n2.5,0.7\n5,0.6\n10,0.55\n"), "study.yaml")
 		exact, sampled := runFile(t, path, "--engine", "cohort"), runFile(t, path, "--engine", "microsim")

@@ -83,6 +83,7 @@ func TestWorkIsRedoneAfterACrashOrAHang(t *testing.T) {
 }
 
 func TestAPluginThatAlwaysHangsIsGivenUp(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	withFault(t, folder(t, "study.yaml", faultyStudy), []string{"FAULT=hang"}, "run", "study.yaml", "--plugin-timeout", "2s").
 		fails(t, 1, "plugin faulty", "failed 3 times", "--plugin-timeout", "waiting for cheese")
@@ -103,6 +104,7 @@ func TestPins(t *testing.T) {
 }
 
 func TestEachCheckCatchesItsFault(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	contains(t, withFault(t, "", nil, "plugin", "test", faulty()).ok(t).stdout, " 0 failed, 0 skipped")
 	for fault, check := range map[string]string{

@@ -18,6 +18,16 @@ import (
 // bin is the folder of the executables under test.
 var bin string
 
+var slowTests = os.Getenv("SOJOURN_SLOW_TESTS") != ""
+
+// slow skips a test that needs more than Go, or much time, unless it is asked for.
+func slow(t *testing.T) {
+	t.Helper()
+	if !slowTests {
+		t.Skip("SOJOURN_SLOW_TESTS is not set")
+	}
+}
+
 func TestMain(m *testing.M) {
 	os.Exit(func() int {
 		var err error

@@ -22,6 +22,7 @@ func size(path ...string) int64 {
 }
 
 func TestKilledAtRandomMomentsItResumesToTheSameBytes(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	dir := folder(t, "study.yaml", everything(6000, 2), "life.csv", flatLife)
 	args := []string{"run", "study.yaml", "--histories", "csv", "--engine", "microsim"}
