@@ -164,7 +164,7 @@ func TestSchemaAdmitsManifestsAndKnowsThePlugins(t *testing.T) {
 		t.Error(err)
 	}
 	for _, wrong := range []simple{
-		{test: "sensitive: 0.8"}, {test: "sensitivity: 74"}, {test: "specificity: {by_state: {pre: 1}}"}, {states: "a: {strat: 1}"},
+		{test: "sensitive: 0.8"}, {test: "sensitivity: 74"}, {test: "specificity: {by_state: {pre: 1}}"}, {states: "a: {begin: 1}"},
 		{engine: "exact"}, {lifeTable: "mars"}, {more: "analyses: {a: {plugin: bansal2020, method: guess}}"},
 	} {
 		if validate(wrong.String()) == nil {
