@@ -16,6 +16,7 @@ import (
 )
 
 func TestShippedPluginsConform(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	mains, _ := filepath.Glob("../cmd/sojourn-*")
 	for _, main := range mains {
@@ -48,6 +49,7 @@ func scaffold(t *testing.T, kind, language string) string {
 }
 
 func TestNewPluginWorksOutsideTheRepository(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	dir := scaffold(t, "natural_history", "go")
 	if lines := strings.Count(read(t, dir, "main.go"), "\n"); lines >= 50 {

@@ -17,6 +17,7 @@ func codeBlocks(page, language string) (blocks []string) {
 }
 
 func TestManualsLinksLeadSomewhereAndItsManifestsCheck(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	pages, _ := filepath.Glob("../docs/*.md")
 	plugins, _ := filepath.Glob("../docs/plugins/*.md")

@@ -186,6 +186,7 @@ func TestLeadTimeOfOtherDwellTimes(t *testing.T) {
 }
 
 func TestFastRatesAndLongLadders(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	var ladder []string
 	for i := range 63 {

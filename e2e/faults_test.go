@@ -63,6 +63,7 @@ func TestNoReplyIsTrusted(t *testing.T) {
 }
 
 func TestWorkIsRedoneAfterACrashOrAHang(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	dir := folder(t, "study.yaml", faultyStudy)
 	long := filepath.Join(dir, strings.Repeat("long", 40))

@@ -32,6 +32,7 @@ func sameInAnySpelling(t *testing.T, manifest, plain, output string) {
 }
 
 func TestLookupsAndDrawsFromFiles(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const states = "in_situ: {start: 1, next: {local: 0.3}}, local: {next: {clinical: 0.5}}"
 	const lookup = "state,age,sensitivity\nin_situ,40-59,0.41\nin_situ,60+,0.5\nlocal,40-59,0.7\nlocal,60+,0.82\n"
@@ -91,6 +92,7 @@ func TestSEERStatIncidenceAsDownloaded(t *testing.T) {
 }
 
 func TestLimits(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	many := func(format string, n int) string {
 		var parts []string

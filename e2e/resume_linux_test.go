@@ -46,6 +46,7 @@ func TestKilledAtRandomMomentsItResumesToTheSameBytes(t *testing.T) {
 }
 
 func TestFullDiskLosesNothingAndChangesAreRefused(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	study := everything(3000, 2)
 	dir := folder(t, "study.yaml", study, "life.csv", flatLife)

@@ -58,6 +58,7 @@ func write(t *testing.T, dir, name, text string) {
 }
 
 func TestShardsMergeIntoTheSameBytes(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	dir := folder(t, "study.yaml", everything(5000, 7), "life.csv", flatLife)
 	sojourn(t, dir, "run", "study.yaml", "--out", "whole").ok(t)

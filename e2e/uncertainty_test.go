@@ -30,6 +30,7 @@ rows:
 }
 
 func TestRangesAndSweepsEqualSeparateRuns(t *testing.T) {
+	slow(t)
 	onEngines(t, func(t *testing.T, engine string) {
 		study := func(sensitivity, idle, rest, last string) simple {
 			return simple{
