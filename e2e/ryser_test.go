@@ -199,6 +199,7 @@ func TestRyserRefusals(t *testing.T) {
 		{"fit", "histories: h.csv", "entry_ages: 50", "histories do not use it"},
 		{"fit", "histories: h.csv", "changepoints: []", "there are 0 changepoints"},
 		{"fit", "histories: h.csv", "changepoints: [55, 38]", "do not rise: 38 comes after 55"},
+		{"fit", "histories: h.csv", "changepoints: {from: 35, to: 55, every: 10}", "write out each number"},
 		{"compare_changepoints", "histories: h.csv", "sets: {s: [30, 30]}", "do not rise: 30 comes after 30"},
 		{"overdiagnosis", "posterior: d.csv", "sensitivity: 0.8, changepoints: [50, 40]", "do not rise: 40 comes after 50"},
 		{"fit", "histories: h.csv", "priors: {sensitivity: {alpha: 3, sd: 0.1}}", "mixes two ways"},

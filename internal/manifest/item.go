@@ -257,6 +257,8 @@ func (it item) numberFix() string {
 		return fmt.Sprintf("for %s, write %.10g", it.Text, v/100)
 	} else if strings.Contains(it.Text, ",") {
 		return "use a decimal point, and no thousands separators"
+	} else if it.Kind == document.Map && it.has("from") && it.has("to") {
+		return "a range cannot stand here: write out each number"
 	} else if it.Kind == document.Map {
 		return "this cannot vary: give one number"
 	}
