@@ -76,7 +76,7 @@ func TestEnginesAgreeOnRandomModels(t *testing.T) {
 	t.Parallel()
 	random := rand.New(rand.NewPCG(1, 2))
 	models := 2
-	if slowTests {
+	if slowTests() {
 		models = 8
 	}
 	for range models {

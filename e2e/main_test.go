@@ -18,12 +18,13 @@ import (
 // bin is the folder of the executables under test.
 var bin string
 
-var slowTests = os.Getenv("SOJOURN_SLOW_TESTS") != ""
+// slowTests is a function because the cache of `go test` sees only the variables that are read while tests run.
+func slowTests() bool { return os.Getenv("SOJOURN_SLOW_TESTS") != "" }
 
 // slow skips a test that needs more than Go, or much time, unless it is asked for.
 func slow(t *testing.T) {
 	t.Helper()
-	if !slowTests {
+	if !slowTests() {
 		t.Skip("SOJOURN_SLOW_TESTS is not set")
 	}
 }
