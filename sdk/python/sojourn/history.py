@@ -102,7 +102,8 @@ class Women:
         """
         ends = np.column_stack([np.broadcast_to(age, self.numbers.shape) for age in (surfaces, dies, regresses)])
         if entries.ndim != 2 or self.states not in (None, entries.shape[1]):
-            raise ValueError(f"entries has the shape {entries.shape}, but needs {self.states} columns, one per state")
+            count = "" if self.states is None else f": {self.states} in all"
+            raise ValueError(f"entries has the shape {entries.shape}, but needs one column per state{count}")
         if np.isnan(entries).any() or np.isnan(ends).any():
             raise ValueError("an age is NaN; for an event that never happens, give inf")
         ill = entries.min(axis=1) <= self.end_age
