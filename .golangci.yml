@@ -28,7 +28,7 @@ linters:
           allow: [$gostd]
         core-knows-no-plugin:
           list-mode: lax
-          files: ["${base-path}/internal/**", "${base-path}/sdk/**", "${base-path}/cmd/sojourn/**"]
+          files: ["${base-path}/core/**", "${base-path}/internal/**", "${base-path}/sdk/**", "${base-path}/cmd/sojourn/**"]
           deny:
             - {pkg: github.com/sojourn/sojourn/plugins, desc: the core imports no plugin}
         plugins-have-no-privilege:
@@ -42,9 +42,9 @@ linters:
             - {pkg: github.com/sojourn/sojourn, desc: "a plugin imports only sdk, core/model and plugins/internal"}
         yaml-stays-in-one-package:
           list-mode: lax
-          files: [$all, "!${base-path}/internal/document/**"]
+          files: [$all, "!${base-path}/core/internal/input/document/**", "!$test"]
           deny:
-            - {pkg: gopkg.in/yaml.v3, desc: only internal/document parses YAML}
+            - {pkg: gopkg.in/yaml.v3, desc: only core/internal/input/document parses YAML}
   exclusions:
     presets: [std-error-handling]
     rules:

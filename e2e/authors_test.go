@@ -2,16 +2,16 @@ package e2e
 
 import (
 	"encoding/json"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/santhosh-tekuri/jsonschema/v6"
+	"gopkg.in/yaml.v3"
 
-	"github.com/sojourn/sojourn/internal/document"
 	"github.com/sojourn/sojourn/sdk/plugintest"
 )
 
@@ -108,30 +108,28 @@ func TestPythonGrowthModelRunsBesideGoModels(t *testing.T) {
 	}
 }
 
-// asJSON reads a manifest as an editor does.
-func asJSON(n *document.Node) any {
-	switch n.Kind {
-	case document.Map:
-		object := map[string]any{}
-		for i, key := range n.Keys {
-			object[key.Text] = asJSON(n.Items[i])
+// asJSON reads a manifest as an editor does: every key is a string.
+func asJSON(value any) any {
+	object := map[string]any{}
+	switch value := value.(type) {
+	case map[string]any:
+		for key, item := range value {
+			object[key] = asJSON(item)
 		}
-		return object
-	case document.List:
+	case map[any]any:
+		for key, item := range value {
+			object[fmt.Sprint(key)] = asJSON(item)
+		}
+	case []any:
 		list := []any{}
-		for _, item := range n.Items {
+		for _, item := range value {
 			list = append(list, asJSON(item))
 		}
 		return list
-	case document.Null:
-		return nil
+	default:
+		return value
 	}
-	if number, err := strconv.ParseFloat(n.Text, 64); err == nil {
-		return number
-	} else if n.Text == "true" || n.Text == "false" {
-		return n.Text == "true"
-	}
-	return n.Text
+	return object
 }
 
 func TestSchemaAdmitsManifestsAndKnowsThePlugins(t *testing.T) {
@@ -149,9 +147,9 @@ func TestSchemaAdmitsManifestsAndKnowsThePlugins(t *testing.T) {
 		t.Fatal(err)
 	}
 	validate := func(text string) error {
-		root, mistakes := document.Parse("manifest", []byte(text))
-		if mistakes != nil {
-			t.Fatal(mistakes)
+		var root any
+		if err := yaml.Unmarshal([]byte(text), &root); err != nil {
+			t.Fatal(err)
 		}
 		return schema.Validate(asJSON(root))
 	}

@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"io"
 	"log"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -21,8 +22,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/sojourn/sojourn/internal/lifetable"
-	"github.com/sojourn/sojourn/internal/table"
+	"github.com/sojourn/sojourn/core/model"
 )
 
 const (
@@ -208,11 +208,21 @@ func (b bench) input() {
 	}
 }
 
+// benchmarkLifeTable reads the life table of the benchmark, which has the columns age and qx.
+func benchmarkLifeTable() model.LifeTable {
+	var life model.LifeTable
+	lines := strings.Fields(string(must(os.ReadFile(examples + "/weibull-life.csv"))))
+	for _, line := range lines[1:] {
+		_, qx, _ := strings.Cut(line, ",")
+		life.Hazard = append(life.Hazard, -math.Log1p(-must(strconv.ParseFloat(qx, 64))))
+	}
+	return life
+}
+
 func main() {
 	log.SetFlags(0)
 	if slices.Contains(os.Args, "bare") {
-		life, _, err := lifetable.Read(table.Source{Path: examples + "/weibull-life.csv"}, 0)
-		fmt.Println(bare(women, must(life, err)))
+		fmt.Println(bare(women, benchmarkLifeTable()))
 		return
 	}
 	b := bench{must(os.MkdirTemp("", "sojourn-bench"))}

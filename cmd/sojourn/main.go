@@ -4,7 +4,7 @@ package main
 import (
 	"os"
 
-	"github.com/sojourn/sojourn/internal/cli"
+	"github.com/sojourn/sojourn/core/cli"
 )
 
 func main() { os.Exit(cli.Main(os.Args[1:], os.Stdout, os.Stderr)) }

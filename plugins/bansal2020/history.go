@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/sojourn/sojourn/core/model"
-	"github.com/sojourn/sojourn/plugins/internal/staged"
+	"github.com/sojourn/sojourn/sdk/staged"
 )
 
 // The tags by which the model's test and costs follow its disease.

@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/sojourn/sojourn/core/model"
-	"github.com/sojourn/sojourn/plugins/internal/staged"
 	"github.com/sojourn/sojourn/sdk"
+	"github.com/sojourn/sojourn/sdk/staged"
 )
 
 // Plugin returns the plugin.

@@ -4,7 +4,7 @@ import (
 	"cmp"
 
 	"github.com/sojourn/sojourn/core/model"
-	"github.com/sojourn/sojourn/plugins/internal/staged"
+	"github.com/sojourn/sojourn/sdk/staged"
 )
 
 // The preclinical states.

@@ -8,8 +8,7 @@ import (
 	"runtime"
 	"testing"
 
-	"github.com/sojourn/sojourn/internal/conformance"
-	"github.com/sojourn/sojourn/internal/host"
+	"github.com/sojourn/sojourn/core/plugincheck"
 )
 
 // Build compiles the main package in a folder as the plugin of some name, and
@@ -31,12 +30,12 @@ func Build(t *testing.T, dir, name string) string {
 // Run checks a plugin's executable, with a subtest for each check of each module.
 func Run(t *testing.T, executable string) {
 	t.Helper()
-	err := conformance.Run(t.Context(), executable, host.Options{}, func(r conformance.Result) {
-		t.Run(r.Module+"/"+r.Check, func(t *testing.T) {
-			if r.Err != nil {
-				t.Error(r.Err)
-			} else if r.Skipped != "" {
-				t.Skip(r.Skipped)
+	err := plugincheck.Run(t.Context(), executable, func(module, check, skipped string, err error) {
+		t.Run(module+"/"+check, func(t *testing.T) {
+			if err != nil {
+				t.Error(err)
+			} else if skipped != "" {
+				t.Skip(skipped)
 			}
 		})
 	})

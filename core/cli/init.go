@@ -1,0 +1,39 @@
+package cli
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sojourn/sojourn/core/internal/output/terminal"
+	"github.com/sojourn/sojourn/core/internal/shipped"
+)
+
+func (a *app) init() *cobra.Command {
+	return &cobra.Command{
+		Use:   "init [EXAMPLE DIR]",
+		Short: "Copy a shipped scenario to start from, or list them",
+		Example: `  sojourn init
+  sojourn init compare-us study`,
+		Args: func(c *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				return nil
+			}
+			return arguments("EXAMPLE", "DIR")(c, args)
+		},
+		RunE: func(_ *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				for _, name := range shipped.Names() {
+					terminal.Paragraph(a.out, fmt.Sprintf("%-24s ", name), shipped.Summary(name))
+				}
+				fmt.Fprintln(a.out, "\nTo copy one: sojourn init EXAMPLE DIR")
+				return nil
+			}
+			path, err := shipped.Copy(args[0], args[1])
+			if err == nil {
+				fmt.Fprintf(a.out, "Wrote %s. To run it: sojourn run %s\n", path, path)
+			}
+			return err
+		},
+	}
+}

@@ -1,0 +1,110 @@
+package chart
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+
+	"github.com/sojourn/sojourn/core/internal/output/terminal"
+	"github.com/sojourn/sojourn/core/model"
+)
+
+// extent returns the least and greatest of some numbers, with a little room.
+func extent(values []float64) (low, high float64) {
+	if len(values) == 0 {
+		return 0, 1
+	}
+	low, high = slices.Min(values), slices.Max(values)
+	room := 0.04 * (high - low)
+	if room <= 1e-9*max(math.Abs(low), math.Abs(high)) {
+		if room = 0.1 * math.Abs(high); room == 0 {
+			room = 1
+		}
+	}
+	return low - room, high + room
+}
+
+// ticks returns about so many round numbers between two others.
+func ticks(low, high float64, about int) plot.ConstantTicks {
+	rough := (high - low) / float64(about)
+	power := math.Floor(math.Log10(rough))
+	step := math.Pow(10, power)
+	for _, multiple := range []float64{1, 2, 5, 10} {
+		if multiple*step >= 0.8*rough {
+			if step *= multiple; multiple == 10 {
+				power++
+			}
+			break
+		}
+	}
+	var all plot.ConstantTicks
+	for i := math.Ceil(low / step); i*step <= high && len(all) < 20; i++ {
+		label := terminal.Fixed(i*step, int(max(0, -power)))
+		switch size := max(math.Abs(low), math.Abs(high)); {
+		case i == 0:
+			label = "0"
+		case size >= 1e12 || size < 1e-5:
+			label = strconv.FormatFloat(i*step, 'g', 6, 64)
+		case size >= 1e6 && power >= 5:
+			label = terminal.Fixed(i*step/1e6, int(max(0, 6-power))) + "M"
+		case low > 1800 && high < 2200: // years
+			label = strconv.FormatFloat(i*step, 'f', int(max(0, -power)), 64)
+		}
+		all = append(all, plot.Tick{Value: i * step, Label: label})
+	}
+	return all
+}
+
+func (l *layout) setAxes(p *plot.Plot) {
+	var xs, ys []float64
+	for _, layer := range l.Layers {
+		if xs, ys = append(xs, layer.X...), slices.Concat(ys, layer.Y, layer.Lower, layer.Upper); layer.Style == model.Bars {
+			ys = append(ys, l.Base)
+			half := spacing(layer.X) / 2
+			for _, x := range layer.X {
+				xs = append(xs, x-half, x+half)
+			}
+		}
+	}
+	x, y := &p.X, &p.Y
+	if l.Sideways {
+		x, y = y, x
+		x.Scale = plot.InvertedScale{Normalizer: plot.LinearScale{}}
+	}
+	x.Min, x.Max = extent(xs)
+	y.Min, y.Max = extent(ys)
+	x.Tick.Marker, y.Tick.Marker = ticks(x.Min, x.Max, 5), ticks(y.Min, y.Max, 5)
+	if l.XNames != nil {
+		var names plot.ConstantTicks
+		for i, name := range l.XNames {
+			names = append(names, plot.Tick{Value: float64(i), Label: fit(name, smallSize, 125)})
+		}
+		x.Min, x.Max, x.Tick.Marker = -0.5, float64(len(names))-0.5, names
+	}
+	x.Label.Text, y.Label.Text = l.XLabel, l.YLabel
+	p.X.Label.Text, p.Y.Label.Text = wrap(p.X.Label.Text, textSize, width-100), wrap(p.Y.Label.Text, textSize, l.body-35)
+	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
+		axis.Label.TextStyle.Font, axis.Label.TextStyle.Color, axis.Label.Padding = style(textSize).Font, ink, 4
+		axis.Tick.Label.Font, axis.Tick.Label.Color = style(smallSize).Font, ink
+		axis.Color, axis.Tick.Color, axis.Tick.Length, axis.Padding = grey, grey, vg.Length(3), 0
+	}
+	p.X.Label.TextStyle.XAlign = text.XCenter
+}
+
+// spacing returns the least distance between neighbouring positions, or 1.
+func spacing(positions []float64) float64 {
+	least := math.Inf(1)
+	for i := 1; i < len(positions); i++ {
+		if gap := math.Abs(positions[i] - positions[i-1]); gap > 0 {
+			least = min(least, gap)
+		}
+	}
+	if math.IsInf(least, 1) {
+		return 1
+	}
+	return least
+}

@@ -1,0 +1,168 @@
+// Package results writes and reads result folders.
+package results
+
+import (
+	"encoding/json"
+	"math"
+
+	"github.com/sojourn/sojourn/core/internal/input/vary"
+	"github.com/sojourn/sojourn/core/model"
+)
+
+// Format is the version of the folder's layout and files.
+const Format = 1
+
+// Absent stands for a number that a row does not have. It is an empty cell.
+var Absent = math.NaN()
+
+// A Result is all that a run found.
+type Result struct {
+	Run Run
+	// Summary is for the whole population, and ByGroup for each risk group.
+	Summary, ByGroup []Row
+	ByAge            []Curve
+	Analyses         []Analysis
+	// Tables are the folder's other CSV files, but for those that are streamed.
+	Tables []model.Table
+}
+
+// A Row is one measure of one strategy in one model.
+type Row struct {
+	Model, Group, Strategy, Measure, Unit string
+	// SE is the Monte Carlo error. Lower and Upper bound the 95% interval over
+	// parameter draws.
+	Value, SE, Lower, Upper float64
+}
+
+// A Curve is one measure by year of age.
+type Curve struct {
+	Model, Strategy, Measure, Unit string
+	FirstAge                       int
+	Values                         []float64
+}
+
+// An Analysis is what one analysis found.
+type Analysis struct {
+	Name string `json:"name"`
+	// Plugin is empty for an export, which the core makes.
+	Plugin   string          `json:"plugin"`
+	Method   string          `json:"method"`
+	Summary  string          `json:"summary"`
+	Params   json.RawMessage `json:"params"`
+	Findings *model.Findings `json:"-"`
+}
+
+// Run is run.json: what was run, with what, and on what.
+type Run struct {
+	Format   int    `json:"format_version"`
+	Name     string `json:"name"`
+	Question string `json:"question,omitempty"`
+	Seed     uint64 `json:"seed"`
+	// Size is the number of women drawn; 0 if no model is microsimulated.
+	Size uint64 `json:"size,omitempty"`
+
+	Program  Software   `json:"program"`
+	Plugins  []Software `json:"plugins"`
+	Inputs   []Input    `json:"inputs"`
+	Warnings []string   `json:"warnings"`
+
+	Models     []Model     `json:"models,omitempty"`
+	Strategies []Strategy  `json:"strategies,omitempty"`
+	Analyses   []Analysis  `json:"analyses,omitempty"`
+	Design     vary.Design `json:"uncertainty,omitzero"`
+	Decision   Rule        `json:"decision,omitzero"`
+	Manifest   Manifest    `json:"manifest"`
+	// Search states the bounds of a search for schedules, as the end of a sentence.
+	Search string `json:"search,omitempty"`
+	// Flags holds the flags that change results, as given.
+	Flags json.RawMessage `json:"flags,omitempty"`
+
+	// Files lists the folder's other files.
+	Files []string `json:"files"`
+}
+
+// What schedules.csv says of each schedule that a search found.
+const (
+	Proved   = "proved best"
+	Unproved = "best found"
+)
+
+// A Rule says how strategies are judged.
+type Rule struct {
+	// Frontiers are the pairs of measures that are set against each other. Net
+	// benefit goes by the first.
+	Frontiers []Axes `json:"frontiers,omitempty"`
+	// WillingnessToPay is the value of a unit of effect, in units of cost.
+	WillingnessToPay *float64 `json:"willingness_to_pay,omitempty"`
+	// Nearly is the share of the frontier's gain that a nearly efficient strategy may miss.
+	Nearly float64 `json:"nearly"`
+}
+
+// Axes names a measure to keep low and one to make high.
+type Axes struct {
+	Cost   string `json:"cost"`
+	Effect string `json:"effect"`
+}
+
+// Software identifies an executable.
+type Software struct {
+	Name     string `json:"name"`
+	Version  string `json:"version"`
+	SHA256   string `json:"sha256"`
+	Citation string `json:"citation,omitempty"`
+}
+
+// An Input is a file that the manifest names.
+type Input struct {
+	// Key is where the manifest names it, and Path is as the manifest has it.
+	Key    string `json:"key"`
+	Path   string `json:"path"`
+	SHA256 string `json:"sha256"`
+	// Reading says how the file was understood.
+	Reading []string `json:"reading,omitempty"`
+}
+
+// A Model is one model of a simulation, in brief.
+type Model struct {
+	Name   string `json:"name"`
+	Plugin string `json:"plugin"`
+	Engine string `json:"engine"`
+	// Clock is empty if the model has no survival.
+	Clock string `json:"clock,omitempty"`
+	// Special lists the measures of its outcome modules other than standard.
+	Special []string `json:"special_measures,omitempty"`
+}
+
+// A Strategy is one strategy's invitations, in one group if they differ by group.
+type Strategy struct {
+	Name  string    `json:"name"`
+	Group string    `json:"group,omitempty"`
+	Ages  []float64 `json:"ages"`
+}
+
+// Manifest is the manifest as written, and as understood.
+type Manifest struct {
+	File   string `json:"file"`
+	SHA256 string `json:"sha256"`
+	Text   string `json:"text"`
+	// The base case, in brief.
+	StartAge  float64 `json:"start_age,omitempty"`
+	EndAge    float64 `json:"end_age,omitempty"`
+	LifeTable string  `json:"life_table,omitempty"`
+	Discount  string  `json:"discount,omitempty"`
+	// Resolved is the base case's plan for each group, with every default, file
+	// and reference filled in.
+	Resolved json.RawMessage `json:"resolved,omitempty"`
+}
+
+// StrategyNames lists the strategies in order, each once.
+func (r *Run) StrategyNames() []string {
+	var names []string
+	seen := map[string]bool{}
+	for _, s := range r.Strategies {
+		if !seen[s.Name] {
+			seen[s.Name], names = true, append(names, s.Name)
+		}
+	}
+	return names
+}

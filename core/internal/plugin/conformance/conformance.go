@@ -1,0 +1,133 @@
+// Package conformance checks how a plugin behaves, through the real host.
+package conformance
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/sojourn/sojourn/core/internal/input/table"
+	"github.com/sojourn/sojourn/core/internal/plugin/host"
+	"github.com/sojourn/sojourn/internal/diag"
+	"github.com/sojourn/sojourn/internal/schema"
+)
+
+// A Result is what one check found of one module.
+type Result struct {
+	Module, Check string
+	// Err is nil if the module passed, or if Skipped says why it was not checked.
+	Err     error
+	Skipped string
+}
+
+// skip is the reason why a check does not apply.
+type skip string
+
+func (s skip) Error() string { return string(s) }
+
+// The checks.
+const (
+	describes   = "describes itself"
+	accepts     = "accepts its example"
+	agesRise    = "ages rise"
+	inRange     = "probabilities and numbers are in range"
+	repeats     = "same seed, same answer"
+	anyBatch    = "batch size and order do not matter"
+	meetsRates  = "courses agree with the rates"
+	keepsMemory = "forgets what it says it does"
+	refuses     = "bad parameters are refused"
+)
+
+// A check tries one thing on a module.
+type check struct {
+	name  string
+	kinds []schema.Kind
+	run   func(*trial) error
+}
+
+var checks = []check{
+	{accepts, schema.Kinds, (*trial).accepts},
+	{agesRise, []schema.Kind{schema.NaturalHistory}, (*trial).agesRise},
+	{inRange, schema.Kinds, (*trial).inRange},
+	{repeats, schema.Kinds, (*trial).repeats},
+	{anyBatch, []schema.Kind{schema.NaturalHistory, schema.Test, schema.Cost, schema.Outcome}, (*trial).anyBatch},
+	{meetsRates, []schema.Kind{schema.NaturalHistory}, (*trial).meetsRates},
+	{keepsMemory, []schema.Kind{schema.Test}, (*trial).keepsMemory},
+	{refuses, schema.Kinds, (*trial).refuses},
+}
+
+// Run checks the plugin at a path, and reports each result as it comes. It
+// returns an error only if there is no such executable, or ctx ends.
+func Run(ctx context.Context, path string, options host.Options, report func(Result)) error {
+	if problem, _ := table.Check(path); problem != "" {
+		return diag.New(problem, "give the path of a plugin's executable, as ./sojourn-NAME")
+	}
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return err
+	}
+	name, named := host.NameOf(path)
+	options.Executables = map[string]string{name: path}
+	t := &trial{ctx: ctx, options: options, name: name}
+	t.restart()
+	defer func() { t.host.Close() }()
+
+	description, err := t.host.Plugin(name).Describe(ctx)
+	if err != nil {
+		report(Result{Module: "plugin", Check: describes, Err: err})
+		return ctx.Err()
+	}
+	report(Result{Module: "plugin", Check: describes, Err: documented(description, name, named)})
+	t.description = description
+	for _, m := range description.Modules {
+		t.module = m
+		for _, c := range checks {
+			if !slices.Contains(c.kinds, m.Kind) {
+				continue
+			}
+			r := Result{Module: strings.TrimSpace(m.Kind.Words() + " " + m.Method), Check: c.name, Err: c.run(t)}
+			if ctx.Err() != nil {
+				return ctx.Err()
+			} else if reason, skipped := errors.AsType[skip](r.Err); skipped {
+				r.Err, r.Skipped = nil, string(reason)
+			}
+			if report(r); r.Err != nil {
+				t.restart() // the host may have given the plugin up
+			}
+			if c.name == accepts && (r.Err != nil || r.Skipped != "") {
+				break
+			}
+		}
+	}
+	return nil
+}
+
+func documented(p *schema.Plugin, fileName string, named bool) error {
+	if !named || fileName != p.Name {
+		return fmt.Errorf("it calls itself %s, so its executable must be named sojourn-%[1]s", p.Name)
+	}
+	var bare []string
+	var visit func(path string, params []schema.Param)
+	visit = func(path string, params []schema.Param) {
+		for _, param := range params {
+			if param.Meaning == "" {
+				bare = append(bare, path+param.Name)
+			}
+			inner := &param
+			for inner.Item != nil {
+				inner = inner.Item
+			}
+			visit(path+param.Name+".", inner.Fields)
+		}
+	}
+	for _, m := range p.Modules {
+		visit("", m.Params)
+	}
+	if bare != nil {
+		return errors.New("it does not say what these parameters mean: " + diag.Some(bare))
+	}
+	return nil
+}

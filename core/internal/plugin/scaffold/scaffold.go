@@ -1,0 +1,125 @@
+// Package scaffold writes a new plugin that works as it is.
+package scaffold
+
+import (
+	"bytes"
+	"embed"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"strconv"
+	"strings"
+	"testing/fstest"
+	"text/template"
+
+	"github.com/sojourn/sojourn/core/internal/shipped"
+	"github.com/sojourn/sojourn/internal/diag"
+	"github.com/sojourn/sojourn/internal/schema"
+)
+
+//go:embed templates
+var templates embed.FS
+
+// The languages.
+const (
+	Go     = "go"
+	Python = "python"
+)
+
+const modulePath = "github.com/sojourn/sojourn"
+
+// A Plugin is what to write.
+type Plugin struct {
+	Name     string
+	Kind     schema.Kind
+	Language string
+	// SDK is a checkout of Sojourn to build against, or "" for the published one.
+	SDK string
+
+	// Requires has the checkout's own requirements, and Interpreter the Python to run.
+	Requires, Interpreter string
+}
+
+// Write writes the plugin into a folder, and returns the commands that try it there.
+func (p Plugin) Write(dir string) ([]string, error) {
+	if !schema.ValidName(p.Name) {
+		return nil, diag.New(diag.Quote(p.Name)+" cannot name a plugin", "start with a letter, and use lower-case letters, digits, - and _")
+	}
+	files := fstest.MapFS{}
+	if p.SDK != "" {
+		if err := p.useCheckout(files); err != nil {
+			return nil, err
+		}
+	}
+	names := map[string]string{"README.md": "README.md", "scenario.yaml": "scenario.yaml"}
+	if p.Language == Go {
+		names["main.go"], names["main_test.go"], names["go.mod"] = "go/"+string(p.Kind), "go/test_file", "go/module"
+	} else {
+		p.Interpreter = findPython()
+		names["sojourn-"+p.Name], names["test_plugin.py"] = "python/"+string(p.Kind), "python/test_file"
+		if runtime.GOOS == "windows" {
+			files["sojourn-"+p.Name+".cmd"] = &fstest.MapFile{Data: []byte("@python \"%~dpn0\"\r\n")}
+		}
+	}
+	for name, source := range names {
+		t, err := template.New(filepath.Base(source)+".tmpl").Funcs(template.FuncMap{"quote": strconv.Quote}).
+			ParseFS(templates, "templates/"+source+".tmpl", "templates/python/head.tmpl")
+		if err != nil {
+			return nil, err
+		}
+		var text bytes.Buffer
+		if err := t.Execute(&text, p); err != nil {
+			return nil, err
+		}
+		if files[name] = (&fstest.MapFile{Data: text.Bytes()}); name == "sojourn-"+p.Name {
+			files[name].Mode = 0o755
+		}
+	}
+	return p.Commands(), shipped.CopyFS(dir, files)
+}
+
+// Commands returns those that build, test and run the plugin from its folder.
+func (p Plugin) Commands() []string {
+	var commands []string
+	switch {
+	case p.Language == Go && p.SDK == "":
+		commands = []string{"go mod tidy", "go build"}
+	case p.Language == Go:
+		commands = []string{"go build"}
+	}
+	return append(commands, "sojourn plugin test ./sojourn-"+p.Name, "SOJOURN_PLUGIN_PATH=. sojourn run scenario.yaml")
+}
+
+// PythonPath returns where the checkout has the Python package.
+func (p Plugin) PythonPath() string { return filepath.Join(p.SDK, "sdk", "python") }
+
+var requireBlock = regexp.MustCompile(`(?ms)^require \(.*?^\)`)
+
+// useCheckout takes over a checkout's requirements, so that the plugin builds at once.
+func (p *Plugin) useCheckout(files fstest.MapFS) (err error) {
+	if p.SDK, err = filepath.Abs(p.SDK); err != nil {
+		return err
+	}
+	module, _ := os.ReadFile(filepath.Join(p.SDK, "go.mod"))
+	if !strings.Contains(string(module), "module "+modulePath) {
+		return diag.New("--sdk: "+p.SDK+" is not a checkout of Sojourn", "name the folder that has its go.mod")
+	}
+	if p.Language == Go {
+		p.Requires, files["go.sum"] = strings.Join(requireBlock.FindAllString(string(module), -1), "\n\n"), &fstest.MapFile{}
+		files["go.sum"].Data, err = os.ReadFile(filepath.Join(p.SDK, "go.sum"))
+	}
+	return err
+}
+
+// findPython returns the first python3 on PATH that has what the helper package needs.
+func findPython() string {
+	for _, dir := range filepath.SplitList(os.Getenv("PATH")) {
+		path := filepath.Join(dir, "python3")
+		if filepath.IsAbs(dir) && !strings.Contains(path, " ") && exec.Command(path, "-c", "import grpc, numpy, google.protobuf").Run() == nil {
+			return path
+		}
+	}
+	return "/usr/bin/env python3"
+}
