@@ -13,8 +13,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-func TestBasisAgreesWithR(t *testing.T) {
-	file, err := os.Open("testdata/ns_basis.csv.gz")
+func readGzippedCSV(t *testing.T, path string) [][]string {
+	t.Helper()
+	file, err := os.Open(path)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -24,26 +25,40 @@ func TestBasisAgreesWithR(t *testing.T) {
 		t.Fatal(err)
 	}
 	rows, err := csv.NewReader(text).ReadAll()
-	if err != nil || len(rows) < 1900 {
-		t.Fatal(len(rows), err)
+	if err != nil {
+		t.Fatal(err)
 	}
-	numbers := func(cells []string) (values []float64) {
-		for _, cell := range cells {
-			v, err := strconv.ParseFloat(cell, 64)
-			if err != nil {
-				t.Fatal(err)
-			}
-			values = append(values, v)
-		}
-		return values
+	return rows
+}
+
+func parseNumber(t *testing.T, cell string) float64 {
+	t.Helper()
+	v, err := strconv.ParseFloat(cell, 64)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return v
+}
+
+func TestBasisAgreesWithR(t *testing.T) {
+	rows := readGzippedCSV(t, "testdata/ns_basis.csv.gz")
+	if len(rows) < 1900 {
+		t.Fatalf("there are only %d rows", len(rows))
 	}
 	for _, row := range rows[1:] {
-		v := numbers(row[2:]) // lower, upper, x, column, value
-		s, err := New(numbers(strings.Fields(row[1])), v[0], v[1])
+		var inner []float64
+		for _, cell := range strings.Fields(row[1]) {
+			inner = append(inner, parseNumber(t, cell))
+		}
+		s, err := New(inner, parseNumber(t, row[2]), parseNumber(t, row[3]))
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := s.At(v[2])[int(v[3])-1]; !(math.Abs(got-v[4]) <= 1e-9) {
+
+		x := parseNumber(t, row[4])
+		column := int(parseNumber(t, row[5])) - 1
+		want := parseNumber(t, row[6])
+		if got := s.At(x)[column]; !(math.Abs(got-want) <= 1e-9) {
 			t.Errorf("%v: got %v", row, got)
 		}
 	}
@@ -65,6 +80,14 @@ func TestQuantiles(t *testing.T) {
 	}
 	if got := Quantiles([]float64{0, 0, 0, 0, 1, 1, 1, 1, 2}, 4, 0, 2); !slices.Equal(got, []float64{1}) {
 		t.Errorf("with ties: %v", got)
+	}
+}
+
+func TestAQuantileOnTheBoundaryIsNoKnotDespiteRounding(t *testing.T) {
+	// The quantile 0.7 of these 91 values is the first 1, but 0.7 × 90 rounds to just below 63.
+	values := slices.Concat(make([]float64, 63), slices.Repeat([]float64{1}, 28))
+	if got := Quantiles(values, 10, 0, 1); len(got) > 0 {
+		t.Error(got)
 	}
 }
 
