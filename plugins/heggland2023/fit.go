@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -18,11 +17,11 @@ import (
 type fitParams struct {
 	Registry registryTable `json:"registry" doc:"Cases and person-years by county, year and age. A term is left out if its column is."`
 	Rollout  *rolloutTable `json:"rollout" doc:"When each county began to screen. The screening shares are then derived from it."`
-	lateParams
+	exclusionParams
 	FitAges  *ageRange     `json:"fit_ages" doc:"The ages to fit. Left out, all of the registry's."`
 	Exposure string        `json:"exposure" choices:"approximate,mixture" default:"approximate" doc:"How shares of person-time enter: on the log scale, as in the paper, or as an exact mixture of rates."`
 	Splines  splinesParams `json:"splines,omitempty" doc:"The knots of the natural cubic splines."`
-	excessParams
+	projectionParams
 }
 
 // A fit is the analysis of a registry.
@@ -30,101 +29,120 @@ type fit struct {
 	*registry
 	design   *design
 	exposure string
-	// course is nil if the registry cannot give an excess incidence.
-	course *course
+	// projection is nil if the registry cannot give an excess incidence.
+	projection *projection
 }
 
 func newFit(p fitParams, _ model.Setting) (model.Analysis, error) {
 	if err := p.programme().check(); err != nil {
 		return nil, err
 	}
+	r, err := p.prepareRegistry()
+	if err != nil {
+		return nil, err
+	}
+	spec, err := r.specify(p.Splines, p.programme())
+	if err != nil {
+		return nil, err
+	}
+
+	f := &fit{registry: r, design: newDesign(spec), exposure: p.Exposure}
+	if !r.hasScreening() {
+		r.note("The registry has no screening shares, so this is a plain age-period-cohort fit, without excess incidence.")
+		return f, nil
+	}
+	ages, years := r.extent()
+	f.projection, err = p.modelProjection(r.hasShare, ages, years, &r.warnings)
+	if err != nil {
+		return nil, err
+	}
+	if f.projection != nil && !r.hasSingleAges() {
+		r.note("Age groups blur the first years after screening, which tends to lower the non-progressive share.")
+	}
+	return f, nil
+}
+
+func (f *fit) Warnings() []string { return f.warnings }
+
+// prepareRegistry returns the cells to fit, with their screening shares.
+func (p *fitParams) prepareRegistry() (*registry, error) {
 	r, err := readRegistry(&p.Registry)
 	if err != nil {
 		return nil, err
 	}
-	if findings.Synthetic(&p.Registry.Table) {
-		r.notes = append(r.notes, syntheticNote)
-	}
-	if ages := p.FitAges; ages != nil {
-		all := r.extent(ageOf)
-		r.leaveOut("they are outside fit_ages", func(c *cell) bool { return c.age.from < float64(ages.From) || c.age.until > float64(ages.To+1) })
-		if len(r.cells) == 0 {
-			return nil, model.Mistake("fit_ages", "no row lies within these ages", fmt.Sprintf("the registry has ages %v", all))
+	if p.FitAges != nil {
+		if err := r.restrictAges(p.FitAges.span()); err != nil {
+			return nil, err
 		}
 	}
-	if err := p.settleScreening(r); err != nil {
+	if err := p.reconcileScreening(r); err != nil {
 		return nil, err
 	}
+
 	r.orderCounties()
-	f := &fit{registry: r, exposure: p.Exposure}
-	if err := r.checkLevels(); err != nil {
+	r.dropEmptyStates()
+	if err := r.checkCases(); err != nil {
 		return nil, err
 	}
-	if f.design, err = r.design(p); err != nil {
-		return nil, err
-	}
-	if !r.screened() {
-		r.notes = append(r.notes, "The registry has no screening shares, so this is a plain age-period-cohort fit, without excess incidence.")
-		return f, nil
-	}
-	f.course, err = p.course(r.hasShare, r.extent(ageOf), r.extent(yearOf), &r.warnings)
-	if f.course != nil && !r.singleAges() {
-		r.notes = append(r.notes, "Age groups blur the first years after screening, which tends to lower the non-progressive share.")
-	}
-	return f, err
+	return r, nil
 }
 
-// settleScreening makes the shares and the programme agree: from a roll-out it
+// restrictAges keeps the cells that lie wholly within some ages.
+func (r *registry) restrictAges(ages span) error {
+	all, _ := r.extent()
+	r.leaveOut("they are outside fit_ages", func(c *cell) bool {
+		return c.age.from < ages.from || c.age.until > ages.until
+	})
+	if len(r.cells) == 0 {
+		return model.Mistake("fit_ages", "no row lies within these ages", fmt.Sprintf("the registry has ages %v", all))
+	}
+	return nil
+}
+
+// reconcileScreening makes the shares and the programme agree. From a roll-out it
 // derives both, and without one it checks the registry's own shares.
-func (p *fitParams) settleScreening(r *registry) error {
+func (p *fitParams) reconcileScreening(r *registry) error {
 	if p.Rollout == nil {
 		if p.ExcludeAbove != nil {
-			return model.Mistake("exclude_first_invited_above", "the exclusion needs the dates of the roll-out", "give `rollout`, or remove the rows yourself")
+			return model.Mistake("exclude_first_invited_above",
+				"the exclusion needs the dates of the roll-out",
+				"give `rollout`, or remove the rows yourself")
 		}
 		r.checkScreenedAges(p.programme())
 		return nil
 	}
-	schedules, err := p.Rollout.schedules(r, p.programme(), p.lateParams)
+
+	schedules, err := p.Rollout.schedules(r, p.programme(), p.exclusionParams)
 	if err != nil {
 		return err
 	}
-	if err := p.adopt(schedules, &r.warnings); err != nil {
+	if err := p.fillFromRollout(schedules, &r.warnings); err != nil {
 		return err
 	}
 	return r.deriveShares(schedules)
 }
 
-func (r *registry) singleAges() bool {
-	for i := range r.cells {
-		if age := r.cells[i].age; age.until-age.from > 1 {
-			return false
+// dropEmptyStates leaves out the terms of the states that have no person-time.
+func (r *registry) dropEmptyStates() {
+	for s, column := range shareColumns {
+		occurs := func(c cell) bool { return c.shares[s] > 0 }
+		if r.hasShare[s] && !slices.ContainsFunc(r.cells, occurs) {
+			r.hasShare[s] = false
+			r.warnings.add("%s is 0 in every row, so its terms are left out", column)
 		}
 	}
-	return true
 }
 
-func (f *fit) Warnings() []string { return f.warnings }
-
-// checkLevels finds the counties and states that can have no estimate.
-func (r *registry) checkLevels() error {
+// checkCases refuses a registry, or a county, that has no cases and so no finite log rate.
+func (r *registry) checkCases() error {
 	cases := make([]float64, max(1, len(r.counties)))
-	var occurs [unscreened]bool
 	for i := range r.cells {
-		c := &r.cells[i]
-		cases[c.county] += c.cases
-		for s, share := range c.shares {
-			occurs[s] = occurs[s] || share > 0
-		}
-	}
-	for s, column := range shareColumns {
-		if r.hasShare[s] && !occurs[s] {
-			r.hasShare[s] = false
-			r.warnings = append(r.warnings, column+" is 0 in every row, so its terms are left out")
-		}
+		cases[r.cells[i].county] += r.cells[i].cases
 	}
 	if slices.Max(cases) == 0 {
 		return model.Mistake("registry", "there are no cases", "check the column `cases`")
 	}
+
 	var empty []string
 	for county, name := range r.counties {
 		if cases[county] == 0 {
@@ -132,160 +150,127 @@ func (r *registry) checkLevels() error {
 		}
 	}
 	if empty != nil {
-		return model.Mistake("registry", "separation: there are no cases in county "+findings.List(empty)+", so its effect has no finite estimate",
+		return model.Mistake("registry",
+			"separation: there are no cases in county "+findings.List(empty)+", so its effect has no finite estimate",
 			"merge it with a neighbour, or remove its rows")
 	}
 	return nil
 }
 
-func (r *registry) design(p fitParams) (*design, error) {
-	f := form{hasShare: r.hasShare, hasHT: r.hasHT}
+// specify returns the terms of the paper's model that the registry can support.
+func (r *registry) specify(given splinesParams, p programme) (specification, error) {
+	spec := specification{hasShare: r.hasShare, hasHT: r.hasHT}
 	if len(r.counties) > 1 {
-		f.counties = r.counties
+		spec.counties = r.counties
 	}
-	manyYears := slices.ContainsFunc(r.cells, func(c cell) bool { return c.year != r.cells[0].year })
-	if !manyYears {
-		r.warnings = append(r.warnings, "the registry has one period, in which cohort cannot be told from age, so both cohort and period are left out")
+	manyPeriods := slices.ContainsFunc(r.cells, func(c cell) bool { return c.year != r.cells[0].year })
+	if !manyPeriods {
+		r.warnings.add("the registry has one period, in which cohort cannot be told from age, " +
+			"so both cohort and period are left out")
+	}
+
+	applies := [splineCount]bool{
+		ageSpline:         true,
+		cohortSpline:      manyPeriods,
+		periodSpline:      manyPeriods,
+		laterRoundsSpline: r.hasShare[laterRounds],
+		timeSpline:        r.hasShare[afterScreening] && r.hasTime,
 	}
 	var problems model.Problems
-	for which, applies := range [splineCount]bool{true, manyYears, manyYears, r.hasShare[laterRounds], r.hasShare[afterScreening] && r.hasTime} {
-		if !applies {
+	for term := range splineCount {
+		if !applies[term] {
 			continue
 		}
-		var err error
-		f.splines[which], err = r.spline(which, p.Splines.given(which), p.programme())
-		more, _ := errors.AsType[model.Problems](err)
-		problems = append(problems, more...)
-	}
-	if r.hasShare[afterScreening] && !r.hasTime {
-		r.warnings = append(r.warnings, "the registry has no "+timeColumn+", so the deficit after screening is taken as constant")
-	}
-	f.linearAge = f.counties != nil && f.splines[ageSpline] != nil
-	return newDesign(f), problems.Err()
-}
-
-// regress fits the model, starting from the crude rate everywhere. The mixture
-// starts from the approximation.
-func (f *fit) regress(ctx context.Context, progress model.Progress) (*glm.Fit, error) {
-	f.groupCells()
-	d, exposure := f.design, approximate
-	offsets := make([]float64, len(f.cells))
-	var cases, personYears float64
-	for i := range f.cells {
-		c := &f.cells[i]
-		offsets[i], cases, personYears = math.Log(c.personYears), cases+c.cases, personYears+c.personYears
-	}
-	m := glm.Model{Family: glm.Poisson, Names: d.names, Rows: len(f.cells), Start: make([]float64, len(d.names))}
-	levels := m.Start[:1]
-	if d.counties != nil {
-		levels = m.Start[d.countyColumn:]
-	}
-	floats.AddConst(math.Log(cases/personYears), levels)
-	m.Row = func(i int, r *glm.Row) {
-		if i%(1<<14) == 0 {
-			progress(0, 1)
+		s, err := r.newSpline(term, given.given(term), p)
+		if mistakes, ok := errors.AsType[model.Problems](err); ok {
+			problems = append(problems, mistakes...)
 		}
-		r.Offset = offsets[i]
-		d.row(&f.cells[i], exposure, r)
+		spec.splines[term] = s
 	}
-	fitted, err := m.Fit(ctx)
-	if err != nil && !glm.IsSeparation(err) {
-		m.Start = nil // each cell's own count is a slower start, but a safer one
-		fitted, err = m.Fit(ctx)
-	}
-	if err != nil || f.exposure == approximate {
-		return fitted, err
-	}
-	exposure, m.Start = mixture, fitted.Coefficients
-	return m.Fit(ctx)
-}
 
-// groupCells puts the cells of each year and age together.
-func (r *registry) groupCells() {
-	// A key is the year, the age and then the cell's place.
-	const placeBits = 32
-	keys := make([]uint64, len(r.cells))
-	for i := range r.cells {
-		keys[i] = (uint64(r.cells[i].year.from)<<8|uint64(r.cells[i].age.from))<<placeBits | uint64(i)
+	if r.hasShare[afterScreening] && !r.hasTime {
+		r.warnings.add("the registry has no %s, so the deficit after screening is taken as constant", timeColumn)
 	}
-	slices.Sort(keys)
-	grouped := make([]cell, len(keys))
-	for i, key := range keys {
-		grouped[i] = r.cells[uint32(key)]
-	}
-	r.cells = grouped
+	spec.linearAge = spec.counties != nil && spec.splines[ageSpline] != nil
+	return spec, problems.Err()
 }
 
 func (f *fit) Run(ctx context.Context, progress model.Progress) (*model.Findings, error) {
 	fitted, err := f.regress(ctx, progress)
 	if failure, ok := errors.AsType[*glm.Failure](err); ok {
-		return nil, model.Mistake("registry", failure.Error(), "these terms have too few cases: give their splines fewer knots, narrow fit_ages, or remove their columns")
-	} else if err != nil {
+		return nil, model.Mistake("registry", failure.Error(),
+			"these terms have too few cases: give their splines fewer knots, narrow fit_ages, or remove their columns")
+	}
+	if err != nil {
 		return nil, err
 	}
+
 	out := &model.Findings{Notes: f.notes}
-	if lost := f.reportAliased(fitted, out); f.course != nil && lost {
-		out.Warnings = append(out.Warnings, "there is no excess incidence, as an effect of screening cannot be told from the other terms")
-	} else if f.course != nil {
-		m := rates{f.design, fitted.Coefficients, fitted.Covariance, f.countyWeights()}
-		if !m.report(f.course, out) {
-			out.Warnings = append(out.Warnings, "there is no excess incidence, as "+absurdRates+"; keep cohort, year and ht near the data")
-		}
+	f.reportAliased(fitted, out)
+	if f.projection != nil {
+		f.reportExcess(fitted, out)
 	}
-	if f.reportFit(fitted, out); slices.Contains(f.notes, syntheticNote) {
+	f.reportFit(fitted, out)
+	if f.synthetic {
 		findings.Mark(out, "synthetic", syntheticNote)
 	}
 	return out, nil
 }
 
-// reportAliased names the terms without an estimate, and reports whether the
-// effect of a whole state is among them.
-func (f *fit) reportAliased(fitted *glm.Fit, out *model.Findings) (lost bool) {
-	d := f.design
-	var usual, unusual []string
-	for column, name := range d.names {
-		lastOfPeriod := d.splines[periodSpline] != nil && column == d.splineColumn[periodSpline]+d.splines[periodSpline].Columns()-1
-		switch {
-		case !fitted.Aliased[column]:
-		case lastOfPeriod:
-			usual = append(usual, name+" (age is year less cohort)")
-		case d.counties != nil && column == len(d.names)-1:
-			usual = append(usual, name+" (the other terms hold the intercept)")
-		default:
-			unusual, lost = append(unusual, name), lost || slices.Contains(shareColumns[:], name)
-		}
+// regress fits the Poisson regression. The mixture starts from the fit of the approximation.
+func (f *fit) regress(ctx context.Context, progress model.Progress) (*glm.Fit, error) {
+	f.groupByYearAndAge()
+
+	m := f.poissonModel(approximate, progress)
+	m.Start = f.crudeStart()
+	fitted, err := m.Fit(ctx)
+	if err != nil && !glm.IsSeparation(err) {
+		m.Start = nil // each cell's own count is a slower start, but a safer one
+		fitted, err = m.Fit(ctx)
 	}
-	if usual != nil {
-		out.Notes = append(out.Notes, "Aliased, and so without an estimate, as in R: "+strings.Join(usual, " and ")+".")
+	if err != nil {
+		return nil, err
 	}
-	if unusual != nil {
-		out.Warnings = append(out.Warnings, "earlier terms determine these, which are aliased and have no estimate: "+findings.List(unusual))
+	if f.exposure == approximate {
+		return fitted, nil
 	}
-	return lost
+
+	m = f.poissonModel(mixture, progress)
+	m.Start = fitted.Coefficients
+	return m.Fit(ctx)
 }
 
-// countyWeights returns each county's share of the person-years in the
-// registry's year that is nearest to the course's.
-func (f *fit) countyWeights() []float64 {
-	if f.design.counties == nil {
-		return nil
-	}
-	weights := make([]float64, len(f.counties))
-	nearest, total := model.Certain, 0.0
+// poissonModel returns the regression of cases on the design, with log person-years as the offset.
+func (f *fit) poissonModel(exposure string, progress model.Progress) *glm.Model {
+	offsets := make([]float64, len(f.cells))
 	for i := range f.cells {
-		c := &f.cells[i]
-		distance := max(0, c.year.from-f.course.year, f.course.year+1-c.year.until)
-		if distance < nearest {
-			nearest, total = distance, 0
-			clear(weights)
-		}
-		if distance == nearest {
-			weights[c.county] += c.personYears
-			total += c.personYears
-		}
+		offsets[i] = math.Log(f.cells[i].personYears)
 	}
-	for county := range weights {
-		weights[county] /= total
+
+	const rowsBetweenReports = 1 << 14
+	row := func(i int, r *glm.Row) {
+		if i%rowsBetweenReports == 0 {
+			progress(0, 1) // the number of iterations is not known, so this only shows that work goes on
+		}
+		r.Offset = offsets[i]
+		f.design.fillRow(&f.cells[i], exposure, r)
 	}
-	return weights
+	return &glm.Model{Family: glm.Poisson, Names: f.design.names, Rows: len(f.cells), Row: row}
+}
+
+// crudeStart returns the coefficients that give every cell the registry's crude rate.
+func (f *fit) crudeStart() []float64 {
+	var cases, personYears float64
+	for i := range f.cells {
+		cases += f.cells[i].cases
+		personYears += f.cells[i].personYears
+	}
+
+	start := make([]float64, len(f.design.names))
+	intercepts := start[:1]
+	if f.design.counties != nil {
+		intercepts = start[f.design.countyColumn:]
+	}
+	floats.AddConst(math.Log(cases/personYears), intercepts)
+	return start
 }

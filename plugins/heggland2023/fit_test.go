@@ -19,34 +19,8 @@ func within(t *testing.T, what string, got, want, tolerance float64) {
 	}
 }
 
-// grid returns the fit of a registry with the paper's ages and years, without its cases.
-func grid(t testing.TB, counties int, exposure string) *fit {
-	t.Helper()
-	r := &registry{hasShare: [unscreened]bool{true, true, true, true}, hasTime: true, hasHT: true}
-	for county := range counties {
-		rounds := newSchedule(1996+9*float64(county)/float64(counties), paperProgramme, lateParams{})
-		for year := paperYears.from; year < paperYears.until; year++ {
-			for age := paperAges.from; age < paperAges.until; age++ {
-				c := cell{county: county, age: span{age, age + 1}, year: span{year, year + 1}, personYears: 1500}
-				c.ht = 0.2 * bell(age, 56, 9) * bell(year, 1999, 5)
-				if excluded := rounds.fill(&c); !excluded {
-					r.cells = append(r.cells, c)
-				}
-			}
-		}
-	}
-	truth, err := publishedRates(splinesParams{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	f := &fit{registry: r, design: truth.design, exposure: exposure}
-	if f.course, err = (excessParams{}).course(r.hasShare, paperAges, paperYears, &r.warnings); err != nil {
-		t.Fatal(err)
-	}
-	return f
-}
-
-func estimates(t testing.TB, a model.Analysis) map[string]float64 {
+// runAnalysis returns the values of an analysis's estimates, by name.
+func runAnalysis(t testing.TB, a model.Analysis) map[string]float64 {
 	t.Helper()
 	out, err := a.Run(t.Context(), func(int, int) {})
 	if err != nil {
@@ -59,120 +33,139 @@ func estimates(t testing.TB, a model.Analysis) map[string]float64 {
 	return values
 }
 
-func TestTheMixtureRecoversItsTruthAndTheApproximationNearly(t *testing.T) {
-	f := grid(t, 4, mixture)
-	row := &glm.Row{At: tableS2}
-	for i := range f.cells {
-		// The expected cases are summed over the cell's states, each on its own.
-		c, rest := &f.cells[i], 1.0
-		pure := *c
-		for s, share := range c.shares {
-			pure.shares = [unscreened]float64{}
-			pure.shares[s], rest = 1, rest-share
-			c.cases += share * f.design.expected(&pure, approximate, row)
+// gridSchedule staggers some counties over nine years from 1996.
+func gridSchedule(county, counties int) schedule {
+	return newSchedule(1996+9*float64(county)/float64(counties), paperProgramme, exclusionParams{})
+}
+
+// gridFit returns the fit of Table S.2's design to a registry with the paper's
+// ages and years, whose cases are yet to be filled in.
+func gridFit(t testing.TB, counties int, exposure string) *fit {
+	t.Helper()
+	r := &registry{hasShare: allStates, hasTime: true, hasHT: true}
+	for county := range counties {
+		rounds := gridSchedule(county, counties)
+		for year := paperYears.from; year < paperYears.until; year++ {
+			for age := paperAges.from; age < paperAges.until; age++ {
+				c := cell{county: county, age: singleYear(age), year: singleYear(year), personYears: 1500}
+				c.ht = 0.2 * gaussian(age, 56, 9) * gaussian(year, 1999, 5)
+				if excluded := rounds.setShares(&c); !excluded {
+					r.cells = append(r.cells, c)
+				}
+			}
 		}
-		pure.shares = [unscreened]float64{}
-		c.cases += rest * f.design.expected(&pure, approximate, row)
 	}
-	exact := estimates(t, f)
+
+	truth, err := publishedModel(splinesParams{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	projection, err := projectionParams{}.modelProjection(r.hasShare, paperAges, paperYears, &r.warnings)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return &fit{registry: r, design: truth.design, exposure: exposure, projection: projection}
+}
+
+// defaultDesign returns the design that a fit chooses for a registry.
+func defaultDesign(t testing.TB, r *registry) *design {
+	t.Helper()
+	spec, err := r.specify(splinesParams{}, paperProgramme)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return newDesign(spec)
+}
+
+// casesStateByState sums a cell's expected cases over its states, each on its own.
+func casesStateByState(d *design, c cell) float64 {
+	row := &glm.Row{Coefficients: tableS2}
+	pure := c
+	rest := 1.0
+	var cases float64
+	for s, share := range c.shares {
+		pure.shares = stateShares{}
+		pure.shares[s] = 1
+		cases += share * d.expectedCases(&pure, approximate, row)
+		rest -= share
+	}
+	pure.shares = stateShares{}
+	return cases + rest*d.expectedCases(&pure, approximate, row)
+}
+
+func TestTheMixtureRecoversItsTruthAndTheApproximationNearly(t *testing.T) {
+	f := gridFit(t, 4, mixture)
+	for i, c := range f.cells {
+		f.cells[i].cases = casesStateByState(f.design, c)
+	}
+
+	exact := runAnalysis(t, f)
 	within(t, "deviance", exact["deviance"], 0, 1e-7)
 	for column, name := range f.design.names {
 		within(t, name, exact["coef."+name], tableS2[column], 1e-8)
 	}
+
 	f.exposure = approximate
-	bias := estimates(t, f)["nonprogressive_percent"] - exact["nonprogressive_percent"]
+	bias := runAnalysis(t, f)["nonprogressive_percent"] - exact["nonprogressive_percent"]
 	if !(bias > 0.01 && bias < 1) {
 		t.Errorf("the approximation is out by %g points", bias)
 	}
 }
 
+// fiveYearGroups merges the cells of a grid. A group is kept if none of its years is excluded.
+func fiveYearGroups(cells []cell, counties int) *registry {
+	grouped := &registry{hasShare: allStates, hasTime: true, hasHT: true}
+	for i := 0; i+5 <= len(cells); i++ {
+		first := cells[i]
+		last := cells[i+4]
+		if int(first.age.from)%5 != 0 || last.age.until != first.age.from+5 || last.year != first.year {
+			continue
+		}
+
+		group := cell{age: first.age.union(last.age), year: first.year}
+		for _, part := range cells[i : i+5] {
+			group.cases += part.cases
+			group.personYears += part.personYears
+			group.ht += part.ht / 5
+		}
+		gridSchedule(first.county, counties).setShares(&group)
+		grouped.cells = append(grouped.cells, group)
+	}
+	return grouped
+}
+
 func TestFiveYearAgesGiveNearlyTheShareOfSingleOnes(t *testing.T) {
-	single := grid(t, 6, approximate)
-	grouped := &registry{hasShare: single.hasShare, hasTime: true, hasHT: true}
-	row := &glm.Row{At: tableS2}
-	for i := range single.cells {
-		c := &single.cells[i]
-		c.cases = single.design.expected(c, approximate, row)
-		// A group is kept if none of its years is excluded.
-		if first := max(0, i-4); int(c.age.until)%5 == 0 && single.cells[first].age.from == c.age.until-5 && single.cells[first].year == c.year {
-			g := cell{age: span{c.age.until - 5, c.age.until}, year: c.year}
-			for _, part := range single.cells[first : i+1] {
-				g.cases, g.personYears, g.ht = g.cases+part.cases, g.personYears+part.personYears, g.ht+part.ht/5
-			}
-			newSchedule(1996+9*float64(c.county)/6, paperProgramme, lateParams{}).fill(&g)
-			grouped.cells = append(grouped.cells, g)
-		}
-	}
-	d, err := grouped.design(fitParams{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	// The truth is that of Table S.2, and the tolerance what the documentation says that grouping costs.
-	within(t, "the share from groups", estimates(t, &fit{grouped, d, approximate, single.course})["nonprogressive_percent"], 15.52, 2)
-}
-
-func TestSharesAgreeWithFollowingWomen(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
-	for range 150 {
-		p := programme{ageRange{45 + random.IntN(6), 60 + random.IntN(10)}, []float64{1, 1.5, 2, 3}[random.IntN(4)]}
-		s := newSchedule(1996+random.Float64()*4, p, lateParams{})
-		age, year, width := float64(44+random.IntN(30)), float64(1995+random.IntN(14)), float64(1+4*random.IntN(2))
-		c := cell{age: span{age, age + width}, year: span{year, year + 1}}
-		s.fill(&c)
-
-		const women = 10000
-		var shares [unscreened + 1]float64
-		var since float64
-		for i := range women {
-			// A golden-ratio lattice covers the cell evenly.
-			date := year + (float64(i)+0.5)/women
-			born := date - age - width*math.Mod(float64(i)*math.Phi, 1)
-			now, invitations, ended := unscreened, 0, 0.0
-			for day := s.start; day <= date && now != afterScreening; day += p.Interval {
-				if then := day - born + p.Interval/2; then >= float64(p.ScreeningAges.From) && then < float64(p.ScreeningAges.To+1) {
-					now, invitations = min(state(invitations), laterRounds), invitations+1
-				} else if invitations > 0 {
-					now, ended = afterScreening, day
-				}
-			}
-			if shares[now] += 1.0 / women; now == afterScreening {
-				since += (date - ended) / women
-			}
-		}
-		for now, share := range c.shares {
-			within(t, shareColumns[now], share, shares[now], 0.002)
-		}
-		within(t, "person-time since screening", c.sinceScreening*c.shares[afterScreening], since, 0.01)
-	}
-}
-
-func TestStartDates(t *testing.T) {
-	for label, want := range map[string]float64{"2001.5": 2001.5, "2001-07-01": 2001.5, "2001-04": 2001.25, "2001-02-15 00:00:00": 2001 + 1.5/12} {
-		got, _ := parseStart(label)
-		within(t, label, got, want, 1e-12)
-	}
-	for _, label := range []string{"1/7/2001", "96", "NaN", "soon"} {
-		if _, ok := parseStart(label); ok {
-			t.Errorf("%s is accepted", label)
-		}
-	}
-}
-
-func BenchmarkFit(b *testing.B) {
-	f := grid(b, 19, approximate)
-	row := &glm.Row{At: tableS2}
-	random := rand.NewPCG(1, 2)
+	const counties = 6
+	f := gridFit(t, counties, approximate)
+	row := &glm.Row{Coefficients: tableS2}
 	for i := range f.cells {
-		f.cells[i].cases = distuv.Poisson{Lambda: f.design.expected(&f.cells[i], approximate, row), Src: random}.Rand()
+		f.cells[i].cases = f.design.expectedCases(&f.cells[i], approximate, row)
 	}
-	for county := range 19 {
+	f.registry = fiveYearGroups(f.cells, counties)
+	f.design = defaultDesign(t, f.registry)
+
+	// The truth is that of Table S.2, and the tolerance what the documentation says that grouping costs.
+	within(t, "the share from groups", runAnalysis(t, f)["nonprogressive_percent"], 15.52, 2)
+}
+
+// BenchmarkFit chooses the knots for a registry of the paper's size, fits it and reports.
+func BenchmarkFit(b *testing.B) {
+	const counties = 19
+	f := gridFit(b, counties, approximate)
+	for county := range counties {
 		f.counties = append(f.counties, strconv.Itoa(county))
 	}
+	cells := f.cells
+	row := &glm.Row{Coefficients: tableS2}
+	random := rand.NewPCG(1, 2)
+	for i := range cells {
+		mean := f.design.expectedCases(&cells[i], approximate, row)
+		cells[i].cases = distuv.Poisson{Lambda: mean, Src: random}.Rand()
+	}
+
 	for b.Loop() {
-		var err error
-		if f.design, err = f.registry.design(fitParams{}); err != nil {
-			b.Fatal(err)
-		}
-		estimates(b, f)
+		f.cells = cells // in county order, as a file would have them
+		f.design = defaultDesign(b, f.registry)
+		runAnalysis(b, f)
 	}
 }

@@ -2,15 +2,29 @@ package heggland2023
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 
 	"github.com/sojourn/sojourn/core/model"
-	"github.com/sojourn/sojourn/plugins/internal/findings"
 	"github.com/sojourn/sojourn/plugins/internal/spline"
 )
 
 const maxKnots = 50
+
+// The inner knots of Heggland et al. (2023).
+var (
+	paperAgeKnots  = []float64{50, 52, 54, 56, 60, 70, 80}
+	paperTimeKnots = []float64{1, 2, 5, 10, 13}
+)
+
+const (
+	// paperDF is the paper's degrees of freedom for cohort and for period.
+	paperDF = 3
+	// fallbackAgeDF is those for age, where the paper's knots do not suit the registry.
+	fallbackAgeDF = 6
+	// laterRoundsShift is how far the boundary knots of scr3_age lie above the first
+	// and last screening ages, in years. It gives the paper's 53 and 72.
+	laterRoundsShift = 3
+)
 
 type splineParams struct {
 	Knots    []float64 `json:"knots,omitempty" range:"[-1e4,1e4]" unit:"years" doc:"The inner knots, rising."`
@@ -27,11 +41,12 @@ type splinesParams struct {
 }
 
 // given returns what the user says of a spline.
-func (p splinesParams) given(which int) splineParams {
-	if s := [splineCount]*splineParams{p.Age, p.Cohort, p.Period, p.LaterRounds, p.Time}[which]; s != nil {
-		return *s
+func (p splinesParams) given(term splineTerm) splineParams {
+	all := [splineCount]*splineParams{p.Age, p.Cohort, p.Period, p.LaterRounds, p.Time}
+	if all[term] == nil {
+		return splineParams{}
 	}
-	return splineParams{}
+	return *all[term]
 }
 
 func (s splineParams) check(path string) error {
@@ -46,6 +61,7 @@ func (s splineParams) check(path string) error {
 	return nil
 }
 
+// build makes the spline, once its knots and boundary are filled in.
 func (s splineParams) build(path string) (*spline.Natural, error) {
 	built, err := spline.New(s.Knots, s.Boundary[0], s.Boundary[1])
 	if err != nil {
@@ -54,94 +70,138 @@ func (s splineParams) build(path string) (*spline.Natural, error) {
 	return built, nil
 }
 
-// The inner knots of Heggland et al. (2023).
-var (
-	paperAgeKnots  = []float64{50, 52, 54, 56, 60, 70, 80}
-	paperTimeKnots = []float64{1, 2, 5, 10, 13}
-)
-
-// spline makes one of the model's splines, or nil if it is left out. What the
+// newSpline makes one of the model's splines, or nil if it is left out. What the
 // user does not say follows the paper as far as the registry allows.
-func (r *registry) spline(which int, s splineParams, p programme) (*spline.Natural, error) {
-	path := "splines." + splineNames[which]
-	if err := s.check(path); err != nil || s.DF != nil && *s.DF == 0 {
+func (r *registry) newSpline(term splineTerm, s splineParams, p programme) (*spline.Natural, error) {
+	if err := s.check(term.path()); err != nil {
 		return nil, err
 	}
-	values := r.arguments(which)
-	distinct := slices.Compact(slices.Clone(values))
-	if len(distinct) < 2 {
-		r.warnings = append(r.warnings, "the spline "+splineNames[which]+" is left out, as the registry does not vary along it")
+	if s.DF != nil && *s.DF == 0 {
 		return nil, nil
 	}
-	from, to := float64(p.ScreeningAges.From), float64(p.ScreeningAges.To)
-	switch {
-	case s.Boundary != nil:
-	case which == laterRoundsSpline:
-		s.Boundary = []float64{from + 3, to + 3}
-	case which == timeSpline:
-		s.Boundary = []float64{0, values[len(values)-1]}
-	default:
-		s.Boundary = []float64{values[0], values[len(values)-1]}
+	values := r.splineArguments(term)
+	if len(values) == 0 || values[0] == values[len(values)-1] {
+		r.warnings.add("the spline %s is left out, as the registry does not vary along it", splineNames[term])
+		return nil, nil
 	}
-	inside := func(knots ...float64) []float64 {
-		return slices.DeleteFunc(slices.Clone(knots), func(k float64) bool {
-			return k <= max(s.Boundary[0], values[0]) || k >= min(s.Boundary[1], values[len(values)-1])
-		})
+
+	if s.Boundary == nil {
+		s.Boundary = defaultBoundary(term, values, p)
 	}
-	quantiles := func(df int) []float64 { return spline.Quantiles(values, df, s.Boundary[0], s.Boundary[1]) }
-	switch {
-	case s.Knots != nil:
-	case s.DF != nil:
-		if s.Knots = quantiles(*s.DF); len(s.Knots) < *s.DF-1 {
-			r.warnings = append(r.warnings, fmt.Sprintf("the spline %s has %d degrees of freedom, not %d, as its quantiles tie", splineNames[which], len(s.Knots)+1, *s.DF))
+	domain := splineDomain{values: values, lower: s.Boundary[0], upper: s.Boundary[1]}
+	if s.DF != nil {
+		s.Knots = domain.quantiles(*s.DF)
+		if df := len(s.Knots) + 1; df < *s.DF {
+			r.warnings.add("the spline %s has %d degrees of freedom, not %d, as its quantiles tie",
+				splineNames[term], df, *s.DF)
 		}
-	case which == laterRoundsSpline:
-		s.Knots = inside((from + to + 1) / 2)
-	case which == timeSpline:
-		s.Knots = inside(paperTimeKnots...)
-	case which != ageSpline:
-		s.Knots = quantiles(min(3, len(distinct)-1))
-	case r.singleAges() && (len(inside(paperAgeKnots...)) == len(paperAgeKnots) || r.screened() && from == paperAgeKnots[0]):
-		s.Knots = inside(paperAgeKnots...)
-	default:
-		s.Knots = quantiles(min(6, len(distinct)-1))
+	} else if s.Knots == nil {
+		s.Knots = r.defaultKnots(term, domain, p)
 	}
-	return s.build(path)
+	return s.build(term.path())
 }
 
-// arguments returns, rising, a spline's covariate in the cells to which it applies.
-func (r *registry) arguments(which int) []float64 {
-	counts := map[float64]int{}
-	for i := range r.cells {
-		p := r.cells[i].point()
-		if which < laterRoundsSpline || which == laterRoundsSpline && p.shares[laterRounds] > 0 || which == timeSpline && p.shares[afterScreening] > 0 {
-			counts[p.argument(which)]++
-		}
-	}
+// splineArguments returns, rising, a spline's covariate in the cells to which it applies.
+func (r *registry) splineArguments(term splineTerm) []float64 {
 	values := make([]float64, 0, len(r.cells))
-	for _, v := range slices.Sorted(maps.Keys(counts)) {
-		for range counts[v] {
-			values = append(values, v)
+	for i := range r.cells {
+		x := r.cells[i].covariates()
+		if term == laterRoundsSpline && x.shares[laterRounds] == 0 {
+			continue
 		}
+		if term == timeSpline && x.shares[afterScreening] == 0 {
+			continue
+		}
+		values = append(values, x.argument(term))
 	}
+	slices.Sort(values)
 	return values
 }
 
-// knots returns the splines as a table, and in the syntax of the parameter `splines`.
-func (f *form) knots() (model.Table, map[string]any) {
-	t, params := findings.NewTable("knots", "spline", "kind", "knot"), map[string]any{}
-	for which, s := range f.splines {
-		name := splineNames[which]
+func defaultBoundary(term splineTerm, sorted []float64, p programme) []float64 {
+	greatest := sorted[len(sorted)-1]
+	switch term {
+	case laterRoundsSpline:
+		return []float64{float64(p.ages.From + laterRoundsShift), float64(p.ages.To + laterRoundsShift)}
+	case timeSpline:
+		return []float64{0, greatest}
+	default:
+		return []float64{sorted[0], greatest}
+	}
+}
+
+func (r *registry) defaultKnots(term splineTerm, domain splineDomain, p programme) []float64 {
+	switch term {
+	case ageSpline:
+		// The paper's knots crowd round the start of screening at 50, and need single ages.
+		knots := domain.inside(paperAgeKnots)
+		spansAll := len(knots) == len(paperAgeKnots)
+		startsAsInPaper := r.hasScreening() && p.ages.From == paperProgramme.ages.From
+		if r.hasSingleAges() && (spansAll || startsAsInPaper) {
+			return knots
+		}
+		return domain.quantiles(min(fallbackAgeDF, domain.maxDF()))
+	case laterRoundsSpline:
+		ages := p.ages.span()
+		return domain.inside([]float64{(ages.from + ages.until) / 2})
+	case timeSpline:
+		return domain.inside(paperTimeKnots)
+	default:
+		return domain.quantiles(min(paperDF, domain.maxDF()))
+	}
+}
+
+// A splineDomain is the rising values of a spline's covariate, with its boundary knots.
+type splineDomain struct {
+	values       []float64
+	lower, upper float64
+}
+
+// inside returns those knots that lie strictly within both the boundary and the values.
+func (d splineDomain) inside(knots []float64) []float64 {
+	lower := max(d.lower, d.values[0])
+	upper := min(d.upper, d.values[len(d.values)-1])
+	return slices.DeleteFunc(slices.Clone(knots), func(knot float64) bool { return knot <= lower || knot >= upper })
+}
+
+func (d splineDomain) quantiles(df int) []float64 {
+	return spline.Quantiles(d.values, df, d.lower, d.upper)
+}
+
+// maxDF returns the degrees of freedom that give each distinct value a level of its own.
+func (d splineDomain) maxDF() int {
+	return len(slices.Compact(slices.Clone(d.values))) - 1
+}
+
+// knotsTable lists the knots of every spline.
+func (spec *specification) knotsTable() model.Table {
+	b := model.NewTableBuilder("knots", "spline", "kind", "knot")
+	for term, s := range spec.splines {
 		if s == nil {
-			params[name] = map[string]any{"df": 0}
 			continue
 		}
-		params[name] = map[string]any{"knots": append([]float64{}, s.Inner...), "boundary": []float64{s.Lower, s.Upper}}
-		t.Add(name, "boundary", s.Lower)
+		name := splineNames[term]
+		b.AddRow(name, "boundary", s.Lower)
 		for _, knot := range s.Inner {
-			t.Add(name, "inner", knot)
+			b.AddRow(name, "inner", knot)
 		}
-		t.Add(name, "boundary", s.Upper)
+		b.AddRow(name, "boundary", s.Upper)
 	}
-	return t.Table, params
+	return b.Table()
+}
+
+// splinesParameter returns the knots in the syntax of the parameter `splines`.
+func (spec *specification) splinesParameter() map[string]any {
+	params := map[string]any{}
+	for term, s := range spec.splines {
+		if s == nil {
+			params[splineNames[term]] = map[string]any{"df": 0}
+			continue
+		}
+		params[splineNames[term]] = map[string]any{
+			"knots":    append([]float64{}, s.Inner...), // an empty list, not null, if there are none
+			"boundary": []float64{s.Lower, s.Upper},
+		}
+	}
+	return params
 }

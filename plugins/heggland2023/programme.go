@@ -1,7 +1,6 @@
 package heggland2023
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -16,25 +15,31 @@ type ageRange struct {
 	To   int `json:"to" range:"[0,150]" unit:"years" doc:"The last age."`
 }
 
-// A programme is the ages and the interval at which women are invited.
+// span returns the exact ages that the range covers.
+func (a ageRange) span() span { return span{from: float64(a.From), until: float64(a.To + 1)} }
+
+// A programme is the ages at which women are invited, and the years between rounds.
 type programme struct {
-	ScreeningAges ageRange
-	Interval      float64
+	ages     ageRange
+	interval float64
 }
 
-var paperProgramme = programme{ageRange{50, 69}, 2}
+// paperProgramme is Norway's.
+var paperProgramme = programme{ages: ageRange{From: 50, To: 69}, interval: 2}
 
 func (p programme) String() string {
-	every := fmt.Sprintf("%g years", p.Interval)
-	if p.Interval == 1 {
+	every := fmt.Sprintf("%g years", p.interval)
+	if p.interval == 1 {
 		every = "year"
 	}
-	return fmt.Sprintf("every %s at ages %d-%d", every, p.ScreeningAges.From, p.ScreeningAges.To)
+	return fmt.Sprintf("every %s at ages %d-%d", every, p.ages.From, p.ages.To)
 }
 
 func (p programme) check() error {
-	if ages := p.ScreeningAges; ages.To < ages.From {
-		return model.Mistake("screening_ages", fmt.Sprintf("screening ends at %d, before it starts at %d", ages.To, ages.From), "swap `from` and `to`")
+	if p.ages.To < p.ages.From {
+		return model.Mistake("screening_ages",
+			fmt.Sprintf("screening ends at %d, before it starts at %d", p.ages.To, p.ages.From),
+			"swap `from` and `to`")
 	}
 	return nil
 }
@@ -46,60 +51,81 @@ type programmeParams struct {
 
 // programme fills in what is not given from the paper's.
 func (p programmeParams) programme() programme {
-	return programme{*cmp.Or(p.ScreeningAges, &paperProgramme.ScreeningAges), *cmp.Or(p.Interval, &paperProgramme.Interval)}
+	result := paperProgramme
+	if p.ScreeningAges != nil {
+		result.ages = *p.ScreeningAges
+	}
+	if p.Interval != nil {
+		result.interval = *p.Interval
+	}
+	return result
 }
 
-// adopt fills in what is not given from the counties of a roll-out that began to
+// fillFromRollout fills in what is not given from the counties that began to
 // screen, which must then agree on it.
-func (p *programmeParams) adopt(schedules []schedule, warnings *[]string) error {
-	var run []programme
+func (p *programmeParams) fillFromRollout(schedules []schedule, w *warnings) error {
+	var programmes []programme
 	var names []string
 	for _, s := range schedules {
-		if !math.IsInf(s.start, 1) && !slices.Contains(run, s.programme) {
-			run, names = append(run, s.programme), append(names, s.String())
+		if s.started() && !slices.Contains(programmes, s.programme) {
+			programmes = append(programmes, s.programme)
+			names = append(names, s.String())
 		}
 	}
-	if run == nil {
+	if programmes == nil {
 		return nil
 	}
+
+	first := programmes[0]
 	var problems model.Problems
 	differ := "the roll-out's counties screen " + findings.List(names) + ", and the excess incidence is for one programme"
 	if p.ScreeningAges == nil {
-		if p.ScreeningAges = &run[0].ScreeningAges; slices.ContainsFunc(run, func(g programme) bool { return g.ScreeningAges != *p.ScreeningAges }) {
-			problems.Add("screening_ages", differ, fmt.Sprintf("say which, as screening_ages: {from: %d, to: %d}", p.ScreeningAges.From, p.ScreeningAges.To))
+		p.ScreeningAges = &first.ages
+		if slices.ContainsFunc(programmes, func(other programme) bool { return other.ages != first.ages }) {
+			problems.Add("screening_ages", differ,
+				fmt.Sprintf("say which, as screening_ages: {from: %d, to: %d}", first.ages.From, first.ages.To))
 		}
 	}
 	if p.Interval == nil {
-		if p.Interval = &run[0].Interval; slices.ContainsFunc(run, func(g programme) bool { return g.Interval != *p.Interval }) {
-			problems.Add("interval", differ, fmt.Sprintf("say which, as interval: %g", *p.Interval))
+		p.Interval = &first.interval
+		if slices.ContainsFunc(programmes, func(other programme) bool { return other.interval != first.interval }) {
+			problems.Add("interval", differ, fmt.Sprintf("say which, as interval: %g", first.interval))
 		}
 	}
-	if !slices.Contains(run, p.programme()) {
-		*warnings = append(*warnings, fmt.Sprintf("the excess incidence is for screening %v, but the roll-out's counties screen %s; correct screening_ages and interval, or remove them",
-			p.programme(), findings.List(names)))
+
+	if !slices.Contains(programmes, p.programme()) {
+		w.add("the excess incidence is for screening %v, but the roll-out's counties screen %s; "+
+			"correct screening_ages and interval, or remove them", p.programme(), findings.List(names))
 	}
 	return problems.Err()
 }
 
 // checkScreenedAges warns if the registry's own shares are at other ages than the
-// programme's. An age counts as screened if some row of it has over half the highest
-// share in any round. Rounds blur each end by half an interval, and so do age groups
-// by half their width.
+// programme's. An age counts as screened if some row of it has over half of the
+// highest share in rounds. Rounds blur each end by half an interval, and age groups
+// by half their width, so that much is allowed.
 func (r *registry) checkScreenedAges(p programme) {
-	inRounds := func(c *cell) float64 { return c.shares[firstRound] + c.shares[secondRound] + c.shares[laterRounds] }
 	var highest float64
 	for i := range r.cells {
-		highest = max(highest, inRounds(&r.cells[i]))
+		highest = max(highest, r.cells[i].shares.inRounds())
 	}
-	screened, width := span{math.Inf(1), math.Inf(-1)}, 0.0
+	if highest == 0 {
+		return
+	}
+
+	screened := emptySpan
+	var widestGroup float64
 	for i := range r.cells {
-		if c := &r.cells[i]; inRounds(c) > highest/2 {
-			screened, width = span{min(screened.from, c.age.from), max(screened.until, c.age.until)}, max(width, c.age.until-c.age.from)
+		if c := &r.cells[i]; c.shares.inRounds() > highest/2 {
+			screened = screened.union(c.age)
+			widestGroup = max(widestGroup, c.age.width())
 		}
 	}
-	miss := max(math.Abs(screened.from-float64(p.ScreeningAges.From)), math.Abs(screened.until-float64(p.ScreeningAges.To+1)))
-	if highest > 0 && miss > math.Ceil(p.Interval/2)+math.Floor(width/2) {
-		r.warnings = append(r.warnings, fmt.Sprintf("the registry's shares show screening at about ages %v, but the excess incidence is for screening %v; "+
-			"give the programme as screening_ages and interval", screened, p))
+
+	stated := p.ages.span()
+	distance := max(math.Abs(screened.from-stated.from), math.Abs(screened.until-stated.until))
+	if distance > math.Ceil(p.interval/2)+math.Floor(widestGroup/2) {
+		r.warnings.add("the registry's shares show screening at about ages %v, "+
+			"but the excess incidence is for screening %v; give the programme as screening_ages and interval", screened, p)
 	}
 }

@@ -1,9 +1,9 @@
 package heggland2023
 
 import (
+	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -13,42 +13,11 @@ import (
 
 const per100k = 1e5
 
-// A quantity is a function of the coefficients, with its gradient in them.
-// The gradient is empty for a figure that comes from no model.
-type quantity struct {
-	value    float64
-	gradient []float64
-}
+var errImplausibleRates = errors.New(
+	"the model gives an incidence of 0, or of more than one case a person-year, at some age")
 
-// plus returns q + factor * other.
-func (q quantity) plus(factor float64, other quantity) quantity {
-	sum := quantity{q.value + factor*other.value, make([]float64, len(other.gradient))}
-	copy(sum.gradient, q.gradient)
-	floats.AddScaled(sum.gradient, factor, other.gradient)
-	return sum
-}
-
-func (q quantity) times(factor float64) quantity { return quantity{}.plus(factor, q) }
-
-func (q quantity) over(divisor quantity) quantity {
-	ratio := q.value / divisor.value
-	return quantity{ratio, q.plus(-ratio, divisor).times(1 / divisor.value).gradient}
-}
-
-// se returns the standard error by the delta method, sqrt(g' V g), or NaN
-// without a covariance.
-func (q quantity) se(covariance *mat.SymDense) float64 {
-	if covariance == nil {
-		return math.NaN()
-	} else if len(q.gradient) == 0 {
-		return 0
-	}
-	g := mat.NewVecDense(len(q.gradient), q.gradient)
-	return math.Sqrt(max(0, mat.Inner(g, covariance, g)))
-}
-
-// rates is a model with its coefficients.
-type rates struct {
+// A rateModel is a design with its coefficients.
+type rateModel struct {
 	*design
 	coefficients []float64
 	// covariance is nil if it is not known.
@@ -58,53 +27,71 @@ type rates struct {
 	countyWeights []float64
 }
 
-// at returns the incidence per 100,000 person-years at a point in one state.
-func (m *rates) at(p point) quantity {
-	r := m.baseline(&p)
-	m.entries(&p, r)
-	q := quantity{per100k * math.Exp(r.Dot(m.coefficients)), make([]float64, len(m.names))}
+// rate returns the incidence per 100,000 person-years of women who are all in one state.
+// It is log-linear, so its gradient is the rate times the row of the design.
+func (m *rateModel) rate(x covariates) quantity {
+	row := m.baseline(&x)
+	m.addEffects(&x, row)
+	rate := per100k * math.Exp(row.Dot(m.coefficients))
+
+	gradient := make([]float64, len(m.names))
 	if m.countyWeights != nil {
-		counties := q.gradient[m.countyColumn:]
+		// Each county's part of the mean rate is also the slope in its coefficient.
+		parts := gradient[m.countyColumn:]
 		for county, weight := range m.countyWeights {
-			counties[county] = q.value * weight * math.Exp(m.coefficients[m.countyColumn+county])
+			parts[county] = rate * weight * math.Exp(m.coefficients[m.countyColumn+county])
 		}
-		q.value = floats.Sum(counties)
+		rate = floats.Sum(parts)
 	}
-	for k, column := range r.Columns {
-		q.gradient[column] = q.value * r.Values[k]
+	for k, column := range row.Columns {
+		gradient[column] = rate * row.Values[k]
 	}
-	return q
+	return quantity{value: rate, gradient: gradient}
 }
 
-// curve returns the incidence with and without screening along a course.
-func (m *rates) curve(c *course, crossSection bool) *curve {
-	k := &curve{course: c, covariance: m.covariance}
-	for age := c.ScreeningAges.From; age < c.followUp; age++ {
-		p := c.point(age, crossSection)
-		screened := m.at(p)
-		p.shares = [unscreened]float64{}
-		k.add(m.at(p), screened)
+// excessCurve returns the incidence with and without screening along a projection.
+func (m *rateModel) excessCurve(p *projection, c convention) *excessCurve {
+	curve := &excessCurve{projection: p, covariance: m.covariance}
+	for age := p.ages.From; age < p.followUpAge; age++ {
+		x := p.covariates(age, c)
+		with := m.rate(x)
+		x.shares = stateShares{}
+		without := m.rate(x)
+
+		curve.add(yearOfAge{
+			unscreened: without,
+			screened:   with,
+			relative:   with.dividedBy(without),
+			excess:     with.minus(without),
+		})
 	}
-	return k
+	return curve
 }
 
-const absurdRates = "the model gives an incidence of 0, or of more than one case a person-year, at some age"
+// reportExcess adds the excess incidence under both conventions. Its only error
+// is errImplausibleRates, and it then adds nothing.
+func (m *rateModel) reportExcess(p *projection, out *model.Findings) error {
+	paper := m.excessCurve(p, fixedCohort)
+	section := m.excessCurve(p, crossSection)
+	if !paper.plausible() || !section.plausible() {
+		return errImplausibleRates
+	}
 
-// report adds the excess incidence under both conventions, and reports whether
-// it could: it cannot for absurd rates.
-func (m *rates) report(c *course, out *model.Findings) bool {
-	paper, section := m.curve(c, false), m.curve(c, true)
-	absurd := func(q quantity) bool { return !(q.value > 1e-30 && q.value < per100k) }
-	if slices.ContainsFunc(slices.Concat(paper.screened, paper.unscreened, section.screened, section.unscreened), absurd) {
-		return false
+	paper.report(out)
+	section.reportAsCrossSection(out)
+	out.Plots = append(out.Plots, paper.plots(section)...)
+	out.Notes = append(out.Notes, fmt.Sprintf(
+		"Rates are per 100,000 living women, with no allowance for death. "+
+			"The paper's convention holds cohort at %g and year at %g while age varies, "+
+			"so its level depends on which aliased term is dropped; "+
+			"the cross_section figures, for all ages in %g, do not.",
+		p.cohort, p.year, p.year))
+
+	longest := p.covariates(p.followUpAge-1, fixedCohort).sinceScreening
+	if s := m.splines[timeSpline]; s != nil && p.outlastsScreening() && longest > s.Upper+1 {
+		out.Warnings = append(out.Warnings, fmt.Sprintf(
+			"the data reach %.3g years after screening, so the deficit up to age %d is extrapolated; lower follow_up_age",
+			s.Upper, p.followUpAge))
 	}
-	paper.report("", out)
-	section.report("cross_section", out)
-	paper.plot(section, out)
-	out.Notes = append(out.Notes, fmt.Sprintf("Rates are per 100,000 living women, with no allowance for death. The paper's convention holds cohort at %g and year at %g "+
-		"while age varies, so its level depends on which aliased term is dropped; the cross_section figures, for all ages in %g, do not.", c.cohort, c.year, c.year))
-	if s := m.splines[timeSpline]; s != nil && c.complete() && c.point(c.followUp-1, false).sinceScreening > s.Upper+1 {
-		out.Warnings = append(out.Warnings, fmt.Sprintf("the data reach %.3g years after screening, so the deficit up to age %d is extrapolated; lower follow_up_age", s.Upper, c.followUp))
-	}
-	return true
+	return nil
 }

@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/sojourn/sojourn/core/model"
-	"github.com/sojourn/sojourn/plugins/internal/findings"
 	"github.com/sojourn/sojourn/plugins/internal/glm"
 )
 
@@ -29,54 +28,81 @@ type simulation struct {
 }
 
 func newSimulation(p simulationParams, s model.Setting) (model.Analysis, error) {
-	return simulation{p, s.Seed}, nil
+	return simulation{simulationParams: p, seed: s.Seed}, nil
 }
 
 func (s simulation) Run(ctx context.Context, progress model.Progress) (*model.Findings, error) {
-	truth, err := publishedRates(splinesParams{})
+	truth, err := publishedModel(splinesParams{})
 	if err != nil {
 		return nil, err
 	}
+
 	r := &registry{hasHT: true}
-	rollout := findings.NewTable("synthetic_rollout", "county", "start", "first_age", "last_age", "interval")
-	row := &glm.Row{At: truth.coefficients}
+	rollout := model.NewTableBuilder("synthetic_rollout", "county", "start", "first_age", "last_age", "interval")
 	for county := range s.Counties {
-		if progress(county, s.Counties); ctx.Err() != nil {
-			return nil, ctx.Err()
+		progress(county, s.Counties)
+		if err := ctx.Err(); err != nil {
+			return nil, err
 		}
-		random := rand.New(rand.NewPCG(model.NewStream(s.seed, "registry").Bits(uint64(county)), 0))
-		size, level, therapy := 0.5+random.Float64(), math.Exp(0.08*random.NormFloat64()), 0.7+0.6*random.Float64()
-		start := 1996 + math.Round(4*9*float64(county)/float64(s.Counties-1))/4
-		rounds := newSchedule(start, paperProgramme, lateParams{})
+		rounds := newSchedule(s.startDate(county), paperProgramme, exclusionParams{})
+		rollout.AddRow(county+1, rounds.start, rounds.ages.From, rounds.ages.To, rounds.interval)
 		r.counties = append(r.counties, strconv.Itoa(county+1))
-		rollout.Add(county+1, start, paperProgramme.ScreeningAges.From, paperProgramme.ScreeningAges.To, paperProgramme.Interval)
-		for year := paperYears.from; year < paperYears.until; year++ {
-			for age := paperAges.from; age < paperAges.until; age++ {
-				c := cell{county: county, age: span{age, age + 1}, year: span{year, year + 1}}
-				c.personYears = math.Ceil(s.Women * size * bell(age, 49, 26))
-				c.ht = math.Round(1e4*therapy*(0.02+0.3*bell(year, 1999, 5))*bell(age, 56, 9)) / 1e4
-				rounds.fill(&c)
-				c.cases = distuv.Poisson{Lambda: level * truth.expected(&c, s.Exposure, row), Src: random}.Rand()
-				r.cells = append(r.cells, c)
-			}
-		}
+		r.cells = append(r.cells, s.drawCounty(county, rounds, truth)...)
 	}
-	out := &model.Findings{
-		Tables: []model.Table{r.table("synthetic_registry"), rollout.Table},
-		Notes:  []string{syntheticNote + " Its rates follow Table S.2; its counties, populations, dates and hormone therapy are made up."},
-	}
-	c, err := excessParams{Share: new(paperShare)}.course(truth.hasShare, paperAges, paperYears, &out.Warnings)
+
+	var w warnings
+	asInPaper := projectionParams{DetectedShare: new(paperDetectedShare)}
+	projection, err := asInPaper.modelProjection(truth.hasShare, paperAges, paperYears, &w)
 	if err != nil {
 		return nil, err
 	}
-	share := truth.curve(c, false).estimates()[0]
-	share.Name = "true_" + share.Name
-	out.Estimates = []model.Estimate{share, {Name: "rows", Unit: "synthetic rows", Value: float64(len(r.cells))}}
-	return out, nil
+	trueShare := truth.excessCurve(projection, fixedCohort).estimates()[0]
+	trueShare.Name = "true_" + trueShare.Name
+
+	const madeUp = " Its rates follow Table S.2; its counties, populations, dates and hormone therapy are made up."
+	return &model.Findings{
+		Estimates: []model.Estimate{trueShare, {Name: "rows", Unit: "synthetic rows", Value: float64(len(r.cells))}},
+		Tables:    []model.Table{r.table("synthetic_registry"), rollout.Table()},
+		Warnings:  w,
+		Notes:     []string{syntheticNote + madeUp},
+	}, nil
 }
 
-// bell is 1 at its centre, and falls away as a normal density does.
-func bell(x, centre, width float64) float64 {
-	z := (x - centre) / width
+// startDate spreads the counties evenly from 1996 to 2005, to the nearest quarter of a year.
+func (s simulation) startDate(county int) float64 {
+	const first, years = 1996, 9
+	quarters := math.Round(4 * years * float64(county) / float64(s.Counties-1))
+	return first + quarters/4
+}
+
+// drawCounty returns one county's cells, with Poisson counts of cases.
+func (s simulation) drawCounty(county int, rounds schedule, truth *rateModel) []cell {
+	random := rand.New(rand.NewPCG(model.NewStream(s.seed, "registry").Bits(uint64(county)), 0))
+	// Each of these is relative to an average county.
+	size := 0.5 + random.Float64()
+	rateRatio := math.Exp(0.08 * random.NormFloat64())
+	therapy := 0.7 + 0.6*random.Float64()
+
+	var cells []cell
+	row := &glm.Row{Coefficients: truth.coefficients}
+	for year := paperYears.from; year < paperYears.until; year++ {
+		for age := paperAges.from; age < paperAges.until; age++ {
+			// The population falls with age. Hormone therapy peaks at age 56 and in 1999.
+			c := cell{county: county, age: singleYear(age), year: singleYear(year)}
+			c.personYears = math.Ceil(s.Women * size * gaussian(age, 49, 26))
+			c.ht = math.Round(1e4*therapy*(0.02+0.3*gaussian(year, 1999, 5))*gaussian(age, 56, 9)) / 1e4
+			rounds.setShares(&c)
+
+			mean := rateRatio * truth.expectedCases(&c, s.Exposure, row)
+			c.cases = distuv.Poisson{Lambda: mean, Src: random}.Rand()
+			cells = append(cells, c)
+		}
+	}
+	return cells
+}
+
+// gaussian is the shape of a normal density, scaled to be 1 at its centre.
+func gaussian(x, centre, sd float64) float64 {
+	z := (x - centre) / sd
 	return math.Exp(-z * z / 2)
 }

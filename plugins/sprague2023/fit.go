@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/plugins/internal/findings"
@@ -28,140 +27,119 @@ type fitParams struct {
 // A fit is the analysis of a table of screens.
 type fit struct {
 	fitParams
-	seed   uint64
+	seed uint64
+	// source says where the model comes from, for the notes of a prediction.
 	source string
 	data   frame
-	// designs has that of DCIS and, if the screens allow, that of competing events.
-	designs map[string]*design
+	// competingDesign is nil if the screens have no competing events.
+	dcisDesign, competingDesign *design
 	// candidates are the interactions to test.
-	candidates []term
+	candidates termList
 	// fold has each screen's, if there is a cross-validation.
-	fold   []uint8
+	fold []uint8
+	// strata is nil if there is no target population.
 	strata *strata
-	// before is what reading the input has to report.
-	before model.Findings
+	// input is what reading the input has to report.
+	input model.Findings
 }
 
-func (f *fit) Warnings() []string { return f.before.Warnings }
+func (f *fit) Warnings() []string { return f.input.Warnings }
 
 func (f *fit) warn(format string, values ...any) {
-	f.before.Warnings = append(f.before.Warnings, fmt.Sprintf(format, values...))
+	f.input.Warnings = append(f.input.Warnings, fmt.Sprintf(format, values...))
 }
 
-func (f *fit) note(format string, values ...any) {
-	f.before.Notes = append(f.before.Notes, fmt.Sprintf(format, values...))
-}
+func (f *fit) note(text string) { f.input.Notes = append(f.input.Notes, text) }
 
 func newFit(p fitParams, s model.Setting) (model.Analysis, error) {
-	f := &fit{fitParams: p, seed: s.Seed, source: "fitted to a table of screens", designs: map[string]*design{}}
+	spec, err := p.parse()
+	if err != nil {
+		return nil, err
+	}
+	f := &fit{fitParams: p, seed: s.Seed, source: "fitted to a table of screens", candidates: spec.candidates}
 	if findings.Synthetic(&p.Screens.Table) {
 		f.source = "fitted to synthetic screens"
 		f.note(syntheticNote)
 	}
-	var problems model.Problems
-	terms, competingTerms := f.readTerms(&problems)
-	modelled := slices.Concat(slices.Concat(terms, competingTerms, f.candidates)...)
-	wanted := slices.Clone(modelled)
-	for i, written := range p.Auxiliary {
-		name, fix := p.Screens.resolve(written)
-		if wanted = append(wanted, name); name == "" {
-			problems.Add(fmt.Sprintf("auxiliary.%d", i), fmt.Sprintf("the screens have no variable %q", written), fix)
-		}
+
+	if err := f.readScreens(spec); err != nil {
+		return nil, err
 	}
-	reference, err := time.Parse(time.DateOnly, p.ReferenceDate)
+	modelled := spec.modelled()
+	if err := f.planImputation(slices.Concat(modelled, f.strata.variables())); err != nil {
+		return nil, err
+	}
+	f.dropUnusedLevels(modelled)
+	if slices.Contains(modelled, year) {
+		f.checkReferenceDate()
+	}
+	if err := f.makeDesigns(spec); err != nil {
+		return nil, err
+	}
+	return f, nil
+}
+
+// readScreens fills in the data, the target's strata and the folds.
+func (f *fit) readScreens(spec *specification) error {
+	data, err := f.Screens.read(slices.Concat(spec.modelled(), spec.auxiliary), spec.reference, &f.input)
 	if err != nil {
-		problems.Add("reference_date", fmt.Sprintf("%q is not a date", p.ReferenceDate), "write it as 2020-01-31")
+		return err
 	}
-	if p.Folds == 1 {
-		problems.Add("folds", "one fold leaves nothing to train on", "give 2 or more, or 0 for no cross-validation")
+	f.data = data
+	f.input.Tables = append(f.input.Tables, data.missingness())
+
+	f.strata, err = f.readStrata(data)
+	if err != nil {
+		return err
 	}
-	if problems != nil {
-		return nil, problems
-	}
-	if f.data, err = p.Screens.read(wanted, reference, &f.before); err != nil {
-		return nil, err
-	}
-	if f.strata, err = p.strata(f.data); err != nil {
-		return nil, err
-	}
-	f.before.Tables = append(f.before.Tables, f.data.missingness())
 	if err := f.assignFolds(); err != nil {
-		return nil, err
+		return err
 	}
 	f.Screens = screensTable{} // the frame has all that is needed, in a quarter of the memory
-	if err := f.settleMissing(append(modelled, f.strata.variables()...)); err != nil {
-		return nil, err
-	}
-	f.settleLevels(modelled)
-	if v := f.data.get(year); slices.Contains(modelled, year) && (slices.Max(v.Numbers) < -1 || slices.Min(v.Numbers) > 1) {
-		f.warn("no screen is within a year of %s, so the risks at that date are extrapolated; set reference_date", p.ReferenceDate)
-	}
-	f.addDesign(dcis, "terms", terms, &problems)
-	if f.data.get(competing) != nil {
-		f.addDesign(competing, "competing_terms", competingTerms, &problems)
-	} else {
-		f.warn("the screens have no competing events, so six-year risks make no allowance for them")
-	}
-	return f, problems.Err()
+	return nil
 }
 
-func (f *fit) readTerms(problems *model.Problems) (terms, competingTerms []term) {
-	if f.Terms == nil {
-		f.Terms = paperTerms
-		lacking := slices.DeleteFunc(slices.Clone(paperTerms), func(name string) bool {
-			return strings.ContainsAny(name, ":2") || slices.Contains(f.Screens.covariates(), name)
-		})
-		if len(lacking) > 0 {
-			problems.Add("screens", "the paper's model needs "+strings.Replace(findings.List(lacking), year, dateColumn, 1)+", which the screens lack",
-				"add the columns, name their headers with `columns` beside `file`, or give your own `terms`")
-			return nil, nil
+// planImputation turns imputation off if none of the needed variables has a gap.
+// If the user has turned it off, it keeps only the complete cases.
+func (f *fit) planImputation(needed []string) error {
+	var incomplete frame
+	for _, v := range f.data {
+		if slices.Contains(needed, v.Name) && slices.Contains(v.Codes, impute.Missing) {
+			incomplete = append(incomplete, v)
 		}
 	}
-	terms = parseTerms("terms", f.Terms, f.Screens.resolve, problems)
-	if competingTerms = terms; f.CompetingTerms != nil {
-		competingTerms = parseTerms("competing_terms", f.CompetingTerms, f.Screens.resolve, problems)
-		if f.Screens.Column(competing) == nil {
-			problems.Add("competing_terms", "the screens have no column competing", "add it, or remove these terms")
-		}
-	}
-	f.readCandidates(terms, problems)
-	f.Polynomials = slices.Compact(slices.Sorted(slices.Values(f.Polynomials)))
-	for _, name := range f.Polynomials {
-		if (term{name}).in(terms) < 0 {
-			problems.Add("fractional_polynomials", name+" is not in the model", "add it to `terms`, or remove it here")
-		}
-	}
-	return terms, competingTerms
-}
 
-// settleMissing leaves the frame with something to impute only if the variables that matter need it.
-func (f *fit) settleMissing(needed []string) error {
-	incomplete := func(v impute.Variable) bool { return slices.Contains(v.Codes, impute.Missing) }
-	gaps := slices.DeleteFunc(slices.Clone(f.data), func(v impute.Variable) bool { return !slices.Contains(needed, v.Name) || !incomplete(v) })
 	switch {
-	case len(gaps) == 0:
+	case incomplete == nil:
 		f.Imputations = 0
 		f.note("No covariate of the models is missing, so nothing is imputed.")
 	case f.Imputations == 1:
 		f.warn("with one imputation, standard errors leave out the uncertainty of the imputed values")
 	case f.Imputations == 0:
-		complete := func(row int) bool {
-			return !slices.ContainsFunc(gaps, func(v impute.Variable) bool { return v.Codes[row] == impute.Missing })
-		}
-		all := f.data.rows()
-		if f.fold != nil {
-			f.fold = frame{{Codes: f.fold}}.subset(complete)[0].Codes
-		}
-		if f.data = f.data.subset(complete); f.data.rows() == 0 {
-			return model.Mistake("imputations", "every screen has a missing covariate", "impute them, with imputations: 20")
-		}
-		f.warn("%d of %d screens are left out, as they lack %s", all-f.data.rows(), all, strings.Join(gaps.names(), " or "))
+		return f.keepCompleteCases(incomplete)
 	}
 	return nil
 }
 
-// settleLevels drops the levels that never occur from the models' variables.
-func (f *fit) settleLevels(modelled []string) {
+// keepCompleteCases leaves out the screens that lack any of some variables.
+func (f *fit) keepCompleteCases(variables frame) error {
+	complete := f.data.rowsWhere(func(row int) bool {
+		return !slices.ContainsFunc(variables, func(v impute.Variable) bool { return v.Codes[row] == impute.Missing })
+	})
+	if len(complete) == 0 {
+		return model.Mistake("imputations", "every screen has a missing covariate", "impute them, with imputations: 20")
+	}
+
+	all := f.data.rows()
+	f.warn("%d of %d screens are left out, as they lack %s",
+		all-len(complete), all, strings.Join(variables.names(), " or "))
+	f.data = f.data.subset(complete)
+	f.fold = selectRows(f.fold, complete)
+	return nil
+}
+
+// dropUnusedLevels drops the levels that never occur from the models' variables.
+func (f *fit) dropUnusedLevels(modelled []string) {
 	for i := range f.data {
 		v := &f.data[i]
 		if v.Levels == nil || !slices.Contains(modelled, v.Name) {
@@ -170,7 +148,8 @@ func (f *fit) settleLevels(modelled []string) {
 		reference := v.Levels[0]
 		for _, level := range dropUnusedLevels(v) {
 			if level == reference {
-				f.warn("%s=%s never occurs, so %s is the reference level, and the model cannot predict for %s", v.Name, level, v.Levels[0], level)
+				f.warn("%s=%s never occurs, so %s is the reference level, and the model cannot predict for %s",
+					v.Name, level, v.Levels[0], level)
 			} else {
 				f.warn("%s=%s never occurs, so it has no coefficient, and the model cannot predict for it", v.Name, level)
 			}
@@ -178,16 +157,83 @@ func (f *fit) settleLevels(modelled []string) {
 	}
 }
 
-func (f *fit) addDesign(outcome, path string, terms []term, problems *model.Problems) {
-	f.data.checkEvents(outcome, terms, path, problems)
+func (f *fit) checkReferenceDate() {
+	years := f.data.get(year).Numbers
+	if slices.Max(years) < -1 || slices.Min(years) > 1 {
+		f.warn("no screen is within a year of %s, so the risks at that date are extrapolated; set reference_date",
+			f.ReferenceDate)
+	}
+}
+
+func (f *fit) makeDesigns(spec *specification) error {
+	var problems model.Problems
+	f.dcisDesign = f.checkedDesign(dcis, spec.dcisTerms, "terms", &problems)
+	if f.data.get(competing) != nil {
+		f.competingDesign = f.checkedDesign(competing, spec.competingTerms, "competing_terms", &problems)
+	} else {
+		f.warn("the screens have no competing events, so six-year risks make no allowance for them")
+	}
+	return problems.Err()
+}
+
+// checkedDesign returns the design for an outcome, and adds any reason why it
+// cannot be fitted. path is the parameter that has its terms.
+func (f *fit) checkedDesign(outcome string, terms termList, path string, problems *model.Problems) *design {
+	var mainEffects frame
 	for _, t := range terms {
-		levels := f.data.get(t[0]).Levels
-		if i := slices.IndexFunc(levels, func(level string) bool { return strings.Contains(level, ":") }); i >= 0 && len(t) == 1 {
-			problems.Add("screens", fmt.Sprintf("the level %q of %v has a colon, which marks an interaction", levels[i], t), "rename the level")
+		if t.isMainEffect() {
+			mainEffects = append(mainEffects, *f.data.get(t[0]))
 		}
 	}
-	var err error
-	if f.designs[outcome], err = newDesign(terms, f.data); err != nil {
+	checkEvents(f.data.get(outcome), mainEffects, path, problems)
+
+	hasColon := func(level string) bool { return strings.Contains(level, ":") }
+	for _, v := range mainEffects {
+		if i := slices.IndexFunc(v.Levels, hasColon); i >= 0 {
+			problems.Add("screens",
+				fmt.Sprintf("the level %q of %s has a colon, which marks an interaction", v.Levels[i], v.Name),
+				"rename the level")
+		}
+	}
+
+	d, err := newDesign(terms, f.data)
+	if err != nil {
 		problems.Add(path, err.Error(), "give fewer terms, or merge levels")
+	}
+	return d
+}
+
+// checkEvents finds where an outcome y never or always happens: in all the screens,
+// or in one level of a factor. Imputation would hide that separation behind a
+// few random events.
+func checkEvents(y *impute.Variable, covariates frame, path string, problems *model.Problems) {
+	if cases, controls := countOutcomes(y); cases == 0 || controls == 0 {
+		problems.Add("screens",
+			fmt.Sprintf("%s is 1 in %d screens and 0 in %d, and a model needs both", y.Name, cases, controls),
+			"check the column")
+		return
+	}
+
+	for _, v := range covariates {
+		if len(v.Levels) < 2 {
+			continue
+		}
+		var crossTable [impute.Missing + 1][2]int
+		for row, code := range v.Codes {
+			if outcome := y.Codes[row]; outcome != impute.Missing {
+				crossTable[code][outcome]++
+			}
+		}
+
+		for code, level := range v.Levels {
+			controls := crossTable[code][0]
+			cases := crossTable[code][1]
+			if cases+controls > 0 && (cases == 0 || controls == 0) {
+				problems.Add("screens",
+					fmt.Sprintf("separation: %s is %d in all %d screens with %s=%s, so that level has no finite odds ratio",
+						y.Name, min(cases, 1), cases+controls, v.Name, level),
+					"merge it with another level, or give `"+path+"` without "+v.Name)
+			}
+		}
 	}
 }

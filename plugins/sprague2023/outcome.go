@@ -2,13 +2,14 @@ package sprague2023
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/sojourn/sojourn/core/model"
 )
 
-// slack is how far, in years, a screen may be from its place in an even schedule.
-const slack = 0.01
+// ageTolerance is how far, in years, a screen may be from its age in an even schedule.
+const ageTolerance = 0.01
 
 type outcomeParams struct {
 	Women *womenTable `json:"women" doc:"The women whose mean risk is given, perhaps one, perhaps with weights. Those of the window's first year of age are taken, or all if there are none. Left out, they are the mix of risk factors that was derived with the default model."`
@@ -16,41 +17,50 @@ type outcomeParams struct {
 	formulaParams
 }
 
-// A window is six years of evenly spaced screens.
-type window struct {
-	age   float64
-	years int
-}
-
+// An outcome gives the regression's six-year risk at a strategy's ages and interval.
 type outcome struct {
 	*riskModel
 	// women is nil for the default ones.
 	women   *population
-	formula int
+	formula formula
 	unit    string
-	// known keeps the risk of each window, as it is the same for every block of women.
-	known sync.Map
+
+	// risks has a function for each window that works out its risk once, as that
+	// is the same for every model and every block of simulated women.
+	risks map[window]func() float64
+	mutex sync.Mutex
 }
 
 func newOutcome(p outcomeParams, _ model.Setting) (model.Outcome, error) {
-	m, err := riskModelOf(p.Model)
+	m, err := p.readModel()
 	if err != nil {
 		return nil, err
 	}
-	o := &outcome{riskModel: m, formula: p.formula(), unit: "percent of women who attend"}
+	o := &outcome{
+		riskModel: m,
+		formula:   p.formula(),
+		unit:      "percent of women who attend",
+		risks:     map[window]func() float64{},
+	}
 	if p.Model == nil {
 		o.unit += "; " + derivedLabel
 	}
+
 	if p.Women != nil {
 		o.women, err = p.Women.read(m)
 	} else if p.Model != nil {
-		_, err = derivedWomen(m, paperYoungest, paperOldest)
+		_, err = derivedWomen(m, paperYoungest, paperOldest) // only to check that the model can take them
 	}
-	return o, err
+	if err != nil {
+		return nil, err
+	}
+	return o, nil
 }
 
 func (o *outcome) Warnings() []string {
-	return append([]string{"the six-year DCIS risks come from a regression, not from the simulated disease, and its model is " + o.source}, o.warnings...)
+	caution := "the six-year DCIS risks come from a regression, not from the simulated disease, " +
+		"and its model is " + o.source
+	return append([]string{caution}, o.warnings...)
 }
 
 // Measures gives the risk over the strategy's first six years, and over the
@@ -58,67 +68,92 @@ func (o *outcome) Warnings() []string {
 func (o *outcome) Measures(c model.Comparison) ([]model.Measure, error) {
 	var measures []model.Measure
 	ages := c.Strategy.Ages
-	if risk, ok := o.risk(ages); ok {
-		measures = append(measures, model.Amount("dcis_risk_6y_percent", o.unit, risk))
+	if w, ok := firstWindow(ages); ok && o.covers(w) {
+		measures = append(measures, model.Amount("dcis_risk_6y_percent", o.unit, o.risk(w)))
 	}
-	for first := len(ages) - 1; first >= 0; first-- {
-		if risk, ok := o.risk(ages[first:]); ok {
-			return append(measures, model.Amount("dcis_risk_last_6y_percent", o.unit, risk), model.Amount("dcis_risk_last_6y_from_age", "years", ages[first])), nil
+
+	for first := range slices.Backward(ages) {
+		if w, ok := firstWindow(ages[first:]); ok && o.covers(w) {
+			measures = append(measures,
+				model.Amount("dcis_risk_last_6y_percent", o.unit, o.risk(w)),
+				model.Amount("dcis_risk_last_6y_from_age", "years", w.age))
+			break
 		}
 	}
 	return measures, nil
 }
 
-// opening returns the window that some screens begin with, if they do: six
+// A window is six years of screens, from an age and every so many years.
+type window struct {
+	age   float64
+	years int
+}
+
+// firstWindow returns the window that some screens begin with, if they do: six
 // years of screens every 1, 2 or 3 years, and no other screen in them.
-func opening(ages []float64) (window, bool) {
+func firstWindow(ages []float64) (window, bool) {
 	if len(ages) < 2 {
 		return window{}, false
 	}
-	w := window{ages[0], int(math.Round(ages[1] - ages[0]))}
-	if w.years < 1 || w.years > len(intervals) || len(ages) < horizon/w.years {
-		return w, false
+	w := window{age: ages[0], years: int(math.Round(ages[1] - ages[0]))}
+	if w.years < 1 || w.years > len(intervals) {
+		return window{}, false
 	}
 	rounds := horizon / w.years
+	if len(ages) < rounds {
+		return window{}, false
+	}
+
 	for i, age := range ages[:rounds] {
-		if math.Abs(age-w.age-float64(i*w.years)) > slack {
-			return w, false
+		if math.Abs(age-w.age-float64(i*w.years)) > ageTolerance {
+			return window{}, false
 		}
 	}
-	return w, len(ages) == rounds || ages[rounds] > w.age+horizon-slack
+	if len(ages) > rounds && ages[rounds] <= w.age+horizon-ageTolerance {
+		return window{}, false
+	}
+	return w, true
 }
 
-// risk returns the mean risk, in percent, over the first six years of some
-// screens, if the model applies to them.
-func (o *outcome) risk(ages []float64) (float64, bool) {
-	w, ok := opening(ages)
-	if !ok || !o.covers(w.age) || !o.has(w.years) || o.women == nil && (w.age < paperYoungest || w.age >= paperOldest+1) {
-		return 0, false
+// covers reports whether the model, and the default women if they are used, apply to a window.
+func (o *outcome) covers(w window) bool {
+	if o.women == nil && (w.age < paperYoungest || w.age >= paperOldest+1) {
+		return false
 	}
-	once, known := o.known.Load(w)
-	if !known {
-		once, _ = o.known.LoadOrStore(w, sync.OnceValue(func() float64 { return o.mean(w) }))
-	}
-	return once.(func() float64)(), true
+	return o.coversAge(w.age) && o.coversInterval(w.years)
 }
 
-func (o *outcome) mean(w window) float64 {
+// risk returns meanRisk, which it works out only once for each window.
+func (o *outcome) risk(w window) float64 {
+	o.mutex.Lock()
+	once := o.risks[w]
+	if once == nil {
+		once = sync.OnceValue(func() float64 { return o.meanRisk(w) })
+		o.risks[w] = once
+	}
+	o.mutex.Unlock()
+	return once()
+}
+
+// meanRisk returns the weighted mean risk over a window, in percent. It takes the
+// women of the window's first year of age, or all of them if none has that age.
+func (o *outcome) meanRisk(w window) float64 {
+	firstAge := int(w.age)
 	women := o.women
 	if women == nil {
-		women = derivedNetwork().population(int(w.age), int(w.age))
+		women = derivedNetwork().population(firstAge, firstAge)
 	}
-	ofAge := func(row int) bool { return women.weights[row] > 0 && int(women.age(row)) == int(w.age) }
-	some := false
-	for row := range women.weights {
-		some = some || ofAge(row)
+	rows := women.rowsWhere(func(row int) bool { return women.weights[row] > 0 && int(women.age(row)) == firstAge })
+	if rows == nil {
+		rows = women.rowsWhere(func(int) bool { return true })
 	}
-	p := o.predictor(women)
-	var sum, total float64
-	for row, weight := range women.weights {
-		if !some || ofAge(row) {
-			p.take(row)
-			sum, total = sum+weight*p.sixYears(w.age, w.years)[o.formula], total+weight
-		}
+
+	c := o.newCalculator(women)
+	var sum, totalWeight float64
+	for _, row := range rows {
+		c.setWoman(int(row))
+		sum += women.weights[row] * c.sixYearRisk(w.age, w.years)[o.formula]
+		totalWeight += women.weights[row]
 	}
-	return 100 * sum / total
+	return 100 * sum / totalWeight
 }

@@ -10,6 +10,7 @@ import (
 
 // sums is what one pass over the rows finds.
 type sums struct {
+	// information is X'WX, and score is X'(y - mu).
 	information *mat.SymDense
 	score       []float64
 	// largest is the greatest absolute entry of each column.
@@ -17,14 +18,17 @@ type sums struct {
 	// deviance lacks the part that no coefficient changes, which is saturated.
 	deviance, saturated float64
 
+	// products is the information while it is being summed.
 	products []float64
-	// run sums the latest rows that share entries: their weights and residuals,
-	// and their own entries times their weights.
-	run struct {
-		shared           *Row
-		weight, residual float64
-		entries          []float64
-	}
+	group    sharedGroup
+}
+
+// A sharedGroup sums the latest rows that have the same [Row.Shared].
+type sharedGroup struct {
+	shared           *Row
+	weight, residual float64
+	// entries is the sum of the rows' own entries times their weights, by column.
+	entries []float64
 }
 
 func (s *sums) finite() bool {
@@ -32,89 +36,115 @@ func (s *sums) finite() bool {
 	return !math.IsNaN(total) && !math.IsInf(total, 0)
 }
 
-// each visits the rows that have weight.
-func (m *Model) each(ctx context.Context, beta []float64, visit func(*Row)) error {
-	r := &Row{At: beta}
+// eachRow visits the rows that have weight. Its only error is ctx's.
+func (m *Model) eachRow(ctx context.Context, beta []float64, visit func(*Row)) error {
+	const rowsBetweenChecks = 1 << 14
+	r := &Row{Coefficients: beta}
 	for i := range m.Rows {
-		if i%(1<<14) == 0 && ctx.Err() != nil {
+		if i%rowsBetweenChecks == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		r.Clear()
-		if m.Row(i, r); r.Weight > 0 {
+		m.Row(i, r)
+		if r.Weight > 0 {
 			visit(r)
 		}
 	}
 	return nil
 }
 
-// predictor returns a row's linear predictor or, before there are any
-// coefficients, the family's guess at it.
-func (m *Model) predictor(r *Row) float64 {
-	if r.At == nil {
-		return m.Family.guess(r.Response, r.Weight)
+// linearPredictor returns a row's linear predictor or, before there are any
+// coefficients, the family's starting value for it.
+func (m *Model) linearPredictor(r *Row) float64 {
+	if r.Coefficients == nil {
+		return m.Family.start(r.Response, r.Weight)
 	}
-	return r.Offset + r.Dot(r.At)
+	return r.Offset + r.Dot(r.Coefficients)
 }
 
-// sum finds the information X'WX and the score X'(y-mu). Without coefficients,
-// the score is X'Wz for the working response z.
-func (m *Model) sum(ctx context.Context, beta []float64, withSaturated bool) (*sums, error) {
+// sumRows makes one pass at the coefficients beta. If beta is nil, the score is
+// X'Wz for the working response z, so that the step is the first estimate itself.
+func (m *Model) sumRows(ctx context.Context, beta []float64, withSaturated bool) (*sums, error) {
 	width := len(m.Names)
-	s := &sums{score: make([]float64, width), largest: make([]float64, width), products: make([]float64, width*width)}
-	s.run.entries = make([]float64, width)
-	err := m.each(ctx, beta, func(r *Row) {
-		eta := m.predictor(r)
+	s := &sums{
+		score:    make([]float64, width),
+		largest:  make([]float64, width),
+		products: make([]float64, width*width),
+		group:    sharedGroup{entries: make([]float64, width)},
+	}
+	err := m.eachRow(ctx, beta, func(r *Row) {
+		eta := m.linearPredictor(r)
 		mean, variance, deviance := m.Family.at(eta, r.Response)
-		weight, residual := r.Weight*variance, r.Weight*(r.Response-mean)
+		s.deviance += r.Weight * deviance
+		if withSaturated {
+			s.saturated += r.Weight * m.Family.saturated(r.Response)
+		}
+
+		weight := r.Weight * variance
+		residual := r.Weight * (r.Response - mean)
 		if beta == nil {
 			residual += weight * (eta - r.Offset)
 		}
-		if s.deviance += r.Weight * deviance; withSaturated {
-			s.saturated += r.Weight * m.Family.saturated(r.Response)
-		}
-		if s.add(r, weight, residual); r.Shared == nil {
-			return
-		}
-		if r.Shared != s.run.shared {
-			s.endRun()
-			s.run.shared = r.Shared
-		}
-		s.run.weight += weight
-		s.run.residual += residual
-		for k, column := range r.Columns {
-			s.run.entries[column] += weight * r.Values[k]
+		s.add(r, weight, residual)
+		if r.Shared != nil {
+			s.addToGroup(r, weight, residual)
 		}
 	})
-	s.endRun()
+	if err != nil {
+		return nil, err
+	}
+
+	s.flushGroup()
 	s.information = Symmetric(s.products, width)
-	return s, err
+	return s, nil
 }
 
+// add adds a row's own entries to the score and the information.
 func (s *sums) add(r *Row, weight, residual float64) {
 	for k, column := range r.Columns {
 		v := r.Values[k]
-		if s.score[column] += residual * v; math.Abs(v) > s.largest[column] {
+		s.score[column] += residual * v
+		if math.Abs(v) > s.largest[column] {
 			s.largest[column] = math.Abs(v)
 		}
 	}
-	r.AddProducts(s.products, len(s.score), weight, 0)
+	r.AddProducts(s.products, len(s.score), weight)
 }
 
-func (s *sums) endRun() {
-	run, width := &s.run, len(s.score)
-	if run.shared == nil {
+// addToGroup puts off a row's shared entries until its group ends.
+func (s *sums) addToGroup(r *Row, weight, residual float64) {
+	g := &s.group
+	if r.Shared != g.shared {
+		s.flushGroup()
+		g.shared = r.Shared
+	}
+	g.weight += weight
+	g.residual += residual
+	for k, column := range r.Columns {
+		g.entries[column] += weight * r.Values[k]
+	}
+}
+
+// flushGroup adds the group's shared entries, and their products with its rows' own.
+func (s *sums) flushGroup() {
+	g := &s.group
+	if g.shared == nil {
 		return
 	}
-	s.add(run.shared, run.weight, run.residual)
-	for own, sum := range run.entries {
+	s.add(g.shared, g.weight, g.residual)
+
+	width := len(s.score)
+	for own, sum := range g.entries {
 		if sum == 0 {
 			continue
 		}
 		line := s.products[own*width:][:width]
-		for k, column := range run.shared.Columns {
-			line[column] += sum * run.shared.Values[k]
+		for k, column := range g.shared.Columns {
+			line[column] += sum * g.shared.Values[k]
 		}
 	}
-	run.weight, run.residual = 0, 0
-	clear(run.entries)
+
+	g.weight = 0
+	g.residual = 0
+	clear(g.entries)
 }

@@ -1,5 +1,5 @@
-// Package impute fills in missing categories by chained equations, and pools
-// the analyses of the completed data by Rubin's rules.
+// Package impute does multiple imputation of categories by chained equations
+// (MICE), and pools the analyses of the completed data by Rubin's rules.
 //
 // A chain keeps only its draws, a byte for each missing cell, and updates one
 // matrix of cross-products: a sweep visits the incomplete rows and no others.
@@ -7,12 +7,8 @@ package impute
 
 import (
 	"cmp"
-	"context"
-	"fmt"
-	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/sojourn/sojourn/plugins/internal/glm"
@@ -34,25 +30,39 @@ type Variable struct {
 func (v *Variable) Len() int { return max(len(v.Codes), len(v.Numbers)) }
 
 // An Imputer runs chains on one set of data. It is safe for concurrent use.
+//
+// Its design matrix has a constant in column 0. Then a numeric variable has one
+// column, less its mean, and a factor has an indicator for each level but the first.
 type Imputer struct {
 	variables []Variable
+	// width is the number of columns of the design matrix.
+	width int
+	// numbers and factors are the complete variables.
+	numbers []numeric
+	factors []factor
 	// targets are the incomplete variables, the least incomplete first.
 	targets []target
-	// Column 0 of the predictors is the constant. A variable's columns begin at
-	// first: one for a number, less its mean, or one for each level but the first.
-	first []int
-	width int
-	// numbers and factors are the variables without gaps, and fixed sums their
-	// cross-products over all rows, which no chain changes.
-	numbers, factors []predictor
-	fixed            []float64
 }
 
+// A numeric is a variable of numbers, with its column in the design matrix.
+type numeric struct {
+	column int
+	values []float64
+	mean   float64
+}
+
+// A factor is a variable of categories, with the column of its second level.
+type factor struct {
+	firstColumn int
+	codes       []uint8
+}
+
+// A target is a variable to be imputed.
 type target struct {
-	variable int
-	rows     []int32
-	// fixed is the same as the imputer's, over these rows.
-	fixed []float64
+	// variable is its index among the imputer's variables.
+	variable    int
+	firstColumn int
+	missingRows []int32
 }
 
 // Draws holds one chain's values for the missing cells.
@@ -61,75 +71,68 @@ type Draws [][]uint8
 // New returns the imputer in which every variable predicts every other.
 func New(variables []Variable) *Imputer {
 	im := &Imputer{variables: variables, width: 1}
-	for j, v := range variables {
-		if im.first = append(im.first, im.width); v.Levels == nil {
-			im.numbers = append(im.numbers, predictor{first: im.width, numbers: v.Numbers, mean: stat.Mean(v.Numbers, nil)})
-			im.width++
-			continue
-		}
-		im.width += len(v.Levels) - 1
-		t := target{variable: j}
-		for row, code := range v.Codes {
-			if code == Missing {
-				t.rows = append(t.rows, int32(row))
-			}
-		}
-		if t.rows != nil {
-			im.targets = append(im.targets, t)
-		} else {
-			im.factors = append(im.factors, predictor{first: im.first[j], codes: v.Codes})
-		}
+	for j := range variables {
+		im.addColumns(j)
 	}
-	slices.SortStableFunc(im.targets, func(a, b target) int { return cmp.Compare(len(a.rows), len(b.rows)) })
-	fixed := func(count int, row func(int) int) []float64 {
-		sums, r := make([]float64, im.width*im.width), &glm.Row{}
-		for i := range count {
-			im.encode(row(i), nil, r)
-			r.AddProducts(sums, im.width, 1, 0)
-		}
-		return sums
-	}
-	for k, t := range im.targets {
-		im.targets[k].fixed = fixed(len(t.rows), t.row)
-	}
-	if im.targets != nil {
-		im.fixed = fixed(variables[0].Len(), everyRow)
-	}
+	slices.SortStableFunc(im.targets, func(a, b target) int {
+		return cmp.Compare(len(a.missingRows), len(b.missingRows))
+	})
 	return im
 }
 
-func (t target) row(i int) int { return int(t.rows[i]) }
-func everyRow(i int) int       { return i }
-
-// A predictor is a variable with the first of its columns.
-type predictor struct {
-	first   int
-	codes   []uint8
-	numbers []float64
-	mean    float64
-}
-
-// encode sets r to a row's constant and complete variables, and then some
-// others. It returns the number of entries before those of the others.
-func (im *Imputer) encode(row int, others []predictor, r *glm.Row) (fixed int) {
-	columns, values := r.Resize(1 + len(im.variables))
-	columns[0], values[0] = 0, 1
-	n := 1
-	for i := range im.numbers {
-		p := &im.numbers[i]
-		columns[n], values[n] = p.first, p.numbers[row]-p.mean
-		n++
+// addColumns gives variable j its columns in the design matrix.
+func (im *Imputer) addColumns(j int) {
+	v := &im.variables[j]
+	first := im.width
+	if v.Levels == nil {
+		im.numbers = append(im.numbers, numeric{column: first, values: v.Numbers, mean: stat.Mean(v.Numbers, nil)})
+		im.width++
+		return
 	}
-	for _, group := range [2][]predictor{im.factors, others} {
-		fixed = n
-		for i := range group {
-			code := group[i].codes[row]
-			columns[n], values[n] = group[i].first+int(code)-1, 1
-			n += glm.Counted(code)
+
+	im.width += len(v.Levels) - 1
+	var missingRows []int32
+	for row, code := range v.Codes {
+		if code == Missing {
+			missingRows = append(missingRows, int32(row))
 		}
 	}
+	if missingRows == nil {
+		im.factors = append(im.factors, factor{firstColumn: first, codes: v.Codes})
+	} else {
+		im.targets = append(im.targets, target{variable: j, firstColumn: first, missingRows: missingRows})
+	}
+}
+
+// encode sets r to a row of the design matrix: the constant, the complete
+// variables, and then some imputed ones.
+func (im *Imputer) encode(row int, imputed []factor, r *glm.Row) {
+	columns, values := r.Resize(1 + len(im.variables))
+	columns[0] = 0
+	values[0] = 1
+	n := 1
+	for i := range im.numbers {
+		v := &im.numbers[i]
+		columns[n] = v.column
+		values[n] = v.values[row] - v.mean
+		n++
+	}
+
+	n = writeIndicators(im.factors, row, columns, values, n)
+	n = writeIndicators(imputed, row, columns, values, n)
 	r.Resize(n)
-	return fixed
+}
+
+// writeIndicators writes a row's indicators from entry n on, and returns the new
+// number of entries. The entry of a reference level is overwritten: see [glm.Row.Resize].
+func writeIndicators(factors []factor, row int, columns []int, values []float64, n int) int {
+	for i := range factors {
+		code := factors[i].codes[row]
+		columns[n] = factors[i].firstColumn + int(code) - 1
+		values[n] = 1
+		n += glm.IndicatorCount(code)
+	}
+	return n
 }
 
 // Complete returns the variables with a chain's draws in their gaps. Those that
@@ -138,98 +141,10 @@ func (im *Imputer) Complete(draws Draws) []Variable {
 	variables := slices.Clone(im.variables)
 	for k, t := range im.targets {
 		codes := slices.Clone(variables[t.variable].Codes)
-		for i, row := range t.rows {
+		for i, row := range t.missingRows {
 			codes[row] = draws[k][i]
 		}
 		variables[t.variable].Codes = codes
 	}
 	return variables
-}
-
-// Chain starts from observed values picked at random, and in each sweep redraws
-// each incomplete variable given the others.
-func (im *Imputer) Chain(ctx context.Context, sweeps int, random *rand.Rand) (Draws, error) {
-	if im.targets == nil {
-		return nil, nil
-	}
-	draws, rows := make(Draws, len(im.targets)), im.variables[0].Len()
-	for k, t := range im.targets {
-		v := &im.variables[t.variable]
-		// The discriminant needs more observed rows than predictors and classes.
-		if observed := rows - len(t.rows); observed <= im.width+1 {
-			return nil, fmt.Errorf("%s is known in only %d rows, too few to impute it from %d predictors", v.Name, observed, im.width-len(v.Levels))
-		}
-		draws[k] = slices.Repeat([]uint8{Missing}, len(t.rows))
-		for i := range draws[k] {
-			for draws[k][i] == Missing {
-				draws[k][i] = v.Codes[random.IntN(rows)]
-			}
-		}
-	}
-	c := &chain{Imputer: im, current: im.Complete(draws), random: random}
-	for _, t := range im.targets {
-		c.incomplete = append(c.incomplete, predictor{first: im.first[t.variable], codes: c.current[t.variable].Codes})
-	}
-	c.products = c.crossProducts(rows, everyRow, im.fixed)
-	for range sweeps {
-		for k, t := range im.targets {
-			if ctx.Err() != nil {
-				return nil, ctx.Err()
-			}
-			if err := c.redraw(k, draws[k]); err != nil {
-				return nil, fmt.Errorf("%s cannot be imputed: %w", im.variables[t.variable].Name, err)
-			}
-		}
-	}
-	return draws, nil
-}
-
-type chain struct {
-	*Imputer
-	current    []Variable
-	incomplete []predictor
-	// products holds the cross-products of all the columns over all rows.
-	products *mat.SymDense
-	random   *rand.Rand
-	row      glm.Row
-}
-
-// crossProducts returns those of some rows, given the part that is fixed.
-func (c *chain) crossProducts(count int, row func(int) int, fixed []float64) *mat.SymDense {
-	sums := slices.Clone(fixed)
-	for i := range count {
-		c.row.AddProducts(sums, c.width, 1, c.encode(row(i), c.incomplete, &c.row))
-	}
-	return glm.Symmetric(sums, c.width)
-}
-
-// redraw imputes one variable afresh, and brings the cross-products up to date.
-func (c *chain) redraw(k int, draws []uint8) error {
-	t := c.targets[k]
-	v, first := &c.current[t.variable], c.first[t.variable]
-	observed := c.crossProducts(len(t.rows), t.row, t.fixed)
-	observed.ScaleSym(-1, observed)
-	observed.AddSym(observed, c.products)
-	d, err := drawDiscriminant(observed, first, len(v.Levels), c.random)
-	if err != nil {
-		return err
-	}
-	sums := make([]float64, len(v.Levels)*c.width)
-	r, others := &c.row, slices.Concat(c.incomplete[:k], c.incomplete[k+1:])
-	for i, row := range t.rows {
-		c.encode(int(row), others, r)
-		class := d.draw(r, c.random)
-		draws[i], v.Codes[row] = uint8(class), uint8(class)
-		for entry, column := range r.Columns {
-			sums[class*c.width+column] += r.Values[entry]
-		}
-	}
-	for class := 1; class < len(v.Levels); class++ {
-		own, sum := first+class-1, sums[class*c.width:][:c.width]
-		sum[own] = sum[0]
-		for column := range sum {
-			c.products.SetSym(own, column, observed.At(own, column)+sum[column])
-		}
-	}
-	return nil
 }

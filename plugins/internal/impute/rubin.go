@@ -9,13 +9,14 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// manyDF is where the limits of the t and F distributions become more exact than their formulas.
-const manyDF = 1e7
+// largeDF is the degrees of freedom from which the normal and chi-squared limits
+// are more accurate than gonum's t and F distributions.
+const largeDF = 1e7
 
 // Pooled is one quantity over all imputations.
 type Pooled struct {
 	Estimate float64
-	// Within and Between are the variances in and across imputations.
+	// Within and Between are the variances in and across imputations, and Total that of the estimate.
 	Within, Between, Total float64
 	// DF is +Inf if the imputations agree.
 	DF float64
@@ -31,8 +32,10 @@ func Pool(estimates, variances []float64) Pooled {
 	if m > 1 {
 		p.Between = stat.Variance(estimates, nil)
 	}
+
 	added := (1 + 1/m) * p.Between
-	if p.Total = p.Within + added; added > 0 {
+	p.Total = p.Within + added
+	if added > 0 {
 		p.DF = (m - 1) * (p.Total / added) * (p.Total / added)
 	}
 	return p
@@ -44,7 +47,7 @@ func (p Pooled) SE() float64 { return math.Sqrt(p.Total) }
 // Interval returns the 95% confidence interval.
 func (p Pooled) Interval() (lower, upper float64) {
 	t := distuv.UnitNormal.Quantile(0.975)
-	if p.DF < manyDF {
+	if p.DF < largeDF {
 		t = distuv.StudentsT{Sigma: 1, Nu: p.DF}.Quantile(0.975)
 	}
 	return p.Estimate - t*p.SE(), p.Estimate + t*p.SE()
@@ -60,7 +63,7 @@ type Test struct{ F, DF1, DF2 float64 }
 
 // PValue returns the chance of a greater F.
 func (t Test) PValue() float64 {
-	if t.DF2 >= manyDF {
+	if t.DF2 >= largeDF {
 		return distuv.ChiSquared{K: t.DF1}.Survival(t.F * t.DF1)
 	}
 	// The reciprocal's lower tail keeps the digits of a small p-value.
@@ -75,33 +78,46 @@ func (t Test) PValue() float64 {
 //	F = Q' U^-1 Q / (k (1 + r))
 func Wald(estimates *mat.Dense, covariances []*mat.SymDense) (Test, error) {
 	rows, columns := estimates.Dims()
-	m, k := float64(rows), float64(columns)
-	within, mean := mat.NewSymDense(columns, nil), mat.NewVecDense(columns, nil)
+	m := float64(rows)
+	k := float64(columns)
+
+	mean := mat.NewVecDense(columns, nil)
+	within := mat.NewSymDense(columns, nil)
 	for i, covariance := range covariances {
-		within.AddSym(within, covariance)
 		mean.AddScaledVec(mean, 1/m, estimates.RowView(i))
+		within.AddSym(within, covariance)
 	}
 	within.ScaleSym(1/m, within)
 	var precision mat.Dense
-	if precision.Inverse(within) != nil {
+	if err := precision.Inverse(within); err != nil {
 		return Test{}, errors.New("the covariance is singular")
 	}
+
+	// r is the mean relative increase in variance that is due to the missing values.
 	var r float64
 	if rows > 1 {
 		var between mat.SymDense
-		var ratio mat.Dense
 		stat.CovarianceMatrix(&between, estimates, nil)
+		var ratio mat.Dense
 		ratio.Mul(&between, &precision)
 		r = (1 + 1/m) * ratio.Trace() / k
 	}
-	test := Test{F: mat.Inner(mean, &precision, mean) / (k * (1 + r)), DF1: k, DF2: math.Inf(1)}
-	switch t := k * (m - 1); {
-	case r <= 0:
-	case t > 4:
-		root := 1 + (1-2/t)/r
-		test.DF2 = 4 + (t-4)*root*root
-	default:
-		test.DF2 = t * (1 + 1/k) * (1 + 1/r) * (1 + 1/r) / 2
+	f := mat.Inner(mean, &precision, mean) / (k * (1 + r))
+	return Test{F: f, DF1: k, DF2: denominatorDF(k, m, r)}, nil
+}
+
+// denominatorDF returns the second degrees of freedom of D1. With t = k (m - 1):
+//
+//	4 + (t - 4) (1 + (1 - 2/t) / r)^2    if t > 4
+//	t (1 + 1/k) (1 + 1/r)^2 / 2          otherwise
+func denominatorDF(k, m, r float64) float64 {
+	if r <= 0 {
+		return math.Inf(1)
 	}
-	return test, nil
+	t := k * (m - 1)
+	if t > 4 {
+		root := 1 + (1-2/t)/r
+		return 4 + (t-4)*root*root
+	}
+	return t * (1 + 1/k) * (1 + 1/r) * (1 + 1/r) / 2
 }
