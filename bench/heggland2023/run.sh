@@ -20,9 +20,20 @@ for _ in $(seq "${RUNS:-9}"); do
   { time "$work/sojourn" run "$work/fit.yaml" --out "$work/out" --force >/dev/null 2>&1; } 2>>"$work/sojourn.cpu"
   { time "$work/fit.test" -test.run '^$' -test.bench Fit -test.benchtime 10x >/dev/null; } 2>>"$work/fit.cpu"
 done
-median() { awk "{print $2}" "$work/$1" | sort -n | awk '{v[NR] = $1} END {print v[int((NR + 1) / 2)]}'; }
-line() { awk -v what="$1" -v r="$2" -v s="$3" 'BEGIN {printf "%-16s R %.3f s, sojourn %.3f s: %.1f times as fast\n", what, r, s, r / s}'; }
-echo "deviance: R $(median r.out '$1'), sojourn $(awk -F, '$1 == "deviance" {print $2}' "$work/out/analyses/fit/estimates.csv")"
-line "whole processes" "$(median r.cpu '$1 + $2')" "$(median sojourn.cpu '$1 + $2')"
+
+# median FILE EXPRESSION prints the median of an awk expression over the lines of a file.
+median() {
+  awk "{print $2}" "$work/$1" | sort -n | awk '{v[NR] = $1} END {print v[int((NR + 1) / 2)]}'
+}
+
+# compare WHAT R_SECONDS SOJOURN_SECONDS prints one line of the result.
+compare() {
+  awk -v what="$1" -v r="$2" -v s="$3" \
+    'BEGIN {printf "%-16s R %.3f s, sojourn %.3f s: %.1f times as fast\n", what, r, s, r / s}'
+}
+
+deviance=$(awk -F, '$1 == "deviance" {print $2}' "$work/out/analyses/fit/estimates.csv")
+echo "deviance: R $(median r.out '$1'), sojourn $deviance"
+compare "whole processes" "$(median r.cpu '$1 + $2')" "$(median sojourn.cpu '$1 + $2')"
 # BenchmarkFit has a registry of the same design and size.
-line "the fit alone" "$(median r.out '$2')" "$(median fit.cpu '($1 + $2) / 10')"
+compare "the fit alone" "$(median r.out '$2')" "$(median fit.cpu '($1 + $2) / 10')"

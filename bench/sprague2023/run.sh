@@ -19,7 +19,9 @@ TIMEFORMAT='%3U %3S'
 ours=$({ time "$work/sojourn" run "$work/fit.yaml" --out "$work/out" >/dev/null 2>&1; } 2>&1)
 theirs=$(Rscript bench/sprague2023/mice.R "$work/screens.csv.gz" "$chains")
 echo "$ours $theirs" | awk -v chains="$chains" '{
-  ours = $1 + $2; mice = $3 * 20 / chains; both = mice + $4 * 20 / chains
+  ours = $1 + $2
+  mice = $3 * 20 / chains
+  both = mice + $4 * 20 / chains
   printf "sojourn, all of it                       %6.1f s\n", ours
   printf "mice alone, scaled from %2d chains to 20  %6.1f s: sojourn is %.0f times as fast\n", chains, mice, mice / ours
   printf "mice and glm, scaled likewise            %6.1f s: sojourn is %.0f times as fast\n", both, both / ours

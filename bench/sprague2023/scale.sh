@@ -9,6 +9,11 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 go build -o "$work/" ./cmd/sojourn ./cmd/sojourn-sprague2023
 
+# resident_kb prints the memory that the host and the plugin now hold together.
+resident_kb() {
+  ps -A -o rss= -o args= | awk -v work="$work/" 'index($2, work) == 1 {sum += $1} END {print sum + 0}'
+}
+
 TIMEFORMAT='%3U %3S'
 for screens in "$@"; do
   cat >"$work/fit.yaml" <<MANIFEST
@@ -20,9 +25,17 @@ MANIFEST
   { time "$work/sojourn" run "$work/fit.yaml" --out "$work/out" --force >"$work/log" 2>&1; } 2>"$work/cpu" &
   peak=0
   while kill -0 $! 2>/dev/null; do
-    peak=$(ps -A -o rss= -o args= | awk -v work="$work/" -v peak="$peak" 'index($2, work) == 1 {sum += $1} END {print (sum > peak ? sum : peak)}')
+    now=$(resident_kb)
+    peak=$((now > peak ? now : peak))
     sleep 0.2
   done
-  wait $! || { cat "$work/log"; exit 1; }
-  awk -v n="$screens" -v peak="$peak" '{printf "%8d screens: %6.1f CPU s, %5.1f s a million, peak %.2f GB\n", n, $1 + $2, ($1 + $2) / n * 1e6, peak * 1024 / 1e9}' "$work/cpu"
+  if ! wait $!; then
+    cat "$work/log"
+    exit 1
+  fi
+
+  awk -v n="$screens" -v peak="$peak" '{
+    cpu = $1 + $2
+    printf "%8d screens: %6.1f CPU s, %5.1f s a million, peak %.2f GB\n", n, cpu, cpu / n * 1e6, peak * 1024 / 1e9
+  }' "$work/cpu"
 done
