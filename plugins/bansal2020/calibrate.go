@@ -4,25 +4,9 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/sojourn/sojourn/core/model"
 )
-
-type lifeTableParam struct {
-	LifeTable model.LifeTable `json:"life_table" doc:"Women's mortality from other causes, from birth: a built-in name, as peru-2010-2015 or us-2010-2015, or {file: PATH}."`
-}
-
-func (p lifeTableParam) check() error {
-	const fix = "give a table that starts at age 0 and in which women live to be screened"
-	if p.LifeTable.FirstAge > 0 {
-		return model.Mistake("life_table", fmt.Sprintf("the table starts at age %d, but results are per 1000 women born", p.LifeTable.FirstAge), fix)
-	}
-	if p.LifeTable.Surviving(0, 40) < 0.01 {
-		return model.Mistake("life_table", "fewer than 1% of women reach the age of 40", fix)
-	}
-	return nil
-}
 
 type calibrateParams struct {
 	diseaseParams
@@ -30,19 +14,22 @@ type calibrateParams struct {
 	Calibration string `json:"calibration" choices:"stage_ratio,per_stage,consistent" default:"stage_ratio" doc:"The paper's two steps, with diagnostic rates in fixed ratios (equation 8) or fitted stage by stage (equation 10); or the natural history's own fit in continuous time."`
 }
 
-// A calibrator reports a calibration.
+// A calibrator is the analysis calibrate, which reports the rates and their fit.
 type calibrator struct {
 	inputs
 	rates *rates
 }
 
 func newCalibrator(p calibrateParams, _ model.Setting) (model.Analysis, error) {
-	in, err := p.inputs(p.LifeTable)
-	if err = together(err, p.check()); err != nil {
+	in, inputErr := p.inputs(p.LifeTable)
+	if err := joinProblems(inputErr, p.check()); err != nil {
 		return nil, err
 	}
 	r, err := in.calibrate(p.Calibration)
-	return calibrator{in, r}, err
+	if err != nil {
+		return nil, err
+	}
+	return calibrator{inputs: in, rates: r}, nil
 }
 
 func (c calibrator) Warnings() []string { return c.rates.warnings }
@@ -53,153 +40,231 @@ func (c calibrator) Run(context.Context, model.Progress) (*model.Findings, error
 	if c.rates.calibration == consistent {
 		f = c.continuousFit(c.rates)
 		findings.Warnings = c.shareWarnings(f)
-		findings.Notes = []string{"These rates are for simulations, which run in continuous time. They are not the paper's calibration."}
+		findings.Notes = []string{
+			"These rates are for simulations, which run in continuous time. They are not the paper's calibration.",
+		}
 	} else {
 		f = c.yearlyFit(c.rates)
-		findings.Notes = []string{"These rates are fitted to the paper's yearly matrices. A simulation runs them in continuous time, " +
-			"in which every stage is shorter, so its incidence and stage shares differ from this fit."}
+		findings.Notes = []string{
+			"These rates are fitted to the paper's yearly matrices. A simulation runs them in continuous time, " +
+				"in which every stage is shorter, so its incidence and stage shares differ from this fit.",
+		}
 	}
-	groups := c.groups(f)
+
+	groups := c.groupFits(f)
 	findings.Estimates = c.estimates(f, groups)
-	findings.Tables = []model.Table{c.rates.table(), groupTable(groups), c.yearlyTable(f), c.rates.cumulativeOnset()}
-	findings.Plots = slices.Concat(fitPlots(f, groups), c.rates.plots())
+	findings.Tables = []model.Table{
+		c.rates.table(),
+		groupFitTable(groups),
+		c.yearlyFitTable(f),
+		c.rates.cumulativeOnsetTable(),
+	}
+	findings.Plots = []model.Plot{
+		fitPlot(f, groups),
+		stageFitPlot(f, groups),
+		c.rates.onsetPlot(),
+		c.rates.diagnosisPlot(),
+	}
 	return findings, nil
 }
 
-// per100000 scales a rate per person-year.
-const per100000 = 1e5
-
-// A group is the given and the fitted incidence, per 100,000, in one of the user's age groups.
-type group struct {
-	band
+// A groupFit is the given and the fitted incidence in one age group, per 100,000.
+type groupFit struct {
+	ageGroup
 	given, fitted byStage
 }
 
-func (c calibrator) groups(f *fit) (groups []group) {
-	for _, b := range c.fittedBands() {
-		diagnoses, exposure := f.over(int(b.from), int(b.until))
-		if exposure < 1e-9 {
-			continue // nobody lives so long
+// groupFits compares the fit with each age group that anyone lives to reach. Where
+// the stage shares vary within a group, they are weighted by the exposure.
+func (c calibrator) groupFits(f *fit) []groupFit {
+	const minExposure = 1e-9
+	var fits []groupFit
+	for _, g := range c.fittedGroups() {
+		diagnoses, exposure := f.between(int(g.from), int(g.until))
+		if exposure < minExposure {
+			continue
 		}
-		g := group{band: b, fitted: diagnoses.times(per100000 / exposure)}
-		for age := int(b.from); age < int(b.until); age++ {
-			g.given = g.given.plus(c.sharesAt(age).times(per100000 * b.rate * f.exposure[age] / exposure))
+
+		var given byStage
+		for age := int(g.from); age < int(g.until); age++ {
+			weighted := per100000 * g.incidence * f.exposure[age] / exposure
+			given = given.plus(c.sharesAt(age).times(weighted))
 		}
-		groups = append(groups, g)
+		fits = append(fits, groupFit{ageGroup: g, given: given, fitted: diagnoses.times(per100000 / exposure)})
 	}
-	return groups
+	return fits
 }
 
-func (c calibrator) estimates(f *fit, groups []group) []model.Estimate {
-	diagnoses, _ := f.over(0, lastAge)
-	var miss float64
+func (c calibrator) estimates(f *fit, groups []groupFit) []model.Estimate {
+	var largestMiss float64
 	for _, g := range groups {
-		miss = max(miss, math.Abs(g.fitted.sum()-g.given.sum()))
+		largestMiss = max(largestMiss, math.Abs(g.fitted.sum()-g.given.sum()))
 	}
+	diagnoses, _ := f.between(0, endAge)
 	estimates := []model.Estimate{
 		{Name: "diagnoses", Unit: countUnit, Value: 1000 * diagnoses.sum()},
-		{Name: "largest_miss", Unit: "per 100,000 a year, in an age group", Value: miss},
+		{Name: "largest_miss", Unit: "per 100,000 a year, in an age group", Value: largestMiss},
 	}
+
 	for stage, name := range stageNames {
-		if share := quotient(diagnoses[stage], diagnoses.sum()); !math.IsNaN(share) {
-			estimates = append(estimates, model.Estimate{Name: "share." + name, Unit: fmt.Sprintf("of diagnoses (%.3g given)", c.shares[stage]), Value: share})
+		share := quotient(diagnoses[stage], diagnoses.sum())
+		if math.IsNaN(share) {
+			continue
 		}
+		estimates = append(estimates, model.Estimate{
+			Name:  "share." + name,
+			Unit:  fmt.Sprintf("of diagnoses (%.3g given)", c.shares[stage]),
+			Value: share,
+		})
 	}
 	return estimates
 }
 
-// addIncidence adds a row for all stages together, and one for each.
-func addIncidence(t *table, keys func(), given, fitted byStage) {
-	row := func(stage string, given, fitted float64) {
-		keys()
-		t.label("stage", stage)
-		t.number("given_per_100000", given)
-		t.number("fitted_per_100000", fitted)
-	}
-	row("all", given.sum(), fitted.sum())
-	for stage, name := range stageNames {
-		row(name, given[stage], fitted[stage])
-	}
+// A fitRow is the given and the fitted incidence of one stage, per 100,000.
+type fitRow struct {
+	stage         string
+	given, fitted float64
 }
 
-func groupTable(groups []group) model.Table {
-	t := newTable("fit")
-	t.column("first_age")
+// fitRows returns a row for all stages together, then one for each.
+func fitRows(given, fitted byStage) []fitRow {
+	rows := []fitRow{{stage: "all", given: given.sum(), fitted: fitted.sum()}}
+	for stage, name := range stageNames {
+		rows = append(rows, fitRow{stage: name, given: given[stage], fitted: fitted[stage]})
+	}
+	return rows
+}
+
+func (r fitRow) addCells(b *model.TableBuilder) {
+	b.AddLabel("stage", r.stage)
+	b.AddNumber("given_per_100000", r.given)
+	b.AddNumber("fitted_per_100000", r.fitted)
+}
+
+func groupFitTable(groups []groupFit) model.Table {
+	// A table needs a column even if it has no rows.
+	b := model.NewTableBuilder("fit", "first_age")
 	for _, g := range groups {
-		addIncidence(t, func() { t.number("first_age", g.from); t.number("last_age", g.until-1) }, g.given, g.fitted)
+		for _, row := range fitRows(g.given, g.fitted) {
+			b.AddNumber("first_age", g.from)
+			b.AddNumber("last_age", g.until-1)
+			row.addCells(b)
+		}
 	}
-	return t.Table
+	return b.Table()
 }
 
-// incidence returns the fitted incidence at one age, per 100,000; NaN if nobody lives so long.
-func (f *fit) incidence(age int) byStage {
-	return f.diagnoses[age].times(quotient(per100000, f.exposure[age]))
-}
-
-func (c calibrator) yearlyTable(f *fit) model.Table {
-	t, given := newTable("fit_by_age"), c.yearlyIncidence()
-	for age := firstOnset; age < lastAge; age++ {
-		addIncidence(t, func() { t.number("age", float64(age)) }, c.sharesAt(age).times(per100000*given[age]), f.incidence(age))
+func (c calibrator) yearlyFitTable(f *fit) model.Table {
+	b := model.NewTableBuilder("fit_by_age")
+	incidence := c.yearlyIncidence()
+	for age := firstOnsetAge; age < endAge; age++ {
+		given := c.sharesAt(age).times(per100000 * incidence[age])
+		for _, row := range fitRows(given, f.incidence(age)) {
+			b.AddNumber("age", float64(age))
+			row.addCells(b)
+		}
 	}
-	return t.Table
+	return b.Table()
 }
 
-// cumulativeOnset is Table S8: the sum of the yearly risks of onset below an
+// cumulativeOnsetTable is Table S8: the sum of the yearly risks of onset below an
 // age, as a share of their sum below 85.
-func (r *rates) cumulativeOnset() model.Table {
-	const end = 85
-	var sums [end + 1]float64
-	for age := range end {
-		sums[age+1] = sums[age] - math.Expm1(-r.byAge[age].onset)
+func (r *rates) cumulativeOnsetTable() model.Table {
+	const oldest = 85
+	var sumBelow [oldest + 1]float64
+	for age := range oldest {
+		risk := -math.Expm1(-r.byAge[age].onset)
+		sumBelow[age+1] = sumBelow[age] + risk
 	}
-	t := newTable("cumulative_onset")
-	for age := firstOnset; age <= end; age++ {
-		t.number("age", float64(age))
-		t.number("share", quotient(sums[age], sums[end]))
+
+	b := model.NewTableBuilder("cumulative_onset", "age", "share")
+	for age := firstOnsetAge; age <= oldest; age++ {
+		b.AddRow(age, quotient(sumBelow[age], sumBelow[oldest]))
 	}
-	return t.Table
+	return b.Table()
 }
 
-func fitPlots(f *fit, groups []group) []model.Plot {
-	layers := func(givenName, fittedName string, pick func(byStage) float64) []model.Layer {
-		given, fitted := model.Layer{Name: givenName, Style: model.Points}, model.Layer{Name: fittedName, Style: model.Line}
-		for _, g := range groups {
-			addPoint(&given, g.middle(), pick(g.given))
-		}
-		for age := firstOnset; age < lastAge; age++ {
-			addPoint(&fitted, float64(age), pick(f.incidence(age)))
-		}
-		return []model.Layer{fitted, given}
+const incidenceAxis = "Diagnoses per 100,000 women a year"
+
+func fitPlot(f *fit, groups []groupFit) model.Plot {
+	return model.Plot{
+		Name:  "fit",
+		Title: "Fit to incidence",
+		Caption: "Points are the given incidence, at the middle of each age group. " +
+			"The line is the calibrated model without screening.",
+		XLabel: ageAxis,
+		YLabel: incidenceAxis,
+		Layers: []model.Layer{fittedLine("fitted", f, byStage.sum), givenPoints("given", groups, byStage.sum)},
 	}
-	const axis = "Diagnoses per 100,000 women a year"
-	staged := model.Plot{
-		Name: "fit_by_stage", Title: "Incidence by stage: given (points) and fitted (lines)", XLabel: ageAxis, YLabel: axis,
-		Caption: "Points are each age group's incidence times the stage's share. Lines are the calibrated model without screening.",
-	}
-	for stage, name := range stageNames {
-		staged.Layers = append(staged.Layers, layers(name, name, func(s byStage) float64 { return s[stage] })...)
-	}
-	return []model.Plot{{
-		Name: "fit", Title: "Fit to incidence", XLabel: ageAxis, YLabel: axis, Layers: layers("given", "fitted", byStage.sum),
-		Caption: "Points are the given incidence, at the middle of each age group. The line is the calibrated model without screening.",
-	}, staged}
 }
 
-func (r *rates) plots() []model.Plot {
-	line := func(name string, pick func(yearRates) float64) model.Layer {
-		return model.Layer{Name: name, Style: model.Line, X: everyAge()[firstOnset:], Y: r.series(pick)[firstOnset:]}
-	}
-	diagnosis := model.Plot{
-		Name: "diagnosis", Title: "Diagnosis without screening, by stage", XLabel: ageAxis, YLabel: "Diagnostic rate d, as d/(1+d)",
-		Caption: fmt.Sprintf("The yearly rates d are drawn as d/(1+d), so that small ones show beside large ones: 0.5 is a rate of 1 a year, "+
-			"and 0.98 is the two-step calibration's cap of %d.", diagnosisCap),
+func stageFitPlot(f *fit, groups []groupFit) model.Plot {
+	plot := model.Plot{
+		Name:  "fit_by_stage",
+		Title: "Incidence by stage: given (points) and fitted (lines)",
+		Caption: "Points are each age group's incidence times the stage's share. " +
+			"Lines are the calibrated model without screening.",
+		XLabel: ageAxis,
+		YLabel: incidenceAxis,
 	}
 	for stage, name := range stageNames {
-		diagnosis.Layers = append(diagnosis.Layers, line(name, func(y yearRates) float64 { return y.diagnosis[stage] / (1 + y.diagnosis[stage]) }))
+		inStage := func(incidence byStage) float64 { return incidence[stage] }
+		plot.Layers = append(plot.Layers, fittedLine(name, f, inStage), givenPoints(name, groups, inStage))
 	}
-	return []model.Plot{{
-		Name: "onset", Title: "Onset", XLabel: ageAxis, YLabel: "Onsets per 100,000 healthy women a year",
-		Caption: "The rate at which preclinical disease begins. In the two-step calibration it follows the slope of the incidence, so it jumps where that changes.",
-		Layers:  []model.Layer{line("onset", func(y yearRates) float64 { return per100000 * y.onset })},
-	}, diagnosis}
+	return plot
+}
+
+func fittedLine(name string, f *fit, pick func(byStage) float64) model.Layer {
+	line := model.Layer{Name: name, Style: model.Line}
+	for age := firstOnsetAge; age < endAge; age++ {
+		addPoint(&line, float64(age), pick(f.incidence(age)))
+	}
+	return line
+}
+
+func givenPoints(name string, groups []groupFit, pick func(byStage) float64) model.Layer {
+	points := model.Layer{Name: name, Style: model.Points}
+	for _, g := range groups {
+		addPoint(&points, g.middle(), pick(g.given))
+	}
+	return points
+}
+
+func (r *rates) onsetPlot() model.Plot {
+	onset := func(y yearRates) float64 { return per100000 * y.onset }
+	return model.Plot{
+		Name:  "onset",
+		Title: "Onset",
+		Caption: "The rate at which preclinical disease begins. In the two-step calibration it follows " +
+			"the slope of the incidence, so it jumps where that changes.",
+		XLabel: ageAxis,
+		YLabel: "Onsets per 100,000 healthy women a year",
+		Layers: []model.Layer{r.line("onset", onset)},
+	}
+}
+
+func (r *rates) diagnosisPlot() model.Plot {
+	plot := model.Plot{
+		Name:  "diagnosis",
+		Title: "Diagnosis without screening, by stage",
+		Caption: fmt.Sprintf("The yearly rates d are drawn as d/(1+d), so that small ones show beside large ones: "+
+			"0.5 is a rate of 1 a year, and 0.98 is the two-step calibration's cap of %d.", diagnosisCap),
+		XLabel: ageAxis,
+		YLabel: "Diagnostic rate d, as d/(1+d)",
+	}
+	for stage, name := range stageNames {
+		scaled := func(y yearRates) float64 { return y.diagnosis[stage] / (1 + y.diagnosis[stage]) }
+		plot.Layers = append(plot.Layers, r.line(name, scaled))
+	}
+	return plot
+}
+
+// line draws one of the rates against age.
+func (r *rates) line(name string, pick func(yearRates) float64) model.Layer {
+	return model.Layer{
+		Name:  name,
+		Style: model.Line,
+		X:     everyAge()[firstOnsetAge:],
+		Y:     r.atEveryAge(pick)[firstOnsetAge:],
+	}
 }

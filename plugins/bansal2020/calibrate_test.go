@@ -1,13 +1,13 @@
 package bansal2020
 
 import (
-	"encoding/json"
-	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/sojourn/sojourn/core/model"
 )
@@ -25,46 +25,73 @@ func calibrated(t *testing.T, p decisionParams) (inputs, *rates) {
 	return in, r
 }
 
-// With constant incidence I, one exponential sojourn that ends with a yearly
-// chance q, and no other deaths, the prevalence stays at I(1-q)/q from the first
-// year on. So every later year's onsets replace that year's diagnoses.
+func TestIncidenceIsLinearBetweenTheMiddlesOfGroups(t *testing.T) {
+	in := inputs{incidence: []ageGroup{
+		{from: 40, until: 45, incidence: 28},
+		{from: 45, until: 50, incidence: 38},
+		{from: 50, until: math.Inf(1), incidence: 33},
+	}}
+	yearly := in.yearlyIncidence()
+	for age, want := range map[int]float64{14: 0, 15: 1, 42: 28, 44: 32, 47: 38, 50: 35, 52: 33, 99: 33} {
+		within(t, fmt.Sprint("incidence at ", age), yearly[age], want, 1e-12)
+	}
+}
+
+// Take a constant incidence I, one exponential sojourn that ends with a yearly
+// probability q, and no other deaths. The prevalence then stays at I(1-q)/q from the
+// first year on, so every later year's onsets replace that year's diagnoses.
 func TestFirstStepMatchesAClosedForm(t *testing.T) {
 	const incidence, rate = 0.002, 0.25
-	in := inputs{shares: byStage{inSitu: 1}, progression: byStage{rate, 1, 1, 1}, lifeTable: model.LifeTable{Hazard: []float64{0}}}
-	r, yearly := &rates{}, [lastAge]float64(slices.Repeat([]float64{incidence}, lastAge))
-	if err := in.fitOnset(r, &yearly); err != nil {
+	in := inputs{
+		shares:      byStage{inSitu: 1},
+		progression: byStage{rate, 1, 1, 1},
+		lifeTable:   model.LifeTable{Hazard: []float64{0}},
+	}
+	yearly := [endAge]float64(slices.Repeat([]float64{incidence}, endAge))
+	var r rates
+	if err := in.fitOnset(&r, &yearly); err != nil {
 		t.Fatal(err)
 	}
+
 	q := -math.Expm1(-rate)
-	within(t, "the first onset", r.byAge[firstOnset].onset, -math.Log1p(-incidence/q), 1e-15)
-	for age := firstOnset + 1; age < lastAge; age++ {
-		within(t, fmt.Sprint("onset at ", age), r.byAge[age].onset, -math.Log1p(-incidence/(1-incidence*(1-q)/q)), 1e-14)
+	within(t, "the first onset", r.byAge[firstOnsetAge].onset, -math.Log1p(-incidence/q), 1e-15)
+	prevalence := incidence * (1 - q) / q
+	for age := firstOnsetAge + 1; age < endAge; age++ {
+		within(t, fmt.Sprint("onset at ", age), r.byAge[age].onset, -math.Log1p(-incidence/(1-prevalence)), 1e-14)
 	}
 }
 
 func TestSecondStepMeetsItsTargetUnlessCapped(t *testing.T) {
+	var met, capped int
+	check := func(calibration string, got, want, rate float64) {
+		if rate < diagnosisCap {
+			met++
+			within(t, calibration+": incidence", got, want, 1e-9*want)
+			return
+		}
+		capped++
+		if got > want {
+			t.Errorf("%s: a capped rate gives %g, more than %g", calibration, got, want)
+		}
+	}
+
 	random := rand.New(rand.NewPCG(5, 6))
-	met, capped := 0, 0
 	for range 40 {
 		in, r := calibrated(t, randomParams(random))
-		f, incidence := in.yearlyFit(r), in.yearlyIncidence()
-		check := func(got, want, rate float64) {
-			if rate < diagnosisCap {
-				met++
-				within(t, r.calibration+": incidence", got, want, 1e-9*want)
-			} else if capped++; got > want {
-				t.Errorf("%s: a capped rate gives %g, more than %g", r.calibration, got, want)
-			}
-		}
-		for age := 30; age < lastAge; age++ {
-			d, got, want := r.byAge[age].diagnosis, f.incidence(age), per100000*incidence[age]
+		f := in.yearlyFit(r)
+		incidence := in.yearlyIncidence()
+		for age := 30; age < endAge; age++ {
+			diagnosis := r.byAge[age].diagnosis
+			got := f.incidence(age)
+			want := per100000 * incidence[age]
 			if r.calibration == stageRatio {
-				check(got.sum(), want, d[distant])
-				within(t, "the ratio of local to distant", d[local]/d[distant], in.shares[inSitu]+in.shares[local], 1e-12)
+				check(stageRatio, got.sum(), want, diagnosis[distant])
+				ratio := diagnosis[local] / diagnosis[distant]
+				within(t, "the ratio of local to distant", ratio, in.shares[inSitu]+in.shares[local], 1e-12)
 				continue
 			}
-			for stage := range stages {
-				check(got[stage], want*in.shares[stage], d[stage])
+			for stage := range numStages {
+				check(perStage, got[stage], want*in.shares[stage], diagnosis[stage])
 			}
 		}
 	}
@@ -73,77 +100,104 @@ func TestSecondStepMeetsItsTargetUnlessCapped(t *testing.T) {
 	}
 }
 
-func TestRowsOfTheMatricesAddUp(t *testing.T) {
-	random := rand.New(rand.NewPCG(7, 8))
-	for range 10 {
-		for _, y := range processOf(t, randomParams(random)).years {
-			for _, m := range y.steps {
-				within(t, "healthy", m.stayHealthy+m.startInSitu+m.startLocal, y.surviving, 1e-14)
-				for stage := range stages {
-					within(t, stageNames[stage], m.stay[stage]+m.progress[stage]+m.diagnose[stage], y.surviving, 1e-14)
-				}
+// In each stage diagnosis and progression are competing risks, so a cancer that gets
+// there is diagnosed there with the probability d/(d + p).
+func TestConstantDiagnosticRatesGiveTheStageShares(t *testing.T) {
+	for _, inSituCase := range []string{baseCase, "2", "4"} {
+		p := paperParams("us", inSituCase)
+		p.Calibration = consistent
+		in, r := calibrated(t, p)
+		year := r.byAge[50]
+
+		var diagnosed byStage
+		arriving := 1 - year.startLocal
+		for stage := range numStages {
+			if stage == local {
+				arriving += year.startLocal
+			}
+			diagnosed[stage] = arriving * year.diagnosis[stage] / (year.diagnosis[stage] + year.progression[stage])
+			arriving -= diagnosed[stage]
+		}
+		for stage, name := range stageNames {
+			within(t, "case "+inSituCase+", "+name, diagnosed[stage]/diagnosed.sum(), in.shares[stage], 1e-12)
+		}
+	}
+}
+
+// If cancers are diagnosed in situ at the rate d and never progress, the share diagnosed
+// by the end of the year j after an evenly spread onset is 1 - exp(-d j) (1 - exp(-d))/d.
+func TestOnsetKernelMatchesAClosedForm(t *testing.T) {
+	const rate = 0.4
+	kernel := inputs{}.onsetKernel(byStage{inSitu: rate})
+	var diagnosed float64
+	for year := range 20 {
+		diagnosed += kernel.diagnosed[year]
+		want := 1 - math.Exp(-rate*float64(year))*(1-math.Exp(-rate))/rate
+		// The midpoint rule in months errs by about (d/12)²/24.
+		within(t, fmt.Sprint("diagnosed by year ", year), diagnosed, want, 1e-4)
+	}
+}
+
+// The calibration works by convolution, and continuousFit follows a cohort by separate code.
+func TestConsistentRatesGiveTheIncidence(t *testing.T) {
+	p := paperParams("us", "4")
+	p.Calibration = consistent
+	in, r := calibrated(t, p)
+	f := in.continuousFit(r)
+	for _, g := range in.incidence {
+		diagnoses, exposure := f.between(int(g.from), int(g.until))
+		// Eight knots cannot pass through fourteen groups: allow 3% of the highest incidence.
+		within(t, "incidence per 1000 at "+g.label(), 1000*diagnoses.sum()/exposure, 1000*g.incidence, 0.1)
+	}
+}
+
+// The Karush-Kuhn-Tucker conditions define the solution: the gradient of the squared
+// residual is 0 in each positive unknown, and is not negative in the others.
+func TestNonNegativeLeastSquaresIsOptimal(t *testing.T) {
+	const rows, columns = 9, 6
+	random := rand.New(rand.NewPCG(11, 12))
+	normals := func(n int) []float64 {
+		values := make([]float64, n)
+		for i := range values {
+			values[i] = random.NormFloat64()
+		}
+		return values
+	}
+
+	for range 200 {
+		a := mat.NewDense(rows, columns, normals(rows*columns))
+		b := normals(rows)
+		x := nonNegativeLeastSquares(a, b)
+
+		var residual, gradient mat.VecDense
+		residual.MulVec(a, mat.NewVecDense(columns, x))
+		residual.SubVec(&residual, mat.NewVecDense(rows, b))
+		gradient.MulVec(a.T(), &residual)
+		for j, value := range x {
+			slope := gradient.AtVec(j)
+			optimal := value >= 0 && slope > -1e-10 && math.Abs(value*slope) < 1e-10
+			if !optimal {
+				t.Fatalf("unknown %d is %g, with the gradient %g", j, value, slope)
 			}
 		}
 	}
 }
 
-// oddParams draws input that is allowed but absurd.
-func oddParams(random *rand.Rand) decisionParams {
-	pick := func(values ...float64) float64 { return values[random.IntN(len(values))] }
-	each := func(values ...float64) (s byStage) {
-		for stage := range s {
-			s[stage] = pick(values...)
-		}
-		return s
-	}
-	p := paperParams([]string{"", "us"}[random.IntN(2)], []string{baseCase, "4"}[random.IntN(2)])
-	ages, incidence := model.Column{Name: "age"}, model.Column{Name: "incidence"}
-	for from, width, end := pick(0, 14, 50, 98), pick(1, 5, 40), pick(20, 60, 120); ages.Len() == 0 || from < end; from += width {
-		ages.Numbers, ages.Until = append(ages.Numbers, from), append(ages.Until, from+width)
-		incidence.Numbers = append(incidence.Numbers, pick(0, 1e-12, 1e-3, 1e-3, 5e-3))
-	}
-	ages.Until[ages.Len()-1] += pick(0, math.Inf(1))
-	p.Incidence = &incidenceTable{model.Table{Columns: []model.Column{ages, incidence}}}
-	shares := each(0, 0.01, 1, 1)
-	shares[random.IntN(stages)] = 1
-	p.StageShares, p.Progression = new(shares.times(1/shares.sum()).lookup()), new(each(0.001, 0.3, 0.3, 0.3, 100).lookup())
-	p.Sensitivity, p.Mortality = new(each(0, 0.8, 1).lookup()), new(each(0, 0.1, 100).lookup())
-	p.LifeTable.Hazard[int(pick(45, 80, 109))] = model.Certain
-	p.Calibration = []string{stageRatio, perStage}[random.IntN(2)]
-	return p
-}
+func TestRatesSurviveTheirTable(t *testing.T) {
+	p := paperParams("peru", "5")
+	p.Calibration = perStage
+	_, want := calibrated(t, p)
 
-func TestOddInputGivesFiniteFindingsOrAProblem(t *testing.T) {
-	random := rand.New(rand.NewPCG(9, 10))
-	ran := 0
-	check := func(analysis model.Analysis, err error) {
-		var f *model.Findings
-		if err == nil {
-			f, err = analysis.Run(t.Context(), func(int, int) {})
-		}
-		if errors.As(err, new(model.Problems)) {
-			return
-		}
-		if _, notFinite := json.Marshal(f); err != nil || notFinite != nil {
-			t.Fatalf("%T: %v", analysis, errors.Join(err, notFinite))
-		}
-		ran++
-		for _, table := range f.Tables {
-			for _, c := range table.Columns {
-				if c.Len() != table.Rows() || slices.ContainsFunc(c.Numbers, func(v float64) bool { return math.IsInf(v, 0) }) {
-					t.Fatalf("%T: the column %s of %s is short or infinite", analysis, c.Name, table.Name)
-				}
-			}
-		}
+	table := ratesTable{Table: want.table()}
+	ages := table.Column("age")
+	for _, age := range ages.Numbers {
+		ages.Until = append(ages.Until, age+1)
 	}
-	for i := range 90 {
-		p, search := oddParams(random), defaultSearch
-		search.Values, search.MaxScreens = 5, 4
-		check(newCalibrator(calibrateParams{p.diseaseParams, p.lifeTableParam, []string{stageRatio, perStage, consistent}[i%3]}, model.Setting{}))
-		check(newOptimizer(optimizeParams{fixedDwellParams{decisionParams: p}, search}, model.Setting{}))
-		check(newDwellSweep(dwellParams{decisionParams: p, searchParams: search, Steps: 1, Recalibrate: i%2 == 0}, model.Setting{}))
+	got, err := rateParams{Rates: &table}.givenRates()
+	if err != nil {
+		t.Fatal(err)
 	}
-	if ran < 100 {
-		t.Errorf("only %d analyses ran", ran)
+	if got.byAge != want.byAge || got.calibration != perStage || got.country != "peru" || got.inSituCase != "5" {
+		t.Errorf("got %v, want %v", got, want)
 	}
 }

@@ -10,265 +10,279 @@ import (
 	"github.com/sojourn/sojourn/core/model"
 )
 
-// The consistent calibration fits the continuous-time process that the engines
-// run. The paper's two steps assume another sojourn distribution.
+// consistentRates calibrates the continuous-time Markov process that the engines
+// run. The paper's two steps cannot, since the first assumes another distribution
+// of sojourn times. The diagnostic rates follow from the stage shares in closed
+// form, and onset is then back-calculated from the incidence.
+func (in inputs) consistentRates() (*rates, error) {
+	diagnosis, err := in.constantDiagnosticRates()
+	if err != nil {
+		return nil, err
+	}
+	spline := fitOnsetSpline(in.fittedGroups(), in.onsetKernel(diagnosis))
 
-// Onset is possible from firstOnset, and is fitted to incidence up to lastAge.
-const (
-	firstOnset = 15
-	lastAge    = 100
-)
+	r := in.newRates(consistent)
+	var tooHigh []int
+	for age, onset := range spline.onset {
+		r.byAge[age].onset = onset
+		r.byAge[age].diagnosis = diagnosis
+		if onset > maxOnsetRate || math.IsNaN(onset) {
+			tooHigh = append(tooHigh, age)
+		}
+	}
+	if tooHigh != nil {
+		return nil, incidenceTooHigh(tooHigh)
+	}
 
-// diagnosticRates returns the yearly rates of clinical diagnosis, constant with
-// age, that give the stage shares s from the progression rates p, if regional
-// and distant disease have the same one. With f the share that starts as local:
+	r.warnings = append(r.warnings, groupWarnings("no smooth onset rate produces", spline.groups, spline.fitted)...)
+	if in.sharesByAge != nil {
+		r.warnings = append(r.warnings, "the consistent calibration's diagnostic rates do not vary with age, "+
+			"so it fits the stage shares of all ages together")
+	}
+	return r, nil
+}
+
+// constantDiagnosticRates returns the yearly diagnostic rates d, the same at all
+// ages, that give the stage shares s from the progression rates p. Four shares fix
+// only three rates, so regional and distant disease are assumed to have the same.
+// Let f be the share of onsets that start as local, and R the cancers that reach
+// the distant stage for each one diagnosed in any stage:
 //
-//	d3 = d2 = p2 s2/s3 - p3           R = s3 (d3 + p3)/d3
-//	d1 = p1 s1/(s2 + R)               d0 = p0 s0/((1-f)(s0 + s1 + s2 + R) - s0)
-func (in inputs) diagnosticRates() (byStage, error) {
-	s, p := in.shares, in.progression
+//	d3 = d2 = p2 s2/s3 - p3
+//	R  = s3 (d3 + p3) / d3
+//	d1 = p1 s1 / (s2 + R)
+//	d0 = p0 s0 / ((1-f)(s0 + s1 + s2 + R) - s0)
+func (in inputs) constantDiagnosticRates() (byStage, error) {
+	const maxRate = 1e4
+	s := in.shares
+	p := in.progression
+
 	var d byStage
 	d[distant] = p[regional]*s[regional]/s[distant] - p[distant]
-	if !(d[distant] > 0 && d[distant] < 1e4) {
-		return d, model.Mistake("stage_shares",
-			fmt.Sprintf("with these progression rates, no diagnostic rate gives %.3g regional and %.3g distant", s[regional], s[distant]),
-			fmt.Sprintf("the distant share must be above 0, and below %.3g times the regional one; or change `progression`", p[regional]/p[distant]))
+	if d[distant] <= 0 || d[distant] >= maxRate || math.IsNaN(d[distant]) {
+		return byStage{}, model.Mistake("stage_shares",
+			fmt.Sprintf("with these progression rates, no diagnostic rate gives %.3g regional and %.3g distant",
+				s[regional], s[distant]),
+			fmt.Sprintf("the distant share must be above 0, and below %.3g times the regional one; "+
+				"or change `progression`", p[regional]/p[distant]))
 	}
-	reachDistant := s[distant] * (d[distant] + p[distant]) / d[distant]
 	d[regional] = d[distant]
+
+	reachDistant := s[distant] * (d[distant] + p[distant]) / d[distant]
 	d[local] = p[local] * s[local] / (s[regional] + reachDistant)
+
 	leaveInSitu := (1-in.startLocal)*(s[inSitu]+s[local]+s[regional]+reachDistant) - s[inSitu]
 	if leaveInSitu <= 0 {
-		return d, model.Mistake("stage_shares", fmt.Sprintf("an in-situ share of %.3g is more than the cancers that start in situ", s[inSitu]),
+		return byStage{}, model.Mistake("stage_shares",
+			fmt.Sprintf("an in-situ share of %.3g is more than the cancers that start in situ", s[inSitu]),
 			"lower it, or choose an in_situ_case in which all do")
 	}
 	d[inSitu] = p[inSitu] * s[inSitu] / leaveInSitu
 	return d, nil
 }
 
-// A kernel follows cancers whose onset is spread evenly over one year of age.
-// Its entries are by the years of age since that one.
-type kernel struct {
-	// diagnosed is the share diagnosed during the year, and dead the share dead
-	// of the cancer by its middle.
-	diagnosed, dead [lastAge]float64
+// An onsetKernel is the convolution kernel from onset to diagnosis and death. It
+// follows cancers whose onset is spread evenly over one year of age, and its
+// index is the years of age since that one. It ignores other causes of death.
+type onsetKernel struct {
+	// diagnosed is the share diagnosed during the year.
+	diagnosed [endAge]float64
+	// dead is the share dead of the cancer by the middle of the year.
+	dead [endAge]float64
 }
 
-func (in inputs) kernel(d byStage) *kernel {
-	// The states are the preclinical stages, the diagnosed ones, and a count of diagnoses.
-	const count, size, parts = 2 * stages, 2*stages + 1, 12
-	rates := mat.NewDense(size, size, nil)
-	for i := range stages {
-		rates.Set(i, i, -in.progression[i]-d[i])
-		if i+1 < stages {
-			rates.Set(i+1, i, in.progression[i])
-		}
-		rates.Set(stages+i, i, d[i])
-		rates.Set(count, i, d[i])
-		rates.Set(stages+i, stages+i, -mortality[i])
-	}
-	over := func(years float64) *mat.Dense {
-		var m mat.Dense
-		m.Scale(years, rates)
-		m.Exp(mat.DenseCopyOf(&m))
-		return &m
-	}
-	// A month's onsets are placed at its middle.
-	x, month := mat.NewVecDense(size, nil), mat.NewVecDense(size, nil)
-	month.SetVec(inSitu, (1-in.startLocal)/parts)
-	month.SetVec(local, in.startLocal/parts)
-	month.MulVec(over(0.5/parts), mat.VecDenseCopyOf(month))
-	next, step := mat.NewVecDense(size, nil), over(1.0/parts)
-	for range parts {
-		next.MulVec(step, x)
-		x.AddVec(next, month)
-	}
-	k, year := &kernel{}, over(1)
-	var diagnosed, dead float64
-	for j := range lastAge {
-		state := x.RawVector().Data
-		nowDead := 1 - floats.Sum(state[:count])
-		k.diagnosed[j], k.dead[j] = state[count]-diagnosed, (dead+nowDead)/2
-		diagnosed, dead = state[count], nowDead
-		next.MulVec(year, x)
-		x, next = next, x
+// The states of a cancer after onset: the four preclinical stages, the four
+// diagnosed ones, and a running total of diagnoses.
+const (
+	firstDiagnosedState = numStages
+	everDiagnosedState  = 2 * numStages
+	numKernelStates     = everDiagnosedState + 1
+)
+
+func (in inputs) onsetKernel(diagnosis byStage) *onsetKernel {
+	generator := in.cancerGenerator(diagnosis)
+	oneYear := matrixExp(generator, 1)
+	state := in.stateAfterOnsetYear(generator)
+	next := mat.NewVecDense(numKernelStates, nil)
+
+	k := &onsetKernel{}
+	var diagnosedBefore, deadBefore float64
+	for year := range endAge {
+		shares := state.RawVector().Data
+		diagnosed := shares[everDiagnosedState]
+		dead := 1 - floats.Sum(shares[:everDiagnosedState])
+		k.diagnosed[year] = diagnosed - diagnosedBefore
+		k.dead[year] = (deadBefore + dead) / 2
+
+		diagnosedBefore = diagnosed
+		deadBefore = dead
+		next.MulVec(oneYear, state)
+		state, next = next, state
 	}
 	return k
 }
 
-// The onset rate is linear between knots, and constant after the last.
+// cancerGenerator returns the generator matrix of a cancer after onset. The entry
+// (i, j) is the yearly rate from state j to state i.
+func (in inputs) cancerGenerator(diagnosis byStage) *mat.Dense {
+	generator := mat.NewDense(numKernelStates, numKernelStates, nil)
+	for stage := range numStages {
+		diagnosed := firstDiagnosedState + stage
+		generator.Set(stage, stage, -in.progression[stage]-diagnosis[stage])
+		if stage < distant {
+			generator.Set(stage+1, stage, in.progression[stage])
+		}
+		generator.Set(diagnosed, stage, diagnosis[stage])
+		generator.Set(everDiagnosedState, stage, diagnosis[stage])
+		generator.Set(diagnosed, diagnosed, -paperMortality[stage])
+	}
+	return generator
+}
+
+// matrixExp returns exp(generator × years), the transition probabilities over that time.
+func matrixExp(generator *mat.Dense, years float64) *mat.Dense {
+	var scaled, probabilities mat.Dense
+	scaled.Scale(years, generator)
+	probabilities.Exp(&scaled)
+	return &probabilities
+}
+
+// stateAfterOnsetYear returns the states, at the end of a year, of the cancers that
+// began in it. It integrates over the time of onset by the midpoint rule, in months.
+func (in inputs) stateAfterOnsetYear(generator *mat.Dense) *mat.VecDense {
+	const months = 12
+	atOnset := mat.NewVecDense(numKernelStates, nil)
+	atOnset.SetVec(inSitu, (1-in.startLocal)/months)
+	atOnset.SetVec(local, in.startLocal/months)
+	var atMonthEnd mat.VecDense
+	atMonthEnd.MulVec(matrixExp(generator, 0.5/months), atOnset)
+
+	oneMonth := matrixExp(generator, 1.0/months)
+	state := mat.NewVecDense(numKernelStates, nil)
+	var earlier mat.VecDense
+	for range months {
+		earlier.MulVec(oneMonth, state)
+		state.AddVec(&earlier, &atMonthEnd)
+	}
+	return state
+}
+
 const (
+	// The knots of the onset rate are at the ages 15, 25, ..., 85.
 	knotSpacing = 10
-	lastKnot    = 85
-	// openBand is how many years of an open last age group are fitted.
-	openBand = 10
-	// smoothing weights the second differences of the knots. It decides only what
-	// age groups wider than the knots' spacing leave open.
+	lastKnotAge = 85
+	// smoothing weights a penalty on the knots' second differences. It is small, and
+	// matters only where age groups are too wide to identify every knot.
 	smoothing = 0.02
+	// maxOnsetRate is per year. An incidence that needs more is refused.
+	maxOnsetRate = 1
 )
 
-// A calibration is the fit of the onset rate.
-type calibration struct {
+// An onsetSpline is an onset rate that is linear between knots and constant after the last.
+type onsetSpline struct {
+	knots int
 	// onset is per year, for each year of age.
-	onset [lastAge]float64
-	// bands are those that were fitted, and fitted is the model's incidence in each.
-	bands  []band
+	onset [endAge]float64
+	// groups are the targets, and fitted is the model's incidence in each.
+	groups []ageGroup
 	fitted []float64
 }
 
-// fittedBands returns the age groups that a fit is judged on, in whole years of age.
-func (in inputs) fittedBands() (bands []band) {
-	for _, b := range in.incidence {
-		if math.IsInf(b.until, 1) {
-			b.until = b.from + openBand
-		}
-		if b.from, b.until = math.Floor(b.from), min(math.Ceil(b.until), lastAge); b.until > max(b.from, firstOnset) {
-			bands = append(bands, b)
-		}
+// fitOnsetSpline fits the knots by non-negative least squares to the incidence
+// among all living women, diagnosed or not. Incidence would be linear in the knots
+// if onset did not deplete the healthy women. So this is a fixed-point iteration,
+// in which each fit takes the depletion from the one before.
+func fitOnsetSpline(groups []ageGroup, kernel *onsetKernel) *onsetSpline {
+	const (
+		maxIterations = 100
+		tolerance     = 1e-11
+	)
+	oldest := min(lastKnotAge, groups[len(groups)-1].until)
+	s := &onsetSpline{
+		knots:  1 + int((oldest-firstOnsetAge)/knotSpacing),
+		groups: groups,
+		fitted: make([]float64, len(groups)),
 	}
-	return bands
-}
+	for range maxIterations {
+		previous := s.onset
+		design, target := s.leastSquaresProblem(kernel)
+		atKnots := nonNegativeLeastSquares(design, target)
+		for age := firstOnsetAge; age < endAge; age++ {
+			left, right, weight := s.knotsAround(age)
+			s.onset[age] = (1-weight)*atKnots[left] + weight*atKnots[right]
+		}
+		for i := range groups {
+			s.fitted[i] = floats.Dot(design.RawRowView(i), atKnots)
+		}
 
-// consistentRates fits the onset rate by non-negative least squares to the
-// incidence among all living women, diagnosed or not.
-func (in inputs) consistentRates() (*rates, error) {
-	d, err := in.diagnosticRates()
-	if err != nil {
-		return nil, err
-	}
-	c := &calibration{bands: in.fittedBands()}
-	knots := 1 + int(min(lastKnot-firstOnset, c.bands[len(c.bands)-1].until-firstOnset)/knotSpacing)
-	k := in.kernel(d)
-	// Incidence is linear in the knots but for the women whom onset uses up, so
-	// the fit is repeated with those of the fit before.
-	for range 100 {
-		design, target := c.design(k, knots)
-		values, before := nonNegativeLeastSquares(design, target), c.onset
-		for age := firstOnset; age < lastAge; age++ {
-			i, share := knotBefore(age, knots)
-			c.onset[age] = (1-share)*values[i] + share*values[min(i+1, knots-1)]
-		}
-		c.fitted = c.fitted[:0]
-		for b := range c.bands {
-			c.fitted = append(c.fitted, floats.Dot(design.RawRowView(b), values))
-		}
-		if floats.EqualApprox(c.onset[:], before[:], 1e-11) || floats.Max(values) > 1 {
+		converged := floats.EqualApprox(s.onset[:], previous[:], tolerance)
+		if converged || floats.Max(atKnots) > maxOnsetRate {
 			break
 		}
 	}
-	r := in.newRates(consistent)
-	var tooHigh []int
-	for age, onset := range c.onset {
-		if r.byAge[age].onset, r.byAge[age].diagnosis = onset, d; !(onset <= 1) {
-			tooHigh = append(tooHigh, age)
-		}
-	}
-	if tooHigh != nil {
-		return nil, unreachable(tooHigh)
-	}
-	if r.warnings = append(r.warnings, bandWarnings("no smooth onset rate produces", c.bands, c.fitted)...); in.sharesByAge != nil {
-		r.warnings = append(r.warnings, "the consistent calibration's diagnostic rates do not vary with age, so it fits the stage shares of all ages together")
-	}
-	return r, nil
+	return s
 }
 
-// knotBefore returns the knot before the middle of a year of age, and how far on the next one it is.
-func knotBefore(age, knots int) (int, float64) {
-	whole, share := math.Modf(min((float64(age)+0.5-firstOnset)/knotSpacing, float64(knots-1)))
-	return int(whole), share
+// knotsAround returns the knots on each side of the middle of a year of age, and
+// the weight of the right one in a linear interpolation.
+func (s *onsetSpline) knotsAround(age int) (left, right int, weight float64) {
+	last := s.knots - 1
+	position := min((float64(age)+0.5-firstOnsetAge)/knotSpacing, float64(last))
+	left = int(position)
+	return left, min(left+1, last), position - float64(left)
 }
 
-// design returns each band's incidence for a unit of onset at each knot, with
-// rows for the smoothing below, and what each row should come to.
-func (c *calibration) design(k *kernel, knots int) (*mat.Dense, []float64) {
-	// exposed is the healthy person-time in each year, other deaths aside.
-	var exposed, alive [lastAge]float64
-	healthy := 1.0
-	for age, rate := range c.onset {
-		if exposed[age] = healthy; rate > 0 {
-			exposed[age] *= -math.Expm1(-rate) / rate
+// leastSquaresProblem returns a design matrix with a column for each knot, and its
+// target. The first rows give each age group's incidence for a unit of onset at
+// the knot. The other rows are penalties, whose target is 0.
+func (s *onsetSpline) leastSquaresProblem(kernel *onsetKernel) (design *mat.Dense, target []float64) {
+	design = mat.NewDense(len(s.groups)+s.knots, s.knots, nil)
+	target = make([]float64, len(s.groups)+s.knots)
+
+	healthyYears, aliveYears := s.personYears(kernel)
+	for i, group := range s.groups {
+		from := int(group.from)
+		until := int(group.until)
+		years := floats.Sum(aliveYears[from:until])
+		row := design.RawRowView(i)
+		for onsetAge := firstOnsetAge; onsetAge < until; onsetAge++ {
+			diagnosedInGroup := floats.Sum(kernel.diagnosed[max(0, from-onsetAge) : until-onsetAge])
+			cases := healthyYears[onsetAge] * diagnosedInGroup
+			left, right, weight := s.knotsAround(onsetAge)
+			row[left] += (1 - weight) * cases / years
+			row[right] += weight * cases / years
 		}
-		healthy *= math.Exp(-rate)
-		alive[age] = 1
-		for onset := firstOnset; onset <= age; onset++ {
-			alive[age] -= exposed[onset] * c.onset[onset] * k.dead[age-onset]
-		}
+		target[i] = group.incidence
 	}
-	design := mat.NewDense(len(c.bands)+knots, knots, nil)
-	target := make([]float64, len(c.bands)+knots)
-	for b, band := range c.bands {
-		row, years := design.RawRowView(b), floats.Sum(alive[int(band.from):int(band.until)])
-		for onset := firstOnset; onset < int(band.until); onset++ {
-			cases := exposed[onset] * floats.Sum(k.diagnosed[max(0, int(band.from)-onset):int(band.until)-onset])
-			i, share := knotBefore(onset, knots)
-			row[i] += (1 - share) * cases / years
-			row[min(i+1, knots-1)] += share * cases / years
-		}
-		target[b] = band.rate
+
+	firstPenalty := len(s.groups)
+	if s.groups[0].from > firstOnsetAge {
+		// The youngest ages have no data and hardly any cancer, so the first knot is pulled to 0.
+		design.Set(firstPenalty, 0, 1)
 	}
-	for i := 1; i+1 < knots; i++ {
-		copy(design.RawRowView(len(c.bands) + i)[i-1:], []float64{smoothing, -2 * smoothing, smoothing})
-	}
-	if c.bands[0].from > firstOnset { // the youngest ages have no data, and hardly any cancer
-		design.Set(len(c.bands), 0, 1)
+	for knot := 1; knot < s.knots-1; knot++ {
+		design.Set(firstPenalty+knot, knot-1, smoothing)
+		design.Set(firstPenalty+knot, knot, -2*smoothing)
+		design.Set(firstPenalty+knot, knot+1, smoothing)
 	}
 	return design, target
 }
 
-// nonNegativeLeastSquares minimises |Ax - b| over x >= 0, by the active-set
-// method of Lawson and Hanson (1974).
-func nonNegativeLeastSquares(a *mat.Dense, b []float64) []float64 {
-	rows, n := a.Dims()
-	x, free, target := make([]float64, n), make([]bool, n), mat.NewVecDense(rows, b)
-	for range 3 * n {
-		var residual, gradient mat.VecDense
-		residual.MulVec(a, mat.NewVecDense(n, x))
-		residual.SubVec(target, &residual)
-		gradient.MulVec(a.T(), &residual)
-		best, steepest := -1, 1e-15
-		for j := range n {
-			if !free[j] && gradient.AtVec(j) > steepest {
-				best, steepest = j, gradient.AtVec(j)
-			}
+// personYears returns the time spent healthy, and alive, in each year of age under
+// the current onset rate. Both are per woman who has not died of other causes.
+func (s *onsetSpline) personYears(kernel *onsetKernel) (healthyYears, aliveYears [endAge]float64) {
+	healthy := 1.0
+	for age, rate := range s.onset {
+		healthyYears[age] = healthy
+		if rate > 0 {
+			healthyYears[age] *= -math.Expm1(-rate) / rate
 		}
-		if best < 0 {
-			break
-		}
-		free[best] = true
-		for blocked := 0; blocked >= 0; {
-			z, step := solveFree(a, target, free), 1.0
-			blocked = -1
-			for j := range n {
-				if z[j] < 0 && x[j]/(x[j]-z[j]) < step {
-					blocked, step = j, x[j]/(x[j]-z[j])
-				}
-			}
-			for j := range n {
-				x[j] = max(0, x[j]+step*(z[j]-x[j]))
-			}
-			if blocked >= 0 {
-				x[blocked], free[blocked] = 0, false
-			}
-		}
-	}
-	return x
-}
+		healthy *= math.Exp(-rate)
 
-// solveFree solves the least-squares problem with the other unknowns held at 0.
-func solveFree(a *mat.Dense, b *mat.VecDense, free []bool) []float64 {
-	// A row for each held unknown keeps the matrix of full rank.
-	rows, n := a.Dims()
-	held, target := mat.NewDense(rows+n, n, nil), mat.NewVecDense(rows+n, nil)
-	target.CopyVec(b)
-	for j := range n {
-		if held.Set(rows+j, j, 1); free[j] {
-			held.Set(rows+j, j, 1e-9)
-			for i := range rows {
-				held.Set(i, j, a.At(i, j))
-			}
+		aliveYears[age] = 1
+		for onsetAge := firstOnsetAge; onsetAge <= age; onsetAge++ {
+			aliveYears[age] -= healthyYears[onsetAge] * s.onset[onsetAge] * kernel.dead[age-onsetAge]
 		}
 	}
-	var z mat.VecDense
-	_ = z.SolveVec(held, target) // the only error is a warning of poor condition
-	return z.RawVector().Data
+	return healthyYears, aliveYears
 }

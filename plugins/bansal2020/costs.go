@@ -9,6 +9,15 @@ import (
 	"github.com/sojourn/sojourn/core/model"
 )
 
+// prices are the unit costs, in the analyses and in simulations.
+type prices struct {
+	currency string
+	// By age. workUp is that of a true positive.
+	screen, workUp, falsePositive model.Lookup
+	// By the stage at diagnosis.
+	treatment, terminal model.Lookup
+}
+
 type priceParams struct {
 	Currency      string        `json:"currency,omitempty" doc:"The unit to print beside costs."`
 	Screen        *model.Lookup `json:"screen" by:"age" range:"[0,1e12]" doc:"For each mammogram."`
@@ -18,33 +27,41 @@ type priceParams struct {
 	Terminal      *model.Lookup `json:"terminal" by:"state" range:"[0,1e12]" doc:"For each cancer death after diagnosis, by the stage at diagnosis."`
 }
 
-// over returns a country's prices, if it has any, with those that are given replaced.
-func (p *priceParams) over(country string, problems *model.Problems) prices {
-	published, known := countries[country]
-	all := published.prices
+// resolve returns the country's published prices, if it has any, with the user's in
+// place of those that they name. p may be nil.
+func (p *priceParams) resolve(country string, problems *model.Problems) prices {
+	published, isPublished := countries[country]
 	if p == nil {
-		return all
+		return published.prices
 	}
+
 	var missing []string
-	replace := func(name string, given, price *model.Lookup) {
+	givenOr := func(name string, given *model.Lookup, fallback model.Lookup) model.Lookup {
 		if given == nil {
 			missing = append(missing, name)
-		} else {
-			*price = *given
+			return fallback
 		}
+		return *given
 	}
-	replace("screen", p.Screen, &all.screen)
-	replace("false_positive", p.FalsePositive, &all.falsePositive)
-	replace("work_up", p.WorkUp, &all.truePositive)
-	replace("treatment", p.Treatment, &all.treatment)
-	replace("terminal", p.Terminal, &all.terminal)
-	all.currency = cmp.Or(p.Currency, all.currency, "currency units")
-	switch {
-	case missing == nil:
-	case !known:
-		problems.Add("prices", "there is no price for "+strings.Join(missing, ", "), "add each; write 0 for what costs nothing")
-	case all.currency != published.prices.currency:
-		problems.Add("prices.currency", "the paper's prices for "+strings.Join(missing, ", ")+" are in USD", "give all five prices, or give yours in USD")
+	all := prices{
+		currency:      cmp.Or(p.Currency, published.prices.currency, "currency units"),
+		screen:        givenOr("screen", p.Screen, published.prices.screen),
+		falsePositive: givenOr("false_positive", p.FalsePositive, published.prices.falsePositive),
+		workUp:        givenOr("work_up", p.WorkUp, published.prices.workUp),
+		treatment:     givenOr("treatment", p.Treatment, published.prices.treatment),
+		terminal:      givenOr("terminal", p.Terminal, published.prices.terminal),
+	}
+	if missing == nil {
+		return all
+	}
+
+	names := strings.Join(missing, ", ")
+	if !isPublished {
+		problems.Add("prices", "there is no price for "+names, "add each; write 0 for what costs nothing")
+	} else if all.currency != published.prices.currency {
+		problems.Add("prices.currency",
+			"the paper's prices for "+names+" are in USD",
+			"give all five prices, or give yours in USD")
 	}
 	return all
 }
@@ -58,29 +75,41 @@ func newCosts(p costParams, setting model.Setting) (model.Cost, error) {
 	var problems model.Problems
 	country := cmp.Or(p.Country, setting.Disease.Tags[countryTag])
 	if country == "" && p.Prices == nil {
-		problems.Add("country", "the model names no country whose prices the paper gives", "add country: us or country: peru, or your own `prices`")
+		problems.Add("country",
+			"the model names no country whose prices the paper gives",
+			"add country: us or country: peru, or your own `prices`")
 	}
-	if i := slices.IndexFunc(setting.Disease.States, func(s string) bool { return !slices.Contains(stageNames, s) }); i >= 0 {
-		problems.Add("", fmt.Sprintf("the paper has no price for the state %q", setting.Disease.States[i]), "give that model a `cost` of its own, from the plugin standard")
+	for _, state := range setting.Disease.States {
+		if !slices.Contains(stageNames, state) {
+			problems.Add("",
+				fmt.Sprintf("the paper has no price for the state %q", state),
+				"give that model a `cost` of its own, from the plugin standard")
+			break
+		}
 	}
-	all := p.Prices.over(country, &problems)
+
+	all := p.Prices.resolve(country, &problems)
 	return all, problems.Err()
 }
 
 // Prices charges every diagnosis a mammogram and the work-up of a true positive.
 // For a screen-detected cancer that mammogram is the screen.
 func (p prices) Prices(cells []model.Cell) (model.Prices, error) {
-	workUp := model.Charge("work_up", cells, model.Diagnoses, p.truePositive)
+	workUp := model.Charge("work_up", cells, model.Diagnoses, p.workUp)
 	for i, cell := range cells {
 		if cell.Tally == model.Diagnoses && cell.Detection == model.ClinicallyDetected {
 			workUp.Price[i] += p.screen.At(cell.Point())
 		}
 	}
-	return model.Prices{Currency: p.currency, Categories: []model.Category{
-		model.Charge("screen", cells, model.Screens, p.screen),
-		model.Charge("false_positive", cells, model.FalsePositives, p.falsePositive),
-		workUp,
-		model.Charge("treatment", cells, model.Diagnoses, p.treatment),
-		model.Charge("terminal", cells, model.CancerDeaths, p.terminal),
-	}}, nil
+
+	return model.Prices{
+		Currency: p.currency,
+		Categories: []model.Category{
+			model.Charge("screen", cells, model.Screens, p.screen),
+			model.Charge("false_positive", cells, model.FalsePositives, p.falsePositive),
+			workUp,
+			model.Charge("treatment", cells, model.Diagnoses, p.treatment),
+			model.Charge("terminal", cells, model.CancerDeaths, p.terminal),
+		},
+	}, nil
 }

@@ -18,10 +18,13 @@ type mammographyParams struct {
 	Dose       *model.Lookup `json:"dose" by:"age" range:"[0,1000]" unit:"mGy" doc:"The radiation dose of one screen. The paper gives none."`
 }
 
+// mammography is the screening test, in the analyses and in simulations.
 type mammography struct {
 	accuracy
-	// inSitu replaces the sensitivity in that state, unless it is nil.
-	inSitu, dose *model.Lookup
+	// inSituSensitivity replaces the sensitivity in that stage, unless it is nil.
+	inSituSensitivity *model.Lookup
+	// dose is in mGy a screen, or nil.
+	dose *model.Lookup
 }
 
 func newMammography(p mammographyParams, setting model.Setting) (model.Test, error) {
@@ -38,30 +41,43 @@ func (p accuracyParams) mammography(inSituCase string) mammography {
 	if p.Sensitivity != nil {
 		m.sensitivity = *p.Sensitivity
 	} else if c, ok := inSituCases[inSituCase]; ok {
-		m.inSitu = new(model.Steps(model.ByAge, []float64{0, 50}, []float64{c.under50, c.from50}))
+		byAge := model.Steps(model.ByAge, []float64{0, 50}, []float64{c.sensitivityUnder50, c.sensitivityFrom50})
+		m.inSituSensitivity = &byAge
 	}
 	return m
 }
 
-// positive returns the chance of a positive result.
-func (m mammography) positive(at model.Point) float64 {
+// probabilityPositive returns the sensitivity or, for a woman without cancer, 1 - specificity.
+func (m mammography) probabilityPositive(at model.Point) float64 {
 	switch {
 	case at.State == "":
 		return 1 - m.specificity.At(at)
-	case at.State == stageNames[inSitu] && m.inSitu != nil:
-		return m.inSitu.At(at)
+	case at.State == stageNames[inSitu] && m.inSituSensitivity != nil:
+		return m.inSituSensitivity.At(at)
 	}
 	return m.sensitivity.At(at)
+}
+
+func (m mammography) sensitivityByStage(at model.Point) byStage {
+	var sensitivity byStage
+	for stage, name := range stageNames {
+		at.State = name
+		sensitivity[stage] = m.probabilityPositive(at)
+	}
+	return sensitivity
 }
 
 func (m mammography) Performance(situations []model.Point) (model.Performance, error) {
 	var p model.Performance
 	for _, at := range situations {
-		if p.Positive = append(p.Positive, m.positive(at)); m.dose != nil {
+		p.Positive = append(p.Positive, m.probabilityPositive(at))
+		if m.dose != nil {
 			p.Dose = append(p.Dose, m.dose.At(at))
 		}
 	}
 	return p, nil
 }
 
-func (m mammography) Memory() model.Memory { return model.MemoryOf(m.sensitivity, m.specificity) }
+func (m mammography) Memory() model.Memory {
+	return model.MemoryOf(m.sensitivity, m.specificity)
+}

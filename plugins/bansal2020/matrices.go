@@ -2,54 +2,73 @@ package bansal2020
 
 import "math"
 
-// A vector has a number for each undiagnosed state: healthy, then the preclinical stages.
-type vector struct {
+// A stateVector has a number for each undiagnosed state. It holds either the women
+// in each state, or the expected reward of one woman there.
+type stateVector struct {
 	healthy     float64
 	preclinical byStage
 }
 
-func (v *vector) dot(w *vector) float64 {
-	p, q := &v.preclinical, &w.preclinical
-	return v.healthy*w.healthy + p[inSitu]*q[inSitu] + p[local]*q[local] + p[regional]*q[regional] + p[distant]*q[distant]
+func (v *stateVector) dot(w *stateVector) float64 {
+	sum := v.healthy * w.healthy
+	for stage := range numStages {
+		sum += v.preclinical[stage] * w.preclinical[stage]
+	}
+	return sum
 }
 
-func (v *vector) sum() float64 { return v.healthy + v.preclinical.sum() }
+func (v *stateVector) sum() float64 {
+	return v.healthy + v.preclinical.sum()
+}
 
-// add adds a multiple of another vector.
-func (v *vector) add(factor float64, w *vector) {
+// addScaled adds a multiple of another vector.
+func (v *stateVector) addScaled(factor float64, w *stateVector) {
 	v.healthy += factor * w.healthy
-	for stage := range stages {
+	for stage := range numStages {
 		v.preclinical[stage] += factor * w.preclinical[stage]
 	}
 }
 
-// A matrix holds one year's transition probabilities out of the undiagnosed
-// states (Tables S5 and S6). What is left of each row dies of other causes.
-type matrix struct {
+// A transitionMatrix holds one year's probabilities of moving out of the undiagnosed
+// states (Tables S5 and S6). The rest of each row is death from other causes.
+type transitionMatrix struct {
+	// From healthy:
 	stayHealthy, startInSitu, startLocal float64
-	// progress is to the next stage, and from the last to death from the cancer.
+	// From each preclinical stage. To progress from distant is to die of the cancer.
 	stay, progress, diagnose byStage
 }
 
-// matrix returns the year's probabilities for a chance e of escaping other
-// causes and a sensitivity η, which is 0 in a year without screening:
+// transitions returns the year's matrix. With e the probability of surviving other
+// causes, η the sensitivity (0 in a year without screening), and the yearly rates
+// θ of onset, d of diagnosis and p of progression:
 //
-//	w = 1 - η      b = η + w² d      g = w p      z = w + b + g
-//	stay = e w/z   diagnose = e b/z  progress = e g/z
-func (r yearRates) matrix(e float64, sensitivity byStage) matrix {
-	onset := e * r.onset / (1 + r.onset)
-	m := matrix{stayHealthy: e / (1 + r.onset), startInSitu: onset * (1 - r.startLocal), startLocal: onset * r.startLocal}
+//	onset    = e θ/(1 + θ)
+//	stay     = e w/z,   w = 1 - η
+//	diagnose = e b/z,   b = η + w² d
+//	progress = e g/z,   g = w p
+//
+// where z = w + b + g.
+func (r yearRates) transitions(survival float64, sensitivity byStage) transitionMatrix {
+	onset := survival * r.onset / (1 + r.onset)
+	m := transitionMatrix{
+		stayHealthy: survival / (1 + r.onset),
+		startInSitu: onset * (1 - r.startLocal),
+		startLocal:  onset * r.startLocal,
+	}
 	for stage, eta := range sensitivity {
 		w := 1 - eta
-		b, g := eta+w*w*r.diagnosis[stage], w*r.progression[stage]
+		b := eta + w*w*r.diagnosis[stage]
+		g := w * r.progression[stage]
 		z := w + b + g
-		m.stay[stage], m.diagnose[stage], m.progress[stage] = e*w/z, e*b/z, e*g/z
+		m.stay[stage] = survival * w / z
+		m.diagnose[stage] = survival * b / z
+		m.progress[stage] = survival * g / z
 	}
 	return m
 }
 
-// forward moves undiagnosed women on by a year.
-func (m *matrix) forward(x *vector) {
+// forward moves undiagnosed women on by a year, in place: x ← x P.
+func (m *transitionMatrix) forward(x *stateVector) {
 	u := &x.preclinical
 	u[distant] = u[distant]*m.stay[distant] + u[regional]*m.progress[regional]
 	u[regional] = u[regional]*m.stay[regional] + u[local]*m.progress[local]
@@ -58,8 +77,9 @@ func (m *matrix) forward(x *vector) {
 	x.healthy *= m.stayHealthy
 }
 
-// backward turns the values of the undiagnosed states at the year's end into their expectations at its start.
-func (m *matrix) backward(v *vector) {
+// backward turns rewards at the end of the year into their expectations at its
+// start, in place: v ← P v.
+func (m *transitionMatrix) backward(v *stateVector) {
 	u := &v.preclinical
 	v.healthy = m.stayHealthy*v.healthy + m.startInSitu*u[inSitu] + m.startLocal*u[local]
 	u[inSitu] = m.stay[inSitu]*u[inSitu] + m.progress[inSitu]*u[local]
@@ -68,33 +88,39 @@ func (m *matrix) backward(v *vector) {
 	u[distant] *= m.stay[distant]
 }
 
-// A cohort is the living share of the women born, by state.
+// A cohort is the living women of a birth cohort, by state.
 type cohort struct {
-	undiagnosed vector
-	diagnosed   byStage
+	undiagnosed stateVector
+	// diagnosed is by the stage at diagnosis.
+	diagnosed byStage
 }
 
-func newborn() cohort { return cohort{undiagnosed: vector{healthy: 1}} }
-
-func (c *cohort) alive() float64 { return c.undiagnosed.sum() + c.diagnosed.sum() }
-
-// yearlyRisk turns yearly rates into the chances of the event within a year.
-func yearlyRisk(rates byStage) byStage {
-	for stage, rate := range rates {
-		rates[stage] = -math.Expm1(-rate)
-	}
-	return rates
+func newCohort(births float64) cohort {
+	return cohort{undiagnosed: stateVector{healthy: births}}
 }
 
-// advance moves the cohort on by a year in which a share e escapes other causes
-// and the diagnosed die of the cancer with some risk. It returns the diagnoses,
-// and the cancer deaths after an earlier diagnosis.
-func (c *cohort) advance(m *matrix, e float64, risk *byStage) (diagnoses, deaths byStage) {
-	for stage := range stages {
+func (c *cohort) alive() float64 {
+	return c.undiagnosed.sum() + c.diagnosed.sum()
+}
+
+// advance moves the cohort on by a year. survival is the probability of surviving
+// other causes, and deathRisk that of dying of a diagnosed cancer. It returns the
+// year's diagnoses, and the cancer deaths among women who were diagnosed before.
+func (c *cohort) advance(m *transitionMatrix, survival float64, deathRisk *byStage) (diagnoses, deaths byStage) {
+	for stage := range numStages {
 		diagnoses[stage] = c.undiagnosed.preclinical[stage] * m.diagnose[stage]
-		deaths[stage] = c.diagnosed[stage] * e * risk[stage]
-		c.diagnosed[stage] = c.diagnosed[stage]*e - deaths[stage] + diagnoses[stage]
+		deaths[stage] = c.diagnosed[stage] * survival * deathRisk[stage]
+		c.diagnosed[stage] = c.diagnosed[stage]*survival - deaths[stage] + diagnoses[stage]
 	}
 	m.forward(&c.undiagnosed)
 	return diagnoses, deaths
+}
+
+// yearlyRisk turns yearly rates into probabilities of the event within a year: 1 - exp(-rate).
+func yearlyRisk(rates byStage) byStage {
+	var risks byStage
+	for stage, rate := range rates {
+		risks[stage] = -math.Expm1(-rate)
+	}
+	return risks
 }

@@ -5,86 +5,117 @@ import (
 	"slices"
 )
 
-// A window is the ages at which a search may screen, both included.
-type window struct{ first, last int }
-
-// A programme solves the Markov decision process by dynamic programming
-// (equations 19 to 21). It is a heuristic: at each age it believes the women
-// to be as if unscreened, and every screen to be biennial.
-type programme struct {
-	*process
-	window
-	qalys, costs *gains
-	belief       *[lastAge]vector
+// An mdpSolver solves the Markov decision process by dynamic programming (equations
+// 19 to 21). It is a heuristic: a backward pass cannot know the earlier screens, so
+// at each age it takes the women to be unscreened and the screen to be biennial.
+type mdpSolver struct {
+	*decisionModel
+	window               ageWindow
+	qalyGains, costGains *screenGains
+	// belief is the paper's ρ: the women in each undiagnosed state, by age.
+	belief *[endAge]stateVector
 }
 
-func (p *process) programme(w window) *programme {
-	return &programme{p, w, p.gains(p.qalyReward()), p.gains(costReward), p.unscreened()}
+func newMDPSolver(m *decisionModel, w ageWindow) *mdpSolver {
+	return &mdpSolver{
+		decisionModel: m,
+		window:        w,
+		qalyGains:     m.screenGains(m.qalyReward()),
+		costGains:     m.screenGains(costReward),
+		belief:        m.unscreenedWomen(),
+	}
 }
 
-// solve fills an empty schedule for one value of a QALY. With J the reward to come
-// in each undiagnosed state, less that of never screening, it goes back from the last age:
+// solve returns the schedule for one value of a QALY (the willingness to pay). Let J
+// be the net monetary benefit still to come in each undiagnosed state, less that of
+// never screening. Going back from the last age, with the transition matrices P and
+// the gains G of one screen:
 //
-//	Q_0 = P_0 J      Q_1 = P_1 J + value·G_qaly - G_cost      screen if ρ·Q_1 > ρ·Q_0
-func (p *programme) solve(value float64, ages schedule) schedule {
-	var future vector
-	for age := p.last; age >= p.first; age-- {
-		steps, screened := &p.years[age].steps, future
-		steps[noScreen].backward(&future)
-		steps[biennial].backward(&screened)
-		screened.add(value, &p.qalys[age][biennial])
-		screened.add(-1, &p.costs[age][biennial])
-		if p.belief[age].dot(&screened) > p.belief[age].dot(&future) {
-			future, ages = screened, append(ages, age)
+//	Q_0 = P_0 J
+//	Q_1 = P_1 J + value × G_qaly - G_cost
+//
+// It screens if ρ·Q_1 > ρ·Q_0, and J becomes the Q of the action chosen. The schedule
+// overwrites buffer, which may be nil.
+func (s *mdpSolver) solve(valuePerQALY float64, buffer schedule) schedule {
+	ages := buffer[:0]
+	var future stateVector
+	for age := s.window.last; age >= s.window.first; age-- {
+		actions := &s.years[age].actions
+		screened := future
+		actions[biennial].backward(&screened)
+		screened.addScaled(valuePerQALY, &s.qalyGains[age][biennial])
+		screened.addScaled(-1, &s.costGains[age][biennial])
+		actions[noScreen].backward(&future)
+
+		if s.belief[age].dot(&screened) > s.belief[age].dot(&future) {
+			future = screened
+			ages = append(ages, age)
 		}
 	}
 	slices.Reverse(ages)
 	return ages
 }
 
-// ownRange returns values of a QALY for prices that are not the paper's: from
-// half the least that one screen and its false positives cost for each QALY gained, to 200 times as much.
-func (p *programme) ownRange() (lowest, highest float64) {
+// valueRange returns a range of values of a QALY for prices that are not the paper's.
+// It starts at half the lowest cost per QALY of a single screen with its false
+// positives, and ends at 200 times that.
+func (s *mdpSolver) valueRange() (lowest, highest float64) {
 	lowest = math.Inf(1)
-	for age := p.first; age <= p.last; age++ {
-		if gain := p.belief[age].dot(&p.qalys[age][biennial]); gain > 0 {
-			lowest = min(lowest, p.belief[age].sum()*p.years[age].steps[biennial].cost/gain/2)
+	for age := s.window.first; age <= s.window.last; age++ {
+		cost := s.belief[age].sum() * s.years[age].actions[biennial].cost
+		qalys := s.belief[age].dot(&s.qalyGains[age][biennial])
+		if qalys > 0 {
+			lowest = min(lowest, cost/qalys/2)
 		}
 	}
-	if !(lowest > 0 && lowest < 1e30) { // screening is free, or useless
+
+	usable := lowest > 0 && lowest < 1e30
+	if !usable { // screening is free, or gains nothing
 		lowest = 1
 	}
 	return lowest, 200 * lowest
 }
 
-// A choice is the programme's schedule at one value of a QALY.
-type choice struct {
-	value float64
+// An mdpSolution is the solver's schedule at one value of a QALY.
+type mdpSolution struct {
+	valuePerQALY float64
 	result
 }
 
-// sweep solves the process at each value of a QALY, and follows the schedules of up to so many screens.
-func (p *programme) sweep(values []float64, most int, none totals) []choice {
-	choices, ages := make([]choice, 0, len(values)), make(schedule, 0, lastAge)
+// sweep solves the process at each value of a QALY, and evaluates the schedules. It
+// leaves out those with more than maxScreens.
+func (s *mdpSolver) sweep(values []float64, maxScreens int, unscreened totals) []mdpSolution {
+	solutions := make([]mdpSolution, 0, len(values))
+	// One buffer for all schedules saves about a tenth of BenchmarkPeruDwellSweep.
+	buffer := make(schedule, 0, endAge)
+	var latest result
 	for _, value := range values {
-		ages = p.solve(value, ages[:0])
-		if n := len(choices); n > 0 && slices.Equal(ages, choices[n-1].ages) {
-			choices = append(choices, choice{value, choices[n-1].result})
-		} else if len(ages) <= most {
-			choices = append(choices, choice{value, result{ages: slices.Clone(ages), totals: p.follow(ages), none: none}})
+		ages := s.solve(value, buffer)
+		if len(ages) > maxScreens {
+			continue
 		}
+		// Neighbouring values often give the same schedule. Evaluating it only once
+		// saves 15% of BenchmarkPeruDwellSweep.
+		if len(solutions) == 0 || !slices.Equal(ages, latest.ages) {
+			latest = result{ages: slices.Clone(ages), totals: s.evaluate(ages), unscreened: unscreened}
+		}
+		solutions = append(solutions, mdpSolution{valuePerQALY: value, result: latest})
 	}
-	return choices
+	return solutions
 }
 
-// byScreens keeps, for each number of screens up to a limit that the sweep met,
-// the schedule with the most QALYs, at the lowest value that chose it.
-func byScreens(choices []choice, most int) []choice {
-	kept := make([]choice, most+1)
-	for _, c := range choices {
-		if n := len(c.ages); n > 0 && n <= most && (kept[n].ages == nil || c.qalys > kept[n].qalys) {
-			kept[n] = c
+// bestByScreenCount returns, for each number of screens from 1 to maxScreens that
+// occurs, the schedule with the most QALYs, at the lowest value that chose it.
+func bestByScreenCount(solutions []mdpSolution, maxScreens int) []mdpSolution {
+	best := make([]mdpSolution, maxScreens+1)
+	for _, s := range solutions {
+		n := len(s.ages)
+		if n == 0 || n > maxScreens {
+			continue
+		}
+		if best[n].ages == nil || s.qalys > best[n].qalys {
+			best[n] = s
 		}
 	}
-	return slices.DeleteFunc(kept, func(c choice) bool { return c.ages == nil })
+	return slices.DeleteFunc(best, func(s mdpSolution) bool { return s.ages == nil })
 }

@@ -14,15 +14,16 @@ type result struct {
 	name string
 	ages schedule
 	totals
-	none totals
+	unscreened totals
 }
 
 func (r result) screenCount() float64     { return float64(len(r.ages)) }
-func (r result) lifeYearsGained() float64 { return difference(r.lifeYears, r.none.lifeYears) }
-func (r result) qalysGained() float64     { return difference(r.qalys, r.none.qalys) }
-func (r result) extraCost() float64       { return difference(r.cost, r.none.cost) }
+func (r result) lifeYearsGained() float64 { return difference(r.lifeYears, r.unscreened.lifeYears) }
+func (r result) qalysGained() float64     { return difference(r.qalys, r.unscreened.qalys) }
+func (r result) extraCost() float64       { return difference(r.cost, r.unscreened.cost) }
+func (r result) deathsAverted() float64   { return difference(r.unscreened.cancerDeaths, r.cancerDeaths) }
 
-// difference returns a-b, or 0 where that is only the rounding of long sums.
+// difference returns a-b, or 0 where that is only the rounding error of long sums.
 func difference(a, b float64) float64 {
 	if math.Abs(a-b) < 1e-13*math.Abs(b) {
 		return 0
@@ -30,42 +31,45 @@ func difference(a, b float64) float64 {
 	return a - b
 }
 
-// headlines is how many of a result's measures come first among the estimates, with prices.
-const headlines = 4
-
-// measures returns all that is reported of a result. One that cannot be given is NaN.
+// measures returns all that is reported of a result, the most important first. A
+// measure that cannot be given is NaN.
 func (s *setup) measures(r result) []model.Estimate {
-	currency, priced := "", math.NaN()
-	if s.prices != nil {
-		currency, priced = s.prices.currency, 1
+	costMeasure := func(name, per string, value float64) model.Estimate {
+		if s.prices == nil {
+			return model.Estimate{Name: name, Value: math.NaN()}
+		}
+		return model.Estimate{Name: name, Unit: s.prices.currency + per, Value: value}
 	}
 	return []model.Estimate{
 		{Name: "life_years_gained", Unit: yearsUnit, Value: r.lifeYearsGained()},
 		{Name: "qalys_gained", Unit: qalysUnit, Value: r.qalysGained()},
 		{Name: "false_positives", Unit: countUnit, Value: r.falsePositives},
-		{Name: "extra_cost", Unit: currency + perThousand, Value: priced * r.extraCost()},
-		{Name: "cost_per_life_year", Unit: currency + " per year gained", Value: priced * quotient(r.extraCost(), r.lifeYearsGained())},
-		{Name: "cost_per_qaly", Unit: currency + " per QALY gained", Value: priced * quotient(r.extraCost(), r.qalysGained())},
-		{Name: "deaths_averted", Unit: countUnit, Value: difference(r.none.cancerDeaths, r.cancerDeaths)},
+		costMeasure("extra_cost", perThousand, r.extraCost()),
+		costMeasure("cost_per_life_year", " per year gained", quotient(r.extraCost(), r.lifeYearsGained())),
+		costMeasure("cost_per_qaly", " per QALY gained", quotient(r.extraCost(), r.qalysGained())),
+		{Name: "deaths_averted", Unit: countUnit, Value: r.deathsAverted()},
 		{Name: "life_years", Unit: yearsUnit, Value: r.lifeYears},
 		{Name: "qalys", Unit: qalysUnit, Value: r.qalys},
-		{Name: "cost", Unit: currency + perThousand, Value: priced * r.cost},
+		costMeasure("cost", perThousand, r.cost),
 		{Name: "screens", Unit: countUnit, Value: r.screens},
 		{Name: "diagnoses", Unit: countUnit, Value: r.diagnoses},
 		{Name: "cancer_deaths", Unit: countUnit, Value: r.cancerDeaths},
 	}
 }
 
-// estimates returns every measure as SCHEDULE.MEASURE, with the first few of all schedules ahead of the rest.
+// estimates returns every measure, named SCHEDULE.MEASURE. A terminal shows only the
+// first estimates, so the leading measures of all schedules come before the rest.
 func (s *setup) estimates(results []result, leading int) []model.Estimate {
 	var first, rest []model.Estimate
 	for _, r := range results {
 		for i, m := range s.measures(r) {
-			switch m.Name = r.name + "." + m.Name; {
-			case math.IsNaN(m.Value):
-			case i < leading && r.name != noSchedule:
+			if math.IsNaN(m.Value) {
+				continue
+			}
+			m.Name = r.name + "." + m.Name
+			if i < leading && r.name != noSchedule {
 				first = append(first, m)
-			default:
+			} else {
 				rest = append(rest, m)
 			}
 		}
@@ -73,53 +77,67 @@ func (s *setup) estimates(results []result, leading int) []model.Estimate {
 	return append(first, rest...)
 }
 
-// addResult adds a result's cells to the row that a table is at.
-func (s *setup) addResult(t *table, r result) {
-	first, last := math.NaN(), math.NaN()
+// addResultCells adds a result to the row that a table is at.
+func (s *setup) addResultCells(b *model.TableBuilder, r result) {
+	firstAge := math.NaN()
+	lastAge := math.NaN()
 	if len(r.ages) > 0 {
-		first, last = float64(r.ages[0]), float64(r.ages[len(r.ages)-1])
+		firstAge = float64(r.ages[0])
+		lastAge = float64(r.ages[len(r.ages)-1])
 	}
-	t.number("lifetime_screens", r.screenCount())
-	t.number("first_age", first)
-	t.number("last_age", last)
+
+	b.AddNumber("lifetime_screens", r.screenCount())
+	b.AddNumber("first_age", firstAge)
+	b.AddNumber("last_age", lastAge)
 	for _, m := range s.measures(r) {
-		t.number(m.Name, m.Value)
+		b.AddNumber(m.Name, m.Value)
 	}
-	t.label("ages", r.ages.String())
+	b.AddLabel("ages", r.ages.String())
 }
 
-// A series is results that are drawn together.
+// A series is results that are drawn as one layer.
 type series struct {
 	name    string
 	style   model.Style
 	results []result
 }
 
-func layers(all []series, x, y func(result) float64) (layers []model.Layer) {
+// seriesLayers plots one measure against another.
+func seriesLayers(all []series, x, y func(result) float64) []model.Layer {
+	var layers []model.Layer
 	for _, s := range all {
-		l := model.Layer{Name: s.name, Style: s.style}
+		layer := model.Layer{Name: s.name, Style: s.style}
 		for _, r := range s.results {
-			addPoint(&l, x(r), y(r))
+			addPoint(&layer, x(r), y(r))
 		}
-		if l.X != nil {
-			layers = append(layers, l)
-		}
+		layers = appendLayer(layers, layer)
 	}
 	return layers
 }
 
-// gainPlots draws the gain against the number of screens and, if there are prices, against cost.
-func (s *setup) gainPlots(all []series, legend string) []model.Plot {
-	const axis = "QALYs gained" + perThousand
-	plots := []model.Plot{{
-		Name: "gain_by_screens", Title: "Gain against the number of screens", XLabel: screensAxis, YLabel: axis,
-		Caption: legend + " Gains are against no screening, and undiscounted.", Layers: layers(all, result.screenCount, result.qalysGained),
-	}}
-	if s.prices != nil {
-		plots = append(plots, model.Plot{
-			Name: "gain_by_cost", Title: "Gain against cost", XLabel: "Extra cost (" + s.prices.currency + perThousand + ")", YLabel: axis,
-			Caption: legend + " Up and to the left is better.", Layers: layers(all, result.extraCost, result.qalysGained),
-		})
+// gainPlots draws the QALYs gained against the number of screens and, if there are
+// prices, against cost. The key opens each caption.
+func (s *setup) gainPlots(all []series, key string) []model.Plot {
+	const gainAxis = "QALYs gained" + perThousand
+	byScreens := model.Plot{
+		Name:    "gain_by_screens",
+		Title:   "Gain against the number of screens",
+		Caption: key + " Gains are against no screening, and undiscounted.",
+		XLabel:  screensAxis,
+		YLabel:  gainAxis,
+		Layers:  seriesLayers(all, result.screenCount, result.qalysGained),
 	}
-	return plots
+	if s.prices == nil {
+		return []model.Plot{byScreens}
+	}
+
+	byCost := model.Plot{
+		Name:    "gain_by_cost",
+		Title:   "Gain against cost",
+		Caption: key + " Up and to the left is better.",
+		XLabel:  "Extra cost (" + s.prices.currency + perThousand + ")",
+		YLabel:  gainAxis,
+		Layers:  seriesLayers(all, result.extraCost, result.qalysGained),
+	}
+	return []model.Plot{byScreens, byCost}
 }

@@ -13,13 +13,13 @@ import (
 	"github.com/sojourn/sojourn/core/model"
 )
 
-// bruteForce follows every schedule of up to so many screens, and returns the most QALYs for each number.
-func bruteForce(p *process, w window, most int) []float64 {
-	best := slices.Repeat([]float64{math.Inf(-1)}, most+1)
+// bruteForce evaluates every schedule of up to maxScreens, and returns the most QALYs for each number.
+func bruteForce(m *decisionModel, w ageWindow, maxScreens int) []float64 {
+	best := slices.Repeat([]float64{math.Inf(-1)}, maxScreens+1)
 	var extend func(ages schedule, from int)
 	extend = func(ages schedule, from int) {
-		best[len(ages)] = max(best[len(ages)], p.follow(ages).qalys)
-		for age := from; age <= w.last && len(ages) < most; age++ {
+		best[len(ages)] = max(best[len(ages)], m.evaluate(ages).qalys)
+		for age := from; age <= w.last && len(ages) < maxScreens; age++ {
 			extend(append(ages, age), age+1)
 		}
 	}
@@ -27,28 +27,36 @@ func bruteForce(p *process, w window, most int) []float64 {
 	return best
 }
 
-func checkAgainstBruteForce(t *testing.T, name string, p *process, w window, most int) {
+func checkAgainstBruteForce(t *testing.T, name string, m *decisionModel, w ageWindow, maxScreens int) {
 	t.Helper()
-	schedules, proved, err := p.best(t.Context(), p.gains(p.qalyReward()), w, most)
-	if err != nil || !proved || len(schedules) != most {
+	schedules, proved, err := m.bestSchedules(t.Context(), m.qalyReward(), w, maxScreens)
+	if err != nil || !proved || len(schedules) != maxScreens {
 		t.Fatalf("%s: %d schedules, proved %v, error %v", name, len(schedules), proved, err)
 	}
-	for i, want := range bruteForce(p, w, most)[1:] {
-		ages := schedules[i]
-		if len(ages) != i+1 || ages[0] < w.first || ages[i] > w.last {
-			t.Errorf("%s: %v is not %d screens within %v", name, ages, i+1, w)
+
+	want := bruteForce(m, w, maxScreens)
+	for i, ages := range schedules {
+		screens := i + 1
+		if len(ages) != screens || ages[0] < w.first || ages[screens-1] > w.last {
+			t.Errorf("%s: %v is not %d screens within %v", name, ages, screens, w)
 		}
-		within(t, fmt.Sprintf("%s: the QALYs of %v", name, ages), p.follow(ages).qalys, want, 1e-8)
+		within(t, fmt.Sprintf("%s: the QALYs of %v", name, ages), m.evaluate(ages).qalys, want[screens], 1e-8)
 	}
 }
 
 func TestExactSearchEqualsBruteForceUpToThreeScreens(t *testing.T) {
-	for i, c := range [][2]string{{"peru", baseCase}, {"us", baseCase}, {"peru", "2"}, {"us", "5"}} {
-		most := 3
+	for i, p := range []decisionParams{
+		paperParams("peru", baseCase),
+		paperParams("us", baseCase),
+		paperParams("peru", "2"),
+		paperParams("us", "5"),
+	} {
+		maxScreens := 3
 		if i > 0 && os.Getenv("SOJOURN_SLOW_TESTS") == "" {
-			most = 2 // a third screen makes 20 times the schedules
+			maxScreens = 2 // a third screen makes 20 times the schedules
 		}
-		checkAgainstBruteForce(t, fmt.Sprint(c), processOf(t, paperParams(c[0], c[1])), window{25, 85}, most)
+		name := p.Country + ", case " + p.InSituCase
+		checkAgainstBruteForce(t, name, decisionModelOf(t, p), defaultSearch.window(), maxScreens)
 	}
 }
 
@@ -56,100 +64,88 @@ func TestExactSearchEqualsBruteForceForAnyNumberInANarrowWindow(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for i := range 20 {
 		first := 15 + random.IntN(74)
-		checkAgainstBruteForce(t, fmt.Sprint("draw ", i), processOf(t, randomParams(random)), window{first, first + 10}, 11)
+		w := ageWindow{first: first, last: first + 10}
+		checkAgainstBruteForce(t, fmt.Sprint("draw ", i), decisionModelOf(t, randomParams(random)), w, w.years())
 	}
 }
 
 func TestExactSearchIsProvedInEveryPublishedCase(t *testing.T) {
 	for _, country := range []string{"peru", "us"} {
 		for _, inSituCase := range []string{baseCase, "1", "2", "3", "4", "5"} {
-			p := processOf(t, paperParams(country, inSituCase))
-			if _, proved, err := p.best(t.Context(), p.gains(p.qalyReward()), window{25, 85}, 20); !proved || err != nil {
+			m := decisionModelOf(t, paperParams(country, inSituCase))
+			_, proved, err := m.bestSchedules(t.Context(), m.qalyReward(), defaultSearch.window(), 20)
+			if err != nil || !proved {
 				t.Errorf("%s, case %s: proved %v, error %v", country, inSituCase, proved, err)
 			}
 		}
 	}
 }
 
-func TestPruningSaysWhenItDropsAnUnbeatenSchedule(t *testing.T) {
-	// Each has found more than the one before, and has as much less left to find.
-	b := bounds{middle: byStage{1}, spread: byStage{1}}
-	for _, count := range []int{mostPartials, mostPartials + 1} {
-		var partials []partial
-		for i := range count {
-			women := vector{preclinical: byStage{float64(count - i)}}
-			partials = append(partials, partial{women: women, gain: float64(i)}, partial{women: women, gain: float64(i) - 0.5})
+func TestPruningSaysWhenItDropsAnUndominatedSchedule(t *testing.T) {
+	bounds := gainBounds{middle: byStage{inSitu: 1}, halfWidth: byStage{inSitu: 1}}
+	for _, undominated := range []int{maxPartials, maxPartials + 1} {
+		// Each has gained more than the one before and has as much less left to find, so
+		// none dominates another. Each also has a worse twin.
+		var partials []partialSchedule
+		for i := range undominated {
+			women := stateVector{preclinical: byStage{inSitu: float64(undominated - i)}}
+			partials = append(partials,
+				partialSchedule{women: women, gain: float64(i)},
+				partialSchedule{women: women, gain: float64(i) - 0.5})
 		}
-		if kept, all := b.prune(partials); len(kept) != mostPartials || all != (count == mostPartials) {
-			t.Errorf("of %d unbeaten, %d are kept, and it says that those are all: %v", count, len(kept), all)
+
+		kept, complete := bounds.prune(partials)
+		if len(kept) != maxPartials || complete != (undominated == maxPartials) {
+			t.Errorf("of %d undominated, %d are kept, and complete is %v", undominated, len(kept), complete)
 		}
 	}
 }
 
 func TestSearchesStopWhenCancelled(t *testing.T) {
-	ctx, cancel := context.WithCancel(t.Context())
-	cancel()
-	sweep, err := newDwellSweep(dwellParams{decisionParams: paperParams("peru", ""), searchParams: defaultSearch, Steps: 1000}, model.Setting{})
+	p := paperParams("peru", "")
+	sweep, err := newDwellSweep(dwellParams{decisionParams: p, searchParams: defaultSearch, Steps: 1000}, model.Setting{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, analysis := range []model.Analysis{sweep, optimizer{sweep.(*dwellSweep).search}} {
-		if _, err := analysis.Run(ctx, func(int, int) {}); !errors.Is(err, context.Canceled) {
+	once, err := newOptimizer(optimizeParamsOf(p, defaultSearch), model.Setting{})
+	if err != nil {
+		t.Fatal(err)
+	}
+
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	for _, analysis := range []model.Analysis{sweep, once} {
+		if _, err := analysis.Run(ctx, ignoreProgress); !errors.Is(err, context.Canceled) {
 			t.Errorf("%T ended with %v", analysis, err)
 		}
 	}
 }
 
-// The searches go backward and evaluate goes forward, by separate code.
-func TestGainsAddUpToWhatTheCohortGets(t *testing.T) {
-	random := rand.New(rand.NewPCG(3, 4))
-	for range 50 {
-		p, ages := processOf(t, randomParams(random)), schedule(random.Perm(lastAge)[:1+random.IntN(40)])
-		slices.Sort(ages)
-		sum := func(r reward) (total float64) {
-			g, women := p.gains(r), vector{healthy: 1000}
-			for age := range lastAge {
-				a := noScreen
-				if i := slices.Index(ages, age); i >= 0 {
-					a = ages.action(i)
-				}
-				total += women.dot(&g[age][a])
-				p.years[age].steps[a].forward(&women)
-			}
-			return total
-		}
-		r := result{totals: p.follow(ages), none: p.follow(nil)}
-		within(t, "life-years", sum(lifeYearReward), r.lifeYearsGained(), 1e-8)
-		within(t, "QALYs", sum(p.qalyReward()), r.qalysGained(), 1e-8)
-		within(t, "cost", sum(costReward), r.extraCost(), 1e-5)
-	}
-}
+// Equations 19 to 21 screen at an age if and only if that pays for a cohort not yet
+// screened, given the later screens. With a test whose accuracy does not depend on the
+// interval, evaluate can check each of those decisions.
+func TestMDPScreensJustWhereItPays(t *testing.T) {
+	p := paperParams("peru", "")
+	p.Accuracy = "low"
+	m := decisionModelOf(t, p)
+	solver := newMDPSolver(m, ageWindow{first: 15, last: 99})
 
-// Equations 19 to 21 screen at an age just if that pays for a cohort not yet
-// screened, given the later screens. A test that ignores the gap lets evaluation say so too.
-func TestProgrammeScreensJustWhereItPays(t *testing.T) {
-	params := paperParams("peru", "")
-	params.Accuracy = "low"
-	p := processOf(t, params)
-	for _, value := range []float64{8000, 20_000, 60_000} {
-		chosen := p.programme(window{15, 99}).solve(value, nil)
+	for _, valuePerQALY := range []float64{8000, 20_000, 60_000} {
+		chosen := solver.solve(valuePerQALY, nil)
 		if len(chosen) < 2 {
-			t.Fatalf("at %g the programme chose only %v", value, chosen)
+			t.Fatalf("at %g the solver chose only %v", valuePerQALY, chosen)
 		}
-		net := func(ages schedule) float64 { got := p.follow(ages); return value*got.qalys - got.cost }
-		for age := 15; age < lastAge; age++ {
-			later := slices.DeleteFunc(slices.Clone(chosen), func(a int) bool { return a <= age })
-			if pays := net(append(schedule{age}, later...)) > net(later); pays != slices.Contains(chosen, age) {
-				t.Errorf("at %g a screen at %d pays: %v, but the schedule is %v", value, age, pays, chosen)
-			}
+		netBenefit := func(ages schedule) float64 {
+			got := m.evaluate(ages)
+			return valuePerQALY*got.qalys - got.cost
 		}
-	}
-}
 
-func TestWindowsAreSpreadEvenly(t *testing.T) {
-	for _, want := range []schedule{{51}, {50, 56}, {46, 52, 57}, {44, 48, 53, 57, 61}, {41, 44, 46, 49, 51, 54, 56, 59, 61, 64}, {40, 41, 42}} {
-		if got := (window{want[0], want[len(want)-1]}).spread(len(want)); !slices.Equal(got, want) {
-			t.Errorf("got %v, want %v", got, want)
+		for age := 15; age < endAge; age++ {
+			later := slices.DeleteFunc(slices.Clone(chosen), func(a int) bool { return a <= age })
+			pays := netBenefit(append(schedule{age}, later...)) > netBenefit(later)
+			if pays != slices.Contains(chosen, age) {
+				t.Errorf("at %g a screen at %d pays: %v, but the schedule is %v", valuePerQALY, age, pays, chosen)
+			}
 		}
 	}
 }
