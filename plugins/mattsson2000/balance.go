@@ -20,65 +20,78 @@ type balanceParams struct {
 	CurveDoses      []float64 `json:"curve_doses_mgy,omitempty" range:"[0,10000]" unit:"mGy" doc:"The total doses to an invited woman at which the curves are worked out. Left out, they run from 0 to beyond the programme's own."`
 }
 
-// mostCurvePoints bounds each list of the curves' points.
-const mostCurvePoints = 101
-
-// An analysis is the balance of one programme in one population.
+// An analysis weighs the benefit and harm of one programme in one population.
 type analysis struct {
 	*population
 	programme programme
 	risk      riskModel
 	latency   latency
-	leadTime  []float64
-	// reductions and doses are the points of the curves, rising.
-	reductions, doses []float64
+	leadTime  leadTimeShares
+	// The points of the curves, rising. The doses are totals in mGy.
+	curveReductions, curveDoses []float64
 	// standIns names the inputs that are not the user's.
-	standIns        []string
-	notes, warnings []string
+	standIns []string
+	notes    []string
+	warnings []string
 }
 
 func newAnalysis(p balanceParams, _ model.Setting) (model.Analysis, error) {
-	var r review
-	pop, err := p.population(&r)
-	if err != nil {
+	var d diagnostics
+	pop := p.population(&d)
+	p.radiationParams.check(&d.Problems)
+
+	followUp := p.followUp()
+	if followUp.years() < 1 {
+		// That mistake is reported already. It is not one in the phases.
+		followUp = ageSpan{first: 0, last: closingAge}
+	}
+	prog := newProgramme(p.Phases, followUp, &d)
+	checkCurvePoints("curve_reductions", p.CurveReductions, &d)
+	checkCurvePoints("curve_doses_mgy", p.CurveDoses, &d)
+	if err := d.Err(); err != nil {
 		return nil, err
 	}
-	p.check(&r.Problems)
-	a := &analysis{population: pop, risk: p.Risk, latency: p.Latency, leadTime: leadTimes[p.LeadTime], standIns: p.standIns()}
-	followed := span{p.StartAge, p.EndAge}
-	if followed.years() < 1 {
-		followed = span{0, closingAge} // the phases are not at fault
+
+	leadTime := leadTimes[p.LeadTime]
+	prog.warnOfLongLags(leadTime, &d)
+	doses := sortedUnique(p.CurveDoses)
+	if len(doses) == 0 {
+		doses = defaultCurveDoses(prog.exposures().totalDose())
 	}
-	a.programme = newProgramme(p.Phases, followed, &r)
-	checkPoints("curve_reductions", p.CurveReductions, &r)
-	checkPoints("curve_doses_mgy", p.CurveDoses, &r)
-	if err := r.Err(); err != nil {
-		return nil, err
-	}
-	a.reductions = rising(append(p.CurveReductions, a.programme[0].Reduction))
-	if a.doses = rising(p.CurveDoses); len(a.doses) == 0 {
-		a.doses = usualDoses(a.programme.exposures().total())
-	}
-	a.programme.checkLags(a.leadTime, &r)
-	a.warnings, a.notes = r.warnings, p.notes()
-	return a, nil
+	return &analysis{
+		population:      pop,
+		programme:       prog,
+		risk:            p.Risk,
+		latency:         p.Latency,
+		leadTime:        leadTime,
+		curveReductions: sortedUnique(append(p.CurveReductions, prog[0].Reduction)),
+		curveDoses:      doses,
+		standIns:        p.standIns(),
+		notes:           p.notes(),
+		warnings:        d.warnings,
+	}, nil
 }
 
 func (a *analysis) Warnings() []string { return a.warnings }
 
-func checkPoints(path string, points []float64, r *review) {
-	if len(points) > mostCurvePoints {
-		r.Add(path, fmt.Sprintf("there are %d values, and the limit is %d", len(points), mostCurvePoints), "give fewer: the curves are smooth")
+func checkCurvePoints(path string, points []float64, d *diagnostics) {
+	const maxPoints = 101
+	if len(points) > maxPoints {
+		d.Add(path,
+			fmt.Sprintf("there are %d values, and the limit is %d", len(points), maxPoints),
+			"give fewer: the curves are smooth")
 	}
 }
 
-func rising(values []float64) []float64 { return slices.Compact(slices.Sorted(slices.Values(values))) }
+func sortedUnique(values []float64) []float64 {
+	return slices.Compact(slices.Sorted(slices.Values(values)))
+}
 
-// usualDoses returns round steps from 0 to 60 mGy, or further if that does not
-// pass a programme's own dose.
-func usualDoses(own float64) []float64 {
-	const steps, leastStep = 12, 5
-	step := leastStep * (1 + math.Floor(own/(steps*leastStep)))
+// defaultCurveDoses returns round steps from 0 to 60 mGy, or to the first multiple of
+// 60 that is above the programme's own dose.
+func defaultCurveDoses(ownDose float64) []float64 {
+	const steps, minStep = 12, 5
+	step := minStep * (1 + math.Floor(ownDose/(steps*minStep)))
 	doses := make([]float64, steps+1)
 	for i := range doses {
 		doses[i] = float64(i) * step
@@ -89,28 +102,46 @@ func usualDoses(own float64) []float64 {
 func (p balanceParams) notes() []string {
 	var notes []string
 	if names := p.standIns(); names != nil {
-		notes = append(notes, fmt.Sprintf("Stand-in data (%s): not the paper's Stockholm figures, but US SEER 1975-79 and Swedish ones "+
-			"scaled to its lifetime incidence and mortality. Benefits depend on this far more than harms do.", strings.Join(names, ", ")))
+		notes = append(notes, fmt.Sprintf("Stand-in data (%s): not the paper's Stockholm figures, "+
+			"but US SEER 1975-79 and Swedish ones scaled to its lifetime incidence and mortality. "+
+			"Benefits depend on this far more than harms do.", strings.Join(names, ", ")))
 	} else if p.LifeTable.Name == standInLifeTable {
-		notes = append(notes, "The life table is that of Swedish women in 1980-85, the stand-in for Stockholm. Set life_table for another population.")
+		notes = append(notes, "The life table is that of Swedish women in 1980-85, the stand-in for Stockholm. "+
+			"Set life_table for another population.")
 	}
+
 	if p.Survival != nil && !p.CompetingDeaths {
 		notes = append(notes, "As in the paper, nobody dies of other causes after diagnosis. "+
-			"If the survival is net (cause-specific or relative), this overstates deaths in old age: set competing_deaths: true.")
+			"If the survival is net (cause-specific or relative), this overstates deaths in old age: "+
+			"set competing_deaths: true.")
 	}
 	return notes
 }
 
-// balance weighs a programme at its own doses.
-func (a *analysis) balance(g programme, risk riskModel) balance {
-	return a.weigh(a.benefit(g, a.leadTime), a.harm(g.exposures(), risk, a.latency))
+// balanceOf returns the balance of a programme at its own doses.
+func (a *analysis) balanceOf(prog programme, risk riskModel) balance {
+	return a.balance(a.benefit(prog, a.leadTime), a.harm(prog.exposures(), risk, a.latency))
+}
+
+// firstPhaseIncrement returns what the first phase, at some reduction, adds to the later ones.
+func (a *analysis) firstPhaseIncrement(reduction float64, risk riskModel) balance {
+	with := a.balanceOf(a.programme.withFirstReduction(reduction), risk)
+	without := a.balanceOf(a.programme[1:], risk)
+	return with.minus(without)
 }
 
 func (a *analysis) Run(ctx context.Context, progress model.Progress) (*model.Findings, error) {
-	f := &model.Findings{Notes: slices.Clone(a.notes)}
 	parts := []func(*model.Findings){
-		a.addEstimates, a.addByAge, a.addRounds, a.addByDose, a.addByReduction, a.addCumulativeReduction, a.addDelayedStart, a.addFirstPhase,
+		a.addEstimates,
+		a.addByAge,
+		a.addRounds,
+		a.addByDose,
+		a.addByReduction,
+		a.addCumulativeReduction,
+		a.addDelayedStart,
+		a.addFirstPhase,
 	}
+	f := &model.Findings{Notes: slices.Clone(a.notes)}
 	for done, add := range parts {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -118,6 +149,7 @@ func (a *analysis) Run(ctx context.Context, progress model.Progress) (*model.Fin
 		progress(done, len(parts))
 		add(f)
 	}
+
 	if a.standIns != nil {
 		findings.Mark(f, "stand-in data", "From stand-in data.")
 	}

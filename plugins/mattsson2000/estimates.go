@@ -11,21 +11,14 @@ import (
 	"github.com/sojourn/sojourn/core/model"
 )
 
-// A figure is one named number: an estimate, or a cell of a table under that
-// header. NaN stands for one that does not exist.
-type figure struct {
-	name  string
-	value float64
-	unit  string
-}
-
-// The units of the counts.
+// The units of the estimates.
 const (
 	perCohort      = "per 100,000 women"
 	yearsPerCohort = "years per 100,000 women"
+	doseUnit       = "mGy per invited woman"
 )
 
-// quotient is NaN where there is nothing to divide by.
+// quotient returns a/b. It returns NaN, a missing value, if b is 0 or all but 0.
 func quotient(a, b float64) float64 {
 	if q := a / b; math.Abs(q) < 1e100 {
 		return q
@@ -33,106 +26,151 @@ func quotient(a, b float64) float64 {
 	return math.NaN()
 }
 
-func (b balance) figures() []figure {
-	return []figure{
-		{"dose_mgy", b.dose, "mGy per invited woman"},
-		{"avoided_deaths", b.avoidedDeaths, perCohort},
-		{"induced_deaths", b.inducedDeaths, perCohort},
-		{"induced_cases", b.inducedCases, perCohort},
-		{"years_gained", b.yearsGained, yearsPerCohort},
-		{"years_lost", b.yearsLost, yearsPerCohort},
-		{"net_deaths_avoided", b.netDeaths(), perCohort},
-		{"net_years_gained", b.netYears(), yearsPerCohort},
-		{"death_ratio", quotient(b.avoidedDeaths, b.inducedDeaths), "deaths avoided per induced death"},
-		{"year_ratio", quotient(b.yearsGained, b.yearsLost), "years gained per year lost"},
+// addEstimates gives the chosen risk model's measures as estimates, and both models'
+// side by side in a table, as the paper's Table 1 has them.
+func (a *analysis) addEstimates(f *model.Findings) {
+	b := model.NewTableBuilder("risk_models")
+	for _, risk := range riskModels {
+		measures := a.measures(risk)
+		b.AddLabel(riskColumn, string(risk))
+		addMeasureCells(b, measures)
+		if risk == a.risk {
+			a.reportMeasures(f, measures)
+		}
+	}
+	f.Tables = append(f.Tables, b.Table())
+}
+
+// addMeasureCells adds measures to the row that a table is at, each in the column of its name.
+func addMeasureCells(b *model.TableBuilder, measures []model.Estimate) {
+	for _, m := range measures {
+		b.AddNumber(m.Name, m.Value)
 	}
 }
 
-// summary returns all of the programme's figures under one risk model, the
-// chief ones first.
-func (a *analysis) summary(risk riskModel) []figure {
-	g := a.programme
-	own, h := a.balance(g, risk), a.harm(g.exposures(), risk, a.latency)
-	useless, perfect := a.balance(g.withReduction(0, len(g)), risk), a.balance(g.withReduction(1, len(g)), risk)
-	cases, deaths := floats.Sum(a.cases), floats.Sum(a.deaths)
-	const percent = 100.0 / women
-	return slices.Concat(own.figures(), []figure{
-		{"break_even_reduction_deaths", breakEvenReduction(useless.netDeaths(), perfect.netDeaths()), "share of deaths, in every phase"},
-		{"break_even_reduction_years", breakEvenReduction(useless.netYears(), perfect.netYears()), "share of deaths, in every phase"},
-		{"break_even_dose_deaths_mgy", a.breakEvenDose(risk, balance.netDeaths), "mGy per invited woman"},
-		{"break_even_dose_years_mgy", a.breakEvenDose(risk, balance.netYears), "mGy per invited woman"},
-	}, a.firstPhaseSummary(risk), []figure{
-		{"incidence_percent", cases * percent, "percent of women"},
-		{"incidence_with_radiation_percent", (cases + own.inducedCases) * percent, "percent of women"},
-		{"mortality_percent", deaths * percent, "percent of women"},
-		{"mortality_screened_percent", (deaths - own.netDeaths()) * percent, "percent of women"},
-		{"mortality_reduction_percent", quotient(100*own.netDeaths(), deaths), "percent, net of induced deaths"},
-		{"years_gained_per_point", perfect.yearsGained / 100, yearsPerCohort},
-		{"years_lost_per_mgy", quotient(own.yearsLost, own.dose), yearsPerCohort},
-		{"induced_deaths_without_benefit", floats.Sum(a.deathsOf(h.induced, a.dying)), perCohort}, // formula 4
-		{"cases", cases, perCohort},
-		{"deaths", deaths, perCohort},
+// reportMeasures adds the measures that exist as estimates, and names the others in a note.
+func (a *analysis) reportMeasures(f *model.Findings, measures []model.Estimate) {
+	var missing []string
+	for _, m := range measures {
+		if math.IsNaN(m.Value) {
+			missing = append(missing, m.Name)
+			continue
+		}
+		if a.standIns != nil && m.Name != "dose_mgy" {
+			m.Unit += " (stand-in)"
+		}
+		f.Estimates = append(f.Estimates, m)
+	}
+
+	if missing != nil {
+		f.Notes = append(f.Notes, fmt.Sprintf(
+			"Left out, as there is nothing to divide by or no point at which benefit and harm are equal: %s.",
+			strings.Join(missing, ", ")))
+	}
+}
+
+// measures returns all that is reported of the programme under one risk model, the most
+// important first. A measure that does not exist is NaN.
+func (a *analysis) measures(risk riskModel) []model.Estimate {
+	own := a.balanceOf(a.programme, risk)
+	atZero := a.balanceOf(a.programme.withAllReductions(0), risk)
+	atOne := a.balanceOf(a.programme.withAllReductions(1), risk)
+	h := a.harm(a.programme.exposures(), risk, a.latency)
+	inducedWithoutBenefit := floats.Sum(deathsByAge(h.inducedCases, a.fatality)) // formula 4
+
+	return slices.Concat(
+		own.measures(),
+		a.breakEvenMeasures(risk, atZero, atOne),
+		a.firstPhaseMeasures(risk),
+		a.lifetimeRisks(own),
+		[]model.Estimate{
+			{Name: "years_gained_per_point", Unit: yearsPerCohort, Value: atOne.yearsGained / 100},
+			{Name: "years_lost_per_mgy", Unit: yearsPerCohort, Value: quotient(own.yearsLost, own.dose)},
+			{Name: "induced_deaths_without_benefit", Unit: perCohort, Value: inducedWithoutBenefit},
+			{Name: "cases", Unit: perCohort, Value: floats.Sum(a.cases)},
+			{Name: "deaths", Unit: perCohort, Value: floats.Sum(a.deaths)},
+		},
+	)
+}
+
+func (b balance) measures() []model.Estimate {
+	deathRatio := quotient(b.avoidedDeaths, b.inducedDeaths)
+	yearRatio := quotient(b.yearsGained, b.yearsLost)
+	return []model.Estimate{
+		{Name: "dose_mgy", Unit: doseUnit, Value: b.dose},
+		{Name: "avoided_deaths", Unit: perCohort, Value: b.avoidedDeaths},
+		{Name: "induced_deaths", Unit: perCohort, Value: b.inducedDeaths},
+		{Name: "induced_cases", Unit: perCohort, Value: b.inducedCases},
+		{Name: "years_gained", Unit: yearsPerCohort, Value: b.yearsGained},
+		{Name: "years_lost", Unit: yearsPerCohort, Value: b.yearsLost},
+		{Name: "net_deaths_avoided", Unit: perCohort, Value: b.netDeaths()},
+		{Name: "net_years_gained", Unit: yearsPerCohort, Value: b.netYears()},
+		{Name: "death_ratio", Unit: "deaths avoided per induced death", Value: deathRatio},
+		{Name: "year_ratio", Unit: "years gained per year lost", Value: yearRatio},
+	}
+}
+
+// breakEvenMeasures takes the balances with a reduction of 0, and of 1, in every phase.
+func (a *analysis) breakEvenMeasures(risk riskModel, atZero, atOne balance) []model.Estimate {
+	const reductionUnit = "share of deaths, in every phase"
+	forDeaths := breakEvenReduction(atZero.netDeaths(), atOne.netDeaths())
+	forYears := breakEvenReduction(atZero.netYears(), atOne.netYears())
+	return []model.Estimate{
+		{Name: "break_even_reduction_deaths", Unit: reductionUnit, Value: forDeaths},
+		{Name: "break_even_reduction_years", Unit: reductionUnit, Value: forYears},
+		{Name: "break_even_dose_deaths_mgy", Unit: doseUnit, Value: a.breakEvenTotalDose(risk, balance.netDeaths)},
+		{Name: "break_even_dose_years_mgy", Unit: doseUnit, Value: a.breakEvenTotalDose(risk, balance.netYears)},
+	}
+}
+
+// breakEvenTotalDose scales the doses of all rounds alike, until a net benefit is zero.
+func (a *analysis) breakEvenTotalDose(risk riskModel, net func(balance) float64) float64 {
+	// The search needs harm to rise with dose, and the high risk model peaks at 18.5 Gy.
+	const maxRoundDose = 10_000 // mGy
+
+	rounds := a.programme.exposures()
+	var largestShare float64
+	for _, e := range rounds.scaledTo(1) {
+		largestShare = max(largestShare, e.dose)
+	}
+
+	b := a.benefit(a.programme, a.leadTime)
+	return breakEvenDose(maxRoundDose/largestShare, func(total float64) float64 {
+		h := a.harm(rounds.scaledTo(total), risk, a.latency)
+		return net(a.balance(b, h))
 	})
 }
 
-// breakEvenDose scales the doses of all rounds alike, until a net benefit is zero.
-func (a *analysis) breakEvenDose(risk riskModel, net func(balance) float64) float64 {
-	b, doses := a.benefit(a.programme, a.leadTime), a.programme.exposures()
-	var largest float64
-	for _, e := range doses.scaledTo(1) {
-		largest = max(largest, e.dose)
-	}
-	return breakEvenDose(mostDose/largest, func(dose float64) float64 {
-		return net(a.weigh(b, a.harm(doses.scaledTo(dose), risk, a.latency)))
-	})
-}
-
-// added returns what the first phase, at some reduction, adds to the later ones.
-func (a *analysis) added(reduction float64, risk riskModel) balance {
-	with, without := a.balance(a.programme.withReduction(reduction, 1), risk), a.balance(a.programme[1:], risk)
-	return balance{
-		dose: with.dose - without.dose, inducedCases: with.inducedCases - without.inducedCases,
-		avoidedDeaths: with.avoidedDeaths - without.avoidedDeaths, inducedDeaths: with.inducedDeaths - without.inducedDeaths,
-		yearsGained: with.yearsGained - without.yearsGained, yearsLost: with.yearsLost - without.yearsLost,
-	}
-}
-
-// firstPhaseSummary is empty for a programme of one phase.
-func (a *analysis) firstPhaseSummary(risk riskModel) []figure {
+// firstPhaseMeasures give the gain from adding the first phase to the later ones, if there are any.
+func (a *analysis) firstPhaseMeasures(risk riskModel) []model.Estimate {
 	if len(a.programme) == 1 {
 		return nil
 	}
-	own, useless, perfect := a.added(a.programme[0].Reduction, risk), a.added(0, risk), a.added(1, risk)
-	return []figure{
-		{"added_net_deaths_avoided", own.netDeaths(), perCohort},
-		{"added_net_years_gained", own.netYears(), yearsPerCohort},
-		{"added_years_gained_per_point", (perfect.yearsGained - useless.yearsGained) / 100, yearsPerCohort},
+	own := a.firstPhaseIncrement(a.programme[0].Reduction, risk)
+	atZero := a.firstPhaseIncrement(0, risk)
+	atOne := a.firstPhaseIncrement(1, risk)
+	perPoint := (atOne.yearsGained - atZero.yearsGained) / 100
+	return []model.Estimate{
+		{Name: "added_net_deaths_avoided", Unit: perCohort, Value: own.netDeaths()},
+		{Name: "added_net_years_gained", Unit: yearsPerCohort, Value: own.netYears()},
+		{Name: "added_years_gained_per_point", Unit: yearsPerCohort, Value: perPoint},
 	}
 }
 
-// addEstimates gives the chosen risk model's figures as estimates, and both
-// models' side by side as in the paper's Table 1.
-func (a *analysis) addEstimates(f *model.Findings) {
-	both := sheet{name: "risk_models"}
-	var absent []string
-	for _, risk := range riskModels {
-		figures := a.summary(risk)
-		if both.add(risk, figures...); risk != a.risk {
-			continue
-		}
-		for _, one := range figures {
-			if math.IsNaN(one.value) {
-				absent = append(absent, one.name)
-				continue
-			}
-			if a.standIns != nil && one.name != "dose_mgy" {
-				one.unit += " (stand-in)"
-			}
-			f.Estimates = append(f.Estimates, model.Estimate{Name: one.name, Value: one.value, Unit: one.unit})
-		}
+// lifetimeRisks give the cumulative incidence and mortality, without and with the programme.
+func (a *analysis) lifetimeRisks(own balance) []model.Estimate {
+	const (
+		toPercent = 100.0 / cohortSize
+		unit      = "percent of women"
+	)
+	cases := floats.Sum(a.cases)
+	deaths := floats.Sum(a.deaths)
+	netReduction := quotient(100*own.netDeaths(), deaths)
+	return []model.Estimate{
+		{Name: "incidence_percent", Unit: unit, Value: cases * toPercent},
+		{Name: "incidence_with_radiation_percent", Unit: unit, Value: (cases + own.inducedCases) * toPercent},
+		{Name: "mortality_percent", Unit: unit, Value: deaths * toPercent},
+		{Name: "mortality_screened_percent", Unit: unit, Value: (deaths - own.netDeaths()) * toPercent},
+		{Name: "mortality_reduction_percent", Unit: "percent, net of induced deaths", Value: netReduction},
 	}
-	if absent != nil {
-		f.Notes = append(f.Notes, fmt.Sprintf("Left out, as there is nothing to divide by or no point at which benefit and harm are equal: %s.", strings.Join(absent, ", ")))
-	}
-	f.Tables = append(f.Tables, both.table())
 }

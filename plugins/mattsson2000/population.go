@@ -8,7 +8,7 @@ import (
 	"github.com/sojourn/sojourn/core/model"
 )
 
-// populationParams say who is followed, and what befalls them unscreened.
+// populationParams give the ages of follow-up, and incidence and mortality without screening.
 type populationParams struct {
 	StartAge        int              `json:"start_age" range:"[0,110]" default:"40" unit:"years" doc:"The age of the 100,000 women, none with breast cancer, at the start."`
 	EndAge          int              `json:"end_age" range:"[0,110]" default:"100" unit:"years" doc:"The last year of age in which cancers and deaths are counted."`
@@ -24,7 +24,11 @@ type incidenceTable struct{ model.Table }
 func (incidenceTable) Layout() model.Layout {
 	return model.Layout{Columns: []model.ColumnSpec{
 		{Name: "age", Type: model.AgesColumn, Key: true, Meaning: "The age or age group, as 40, 40-44 or 85+."},
-		{Name: "incidence", Type: model.RateColumn, Meaning: "The rate, with its unit in the header; or the columns cases and person_years."},
+		{
+			Name:    "incidence",
+			Type:    model.RateColumn,
+			Meaning: "The rate, with its unit in the header; or the columns cases and person_years.",
+		},
 	}}
 }
 
@@ -33,27 +37,22 @@ type expectancyTable struct{ model.Table }
 func (expectancyTable) Layout() model.Layout {
 	return model.Layout{Columns: []model.ColumnSpec{
 		{Name: "age", Type: model.AgesColumn, Key: true, Meaning: "The age at death, or its group."},
-		{Name: "life_expectancy", Type: model.NumberColumn, Range: "[0,150]", Synonyms: []string{"ex", "expectation_of_life", "years_left"}, Meaning: "The years of life left."},
+		{
+			Name:     "life_expectancy",
+			Type:     model.NumberColumn,
+			Range:    "[0,150]",
+			Synonyms: []string{"ex", "expectation_of_life", "years_left"},
+			Meaning:  "The years of life left.",
+		},
 	}}
 }
 
-// women is the size of the cohort, to which every count refers.
-const women = 100_000
-
-// A population is the unscreened cohort. Its slices are by year of age from
-// ages.first; the capitals are the paper's symbols.
-type population struct {
-	ages span
-	// incidence is R, mortality the all-cause risk Q, and expectancy YR.
-	incidence, mortality, expectancy []float64
-	// dying[i][t] is S(t) D(t): the share of women diagnosed in year i who die of
-	// the cancer in year i+t. It stops at the end of follow-up.
-	dying [][]float64
-	// alive is L; deaths is BCM by age at death.
-	alive, cases, deaths []float64
+func (p populationParams) followUp() ageSpan {
+	return ageSpan{first: p.StartAge, last: p.EndAge}
 }
 
-// standIns names the inputs that the user has left to the stand-in.
+// standIns names the inputs that the user has left to the stand-in. The default life
+// table counts as one only beside another.
 func (p populationParams) standIns() []string {
 	var names []string
 	if p.Incidence == nil {
@@ -68,145 +67,139 @@ func (p populationParams) standIns() []string {
 	return names
 }
 
-// population returns nil if the review holds any mistake.
-func (p populationParams) population(r *review) (*population, error) {
-	pop := &population{ages: span{p.StartAge, p.EndAge}}
-	if p.checkAges(r); pop.ages.years() < 1 {
-		return nil, nil
+// population reads the tables and projects the cohort. It returns nil after a mistake.
+func (p populationParams) population(d *diagnostics) *population {
+	p.check(d)
+	if p.followUp().years() < 1 {
+		return nil
 	}
-	incidence, survival, err := p.tables()
-	if err != nil {
-		return nil, err
+	pop := p.readTables(d)
+	if d.hasMistakes() {
+		return nil
 	}
-	// The stand-in's ages are checked already, in words that say what it is.
-	if p.Incidence != nil || len(r.Problems) == 0 {
-		pop.incidence = readByAge("incidence", incidence, pop.ages, r)
-	}
-	if p.Survival != nil || len(r.Problems) == 0 {
-		pop.dying = readSurvival(survival, pop.ages, r)
-	}
-	if pop.expectancy = expectancies(p.LifeTable, pop.ages); p.LifeExpectancy != nil {
-		pop.expectancy = readByAge("life_expectancy", &p.LifeExpectancy.Table, pop.ages, r)
-	}
-	if pop.incidence != nil && slices.Max(pop.incidence) == 0 {
-		r.Add("incidence", fmt.Sprintf("there is no incidence at %s", pop.ages), "check the file")
-	}
-	if len(r.Problems) > 0 {
-		return nil, nil
-	}
-	for age := p.StartAge; age <= p.EndAge; age++ {
-		pop.mortality = append(pop.mortality, -math.Expm1(-p.LifeTable.HazardAt(float64(age))))
-	}
+
 	if p.CompetingDeaths {
-		pop.compete()
+		pop.applyCompetingDeaths()
 	}
-	pop.follow()
-	if ages := pop.ages.where(func(i int) bool { return pop.deaths[i] > pop.alive[i]*pop.mortality[i] }); ages != "" {
-		r.warn("at %s more women die of breast cancer than the life table has dying of all causes; "+
-			"check the incidence and the life table, and if the survival is net of other causes set competing_deaths: true", ages)
+	pop.project()
+
+	pop.warnOfExcessDeaths(d)
+	if p.Incidence != nil && p.Survival == nil && p.LifeTable.Name == standInLifeTable {
+		d.warn("your incidence is combined with the stand-in's survival and life table, from around 1980; " +
+			"give `survival` and `life_table` too")
 	}
-	if p.Incidence != nil && p.LifeTable.Name == standInLifeTable && p.Survival == nil {
-		r.warn("your incidence is combined with the stand-in's survival and life table, from around 1980; give `survival` and `life_table` too")
-	}
-	return pop, nil
+	return pop
 }
 
-func (p populationParams) checkAges(r *review) {
+func (p populationParams) check(d *diagnostics) {
 	if p.EndAge < p.StartAge {
-		r.Add("end_age", fmt.Sprintf("follow-up ends at %d, before it starts at %d", p.EndAge, p.StartAge), "raise end_age, or lower start_age")
+		d.Add("end_age",
+			fmt.Sprintf("follow-up ends at %d, before it starts at %d", p.EndAge, p.StartAge),
+			"raise end_age, or lower start_age")
 	}
+
 	if p.Incidence == nil || p.Survival == nil {
 		const fix = "keep to the ages 40 to 100, or give your own `incidence` and `survival` under `data`"
 		if p.StartAge < standInFirstAge {
-			r.Add("start_age", fmt.Sprintf("the built-in stand-in has nothing for %s", span{p.StartAge, standInFirstAge - 1}), fix)
+			missing := ageSpan{first: p.StartAge, last: standInFirstAge - 1}
+			d.Add("start_age", fmt.Sprintf("the built-in stand-in has nothing for %s", missing), fix)
 		}
 		if p.EndAge > standInLastAge {
-			r.Add("end_age", fmt.Sprintf("the built-in stand-in has nothing for %s", span{standInLastAge + 1, p.EndAge}), fix)
+			missing := ageSpan{first: standInLastAge + 1, last: p.EndAge}
+			d.Add("end_age", fmt.Sprintf("the built-in stand-in has nothing for %s", missing), fix)
 		}
 	}
-	if first := p.LifeTable.FirstAge; first > p.StartAge {
-		r.Add("life_table", fmt.Sprintf("the life table has nothing for %s", span{p.StartAge, first - 1}), "add those ages, or raise start_age")
+
+	if p.LifeTable.FirstAge > p.StartAge {
+		missing := ageSpan{first: p.StartAge, last: p.LifeTable.FirstAge - 1}
+		d.Add("life_table",
+			fmt.Sprintf("the life table has nothing for %s", missing),
+			"add those ages, or raise start_age")
 	}
 	if p.CompetingDeaths && p.Survival == nil {
-		r.Add("competing_deaths", "the stand-in's survival allows for other causes of death already", "remove this, or give your own `survival`")
+		d.Add("competing_deaths",
+			"the stand-in's survival allows for other causes of death already",
+			"remove this, or give your own `survival`")
 	}
 }
 
-func (p populationParams) tables() (incidence, survival *model.Table, err error) {
-	incidence, survival = new(model.Table), new(model.Table)
+// readTables returns a population that is still to be projected. After a mistake it
+// leaves the stand-in unread, so that ages outside it are not reported twice.
+func (p populationParams) readTables(d *diagnostics) *population {
+	followUp := p.followUp()
+	pop := &population{followUp: followUp}
+
 	if p.Incidence != nil {
-		incidence = &p.Incidence.Table
-	} else if *incidence, err = readStandIn(standInIncidence); err != nil {
-		return nil, nil, err
+		pop.incidence = readByAge("incidence", &p.Incidence.Table, followUp, d)
+	} else if !d.hasMistakes() {
+		pop.incidence = readByAge("incidence", parseStandIn(standInIncidence), followUp, d)
 	}
+
 	if p.Survival != nil {
-		survival = &p.Survival.Table
+		pop.fatality = p.Survival.fatality(followUp, d)
+	} else if !d.hasMistakes() {
+		standIn := survivalTable{Table: *parseStandIn(standInSurvival)}
+		pop.fatality = standIn.fatality(followUp, d)
+	}
+
+	if p.LifeExpectancy != nil {
+		pop.lifeExpectancy = readByAge("life_expectancy", &p.LifeExpectancy.Table, followUp, d)
 	} else {
-		*survival, err = readStandIn(standInSurvival)
+		pop.lifeExpectancy = lifeExpectancies(p.LifeTable, followUp)
 	}
-	return incidence, survival, err
+	for age := followUp.first; age <= followUp.last; age++ {
+		pop.allCauseRisk = append(pop.allCauseRisk, -math.Expm1(-p.LifeTable.HazardAt(float64(age))))
+	}
+
+	if pop.incidence != nil && slices.Max(pop.incidence) == 0 {
+		d.Add("incidence", fmt.Sprintf("there is no incidence at %s", followUp), "check the file")
+	}
+	return pop
 }
 
-// readByAge spreads the column that has its table's name over single years of age.
-func readByAge(name string, t *model.Table, ages span, r *review) []float64 {
-	column := t.Column("age")
-	var values []float64
-	for _, row := range groupOfEachAge(name, column.Numbers, column.Until, ages, r) {
-		values = append(values, t.Column(name).Numbers[row])
-	}
-	return values
-}
-
-// groupOfEachAge returns, for each year of follow-up, the index of its group
-// among some that rise and leave no gap. The last group continues.
-func groupOfEachAge(table string, from, until []float64, ages span, r *review) []int {
-	if first := int(math.Ceil(from[0])); first > ages.first {
-		r.Add(table, fmt.Sprintf("the table has nothing for %s", span{ages.first, first - 1}), "add those ages, or raise start_age")
-		return nil
-	}
-	last := len(from) - 1
-	switch end := math.Ceil(until[last]); {
-	case end <= float64(ages.first):
-		r.Add(table, fmt.Sprintf("the table has nothing for %s", ages), "add those ages")
-		return nil
-	case end <= float64(ages.last):
-		r.warn("the %s table has nothing for %s, so its last age group is continued; if that is meant, write the group as %g+",
-			table, span{int(end), ages.last}, from[last])
-	}
-	var groups []int
-	for age, group := ages.first, 0; age <= ages.last; age++ {
-		for group < last && from[group+1] <= float64(age) {
-			group++
-		}
-		groups = append(groups, group)
-	}
-	return groups
-}
-
-// closingAge ends a life table that stops sooner: whoever reaches it dies that year.
+// closingAge closes a life table that ends sooner: whoever reaches it dies that year.
 const closingAge = 110
 
-// expectancies returns the years of life left at each exact age, with deaths in
-// the middle of their year: e(a) = q/2 + (1 - q)(1 + e(a+1)).
-func expectancies(t model.LifeTable, ages span) []float64 {
-	all := make([]float64, max(closingAge, t.FirstAge+len(t.Hazard))+1)
-	all[len(all)-1] = 0.5
-	for age := len(all) - 2; age >= ages.first; age-- {
-		surviving := math.Exp(-t.HazardAt(float64(age)))
-		all[age] = (1-surviving)/2 + surviving*(1+all[age+1])
+// lifeExpectancies returns the years of life left at each exact age of follow-up.
+// With q the risk of death in a year, and deaths in its middle:
+//
+//	e(a) = q/2 + (1 - q) (1 + e(a+1))
+func lifeExpectancies(t model.LifeTable, followUp ageSpan) []float64 {
+	oldest := max(closingAge, t.FirstAge+len(t.Hazard))
+	byAge := make([]float64, oldest+1)
+	byAge[oldest] = 0.5
+	for age := oldest - 1; age >= followUp.first; age-- {
+		survival := math.Exp(-t.HazardAt(float64(age)))
+		byAge[age] = (1-survival)/2 + survival*(1+byAge[age+1])
 	}
-	return all[ages.first : ages.last+1]
+	return byAge[followUp.first : followUp.last+1]
 }
 
-// compete keeps, of each year's cancer deaths, those of women who have escaped
-// other causes until that year begins.
-func (p *population) compete() {
-	for i, net := range p.dying {
-		p.dying[i] = make([]float64, len(net))
+// applyCompetingDeaths turns net probabilities of cancer death into crude ones. It
+// multiplies each by the life table's survival from diagnosis to the start of its year.
+func (p *population) applyCompetingDeaths() {
+	for i, net := range p.fatality {
+		crude := make([]float64, len(net))
 		alive := 1.0
 		for t, share := range net {
-			p.dying[i][t] = alive * share
-			alive *= 1 - p.mortality[i+t]
+			crude[t] = alive * share
+			alive *= 1 - p.allCauseRisk[i+t]
 		}
+		p.fatality[i] = crude
+	}
+}
+
+// warnOfExcessDeaths names the ages with more breast cancer deaths than deaths of all causes.
+func (p *population) warnOfExcessDeaths(d *diagnostics) {
+	var ages []int
+	for i, deaths := range p.deaths {
+		if deaths > p.alive[i]*p.allCauseRisk[i] {
+			ages = append(ages, p.followUp.first+i)
+		}
+	}
+	if ages != nil {
+		d.warn("at %s more women die of breast cancer than the life table has dying of all causes; "+
+			"check the incidence and the life table, and if the survival is net of other causes "+
+			"set competing_deaths: true", formatAges(ages))
 	}
 }

@@ -19,36 +19,35 @@ var riskModels = []riskModel{highRisk, lowRisk}
 
 const mGyPerGy = 1000
 
-// excess returns the excess relative risk (ERR) of breast cancer, at full
-// impact, from one dose in mGy at an exact age. With the dose d in gray it is
+// excessRelativeRisk returns the ERR of breast cancer, once the latency is over, from
+// one dose at an exact age. With the dose d in gray it is
 //
 //	high: 0.69 d exp(-0.054 d) exp(-0.06 (age - 40))
 //	low:  0.708 d exp(-0.0744 (age - 20))
-func (m riskModel) excess(age, dose float64) float64 {
-	d := dose / mGyPerGy
+func (m riskModel) excessRelativeRisk(age, doseMGy float64) float64 {
+	d := doseMGy / mGyPerGy
 	if m == lowRisk {
 		return 0.708 * d * math.Exp(-0.0744*(age-20))
 	}
 	return 0.69 * d * math.Exp(-0.054*d-0.06*(age-40))
 }
 
-// A latency is the share of an exposure's ERR that acts 0, 1, 2, ... years of
-// age later: the paper's G. The last share continues for life.
+// A latency is the share of an exposure's ERR that acts 0, 1, 2, ... years of age
+// later: the paper's G. The last share continues for life.
 type latency []float64
 
-// spread turns the ERR received in each year of age into the ERR that acts in
-// each: the inner sum of formula 5.
-func (g latency) spread(received []float64) []float64 {
-	acting := make([]float64, len(received))
-	for exposed, excess := range received {
-		if excess == 0 {
-			continue
-		}
-		for later := range acting[exposed:] {
-			acting[exposed+later] += excess * g[min(later, len(g)-1)]
+// convolve turns the ERR by age at exposure into the ERR by attained age. It is the
+// inner sum of formula 5:
+//
+//	ERR(I) = Σ received(x) G(I - x), over the ages x ≤ I
+func (l latency) convolve(received []float64) []float64 {
+	attained := make([]float64, len(received))
+	for exposedAt, excess := range received {
+		for since := range len(received) - exposedAt {
+			attained[exposedAt+since] += excess * l[min(since, len(l)-1)]
 		}
 	}
-	return acting
+	return attained
 }
 
 // radiationParams are the parameters that the analysis and the outcome module share.
@@ -59,7 +58,9 @@ type radiationParams struct {
 
 func (p radiationParams) check(problems *model.Problems) {
 	if !slices.ContainsFunc(p.Latency, func(share float64) bool { return share > 0 }) {
-		problems.Add("latency", "no share is above 0, so radiation would never act",
-			"give a share for each year since exposure, as [0, 0, 0, 0, 0, 1] for the full risk after five years, or [1] for no latency")
+		problems.Add("latency",
+			"no share is above 0, so radiation would never act",
+			"give a share for each year since exposure, as [0, 0, 0, 0, 0, 1] for the full risk after five years, "+
+				"or [1] for no latency")
 	}
 }

@@ -2,14 +2,13 @@ package mattsson2000
 
 import (
 	_ "embed"
-	"fmt"
 	"strconv"
 	"strings"
 
 	"github.com/sojourn/sojourn/core/model"
 )
 
-// The stand-in for the paper's Stockholm data; standin/README.md says how it was made.
+// The stand-in for the paper's Stockholm data. standin/README.md says how it was made.
 var (
 	//go:embed standin/incidence.csv
 	standInIncidence string
@@ -24,33 +23,37 @@ const (
 	standInLifeTable = "sweden-1980-1985"
 )
 
-// standInSoundUntil is about the age above which the stand-in's mortality rate is too
-// high, since the life table does not thin its patients.
-const standInSoundUntil = 90
+// standInOverstatedAge is about the age above which the stand-in's mortality rate is
+// too high, since the life table does not act on its patients year by year.
+const standInOverstatedAge = 90
 
-// readStandIn makes a table as the host would from a file of plain numbers,
-// whose first column is `age`, or whose first two are `age_from` and `age_to`.
-func readStandIn(text string) (model.Table, error) {
+// parseStandIn makes a table from one of the embedded files, as the host would. The
+// cells are plain numbers. The first column is `age`, or the first two are `age_from`
+// and `age_to`. Any other file is a mistake in this package, and parseStandIn panics.
+func parseStandIn(text string) *model.Table {
 	lines := strings.Fields(text)
-	var t model.Table
-	for name := range strings.SplitSeq(lines[0], ",") {
-		t.Columns = append(t.Columns, model.Column{Name: name})
-	}
+	header := strings.Split(lines[0], ",")
+	header[0] = "age"
+
+	b := model.NewTableBuilder("stand-in", header...)
 	for _, line := range lines[1:] {
 		for i, cell := range strings.Split(line, ",") {
-			v, err := strconv.ParseFloat(cell, 64)
+			value, err := strconv.ParseFloat(cell, 64)
 			if err != nil {
-				return t, fmt.Errorf("the built-in stand-in is damaged: %w", err)
+				panic("the built-in stand-in is damaged: " + err.Error())
 			}
-			t.Columns[i].Numbers = append(t.Columns[i].Numbers, v)
+			b.AddNumber(header[i], value)
 		}
 	}
-	ages, last := &t.Columns[0], t.Column("age_to")
-	if ages.Name = "age"; last == nil {
-		last = ages
+
+	t := b.Table()
+	ages := t.Column("age")
+	lastAges := ages.Numbers
+	if to := t.Column("age_to"); to != nil {
+		lastAges = to.Numbers
 	}
-	for _, age := range last.Numbers {
-		ages.Until = append(ages.Until, age+1)
+	for _, last := range lastAges {
+		ages.Until = append(ages.Until, last+1)
 	}
-	return t, nil
+	return &t
 }

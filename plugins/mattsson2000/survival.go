@@ -14,163 +14,269 @@ type survivalTable struct{ model.Table }
 func (survivalTable) Layout() model.Layout {
 	return model.Layout{Columns: []model.ColumnSpec{
 		{
-			Name: "age", Type: model.AgesColumn, Key: true, Optional: true, Synonyms: []string{"age_at_diagnosis"},
-			Meaning: "The age group at diagnosis, as <50, 50-69 or 70+. Without it, one curve serves all ages.",
+			Name:     "age",
+			Type:     model.AgesColumn,
+			Key:      true,
+			Optional: true,
+			Synonyms: []string{"age_at_diagnosis"},
+			Meaning:  "The age group at diagnosis, as <50, 50-69 or 70+. Without it, one curve serves all ages.",
 		},
 		{
-			Name: "years_since_diagnosis", Type: model.NumberColumn, Key: true, Range: "[0,150]",
+			Name:     "years_since_diagnosis",
+			Type:     model.NumberColumn,
+			Key:      true,
+			Range:    "[0,150]",
 			Synonyms: []string{"years_after_diagnosis", "years", "time", "follow_up", "t", "year"},
 			Meaning:  "Between rows the hazard is constant; after the last, nobody dies of the cancer.",
 		},
 		{
-			Name: "survival", Type: model.NumberColumn, Range: "[0,1]",
-			Synonyms: []string{"cause_specific_survival", "net_survival", "relative_survival", "cumulative_survival", "surviving", "surv"},
-			Meaning:  "The share who have not died of breast cancer by then.",
+			Name:  "survival",
+			Type:  model.NumberColumn,
+			Range: "[0,1]",
+			Synonyms: []string{
+				"cause_specific_survival", "net_survival", "relative_survival",
+				"cumulative_survival", "surviving", "surv",
+			},
+			Meaning: "The share who have not died of breast cancer by then.",
 		},
 		{
-			Name: "death_rate", Type: model.NumberColumn, Range: "[0,1]", Optional: true, Gaps: true, Synonyms: []string{"annual_death_rate"},
-			Meaning: "The share of those who die of it in the next year. Without it, all of the fall in survival is put down to the cancer.",
+			Name:     "death_rate",
+			Type:     model.NumberColumn,
+			Range:    "[0,1]",
+			Optional: true,
+			Gaps:     true,
+			Synonyms: []string{"annual_death_rate"},
+			Meaning: "The share of those who die of it in the next year. " +
+				"Without it, all of the fall in survival is put down to the cancer.",
 		},
 	}}
 }
 
-// readSurvival returns population.dying, or nil after a mistake.
-func readSurvival(t *model.Table, ages span, r *review) [][]float64 {
-	before := len(r.Problems)
-	from, until, rows := ageGroups(t, r)
-	if len(r.Problems) > before {
+func (t *survivalTable) years() []float64    { return t.Column("years_since_diagnosis").Numbers }
+func (t *survivalTable) survival() []float64 { return t.Column("survival").Numbers }
+
+// fatality returns population.fatality. It is of no use after a mistake.
+func (t *survivalTable) fatality(followUp ageSpan, d *diagnostics) [][]float64 {
+	groups := t.ageGroups()
+	if !checkAdjacent(groups, d) {
 		return nil
 	}
-	curves := make([][]float64, len(rows))
-	for g := range rows {
-		curves[g] = readDying(t, rows[g], r)
+
+	var from, until []float64
+	var byGroup [][]float64
+	for _, g := range groups {
+		from = append(from, g.from)
+		until = append(until, g.until)
+		byGroup = append(byGroup, t.groupFatality(g.rows, d))
 	}
-	var dying [][]float64
-	for i, g := range groupOfEachAge("survival", from, until, ages, r) {
-		dying = append(dying, curves[g][:min(len(curves[g]), ages.years()-i)])
+
+	var byAge [][]float64
+	for i, group := range groupOfEachAge("survival", from, until, followUp, d) {
+		shares := byGroup[group]
+		yearsLeft := followUp.years() - i
+		byAge = append(byAge, shares[:min(len(shares), yearsLeft)])
 	}
-	return dying
+	return byAge
 }
 
-// ageGroups sorts a survival table's rows into rising groups of age at
-// diagnosis, and each group's by the years since.
-func ageGroups(t *model.Table, r *review) (from, until []float64, rows [][]int) {
-	years, ages := t.Column("years_since_diagnosis").Numbers, t.Column("age")
+// A survivalGroup is the rows of one survival curve, for the ages at diagnosis from
+// one up to, but not including, another.
+type survivalGroup struct {
+	from, until float64
+	// rows are in order of the years since diagnosis.
+	rows []int
+}
+
+// ageGroups splits the rows by age at diagnosis, the youngest first.
+func (t *survivalTable) ageGroups() []survivalGroup {
+	ages := t.Column("age")
 	if ages == nil {
-		ages = &model.Column{Numbers: make([]float64, t.Rows()), Until: slices.Repeat([]float64{math.Inf(1)}, t.Rows())}
+		ages = &model.Column{
+			Numbers: make([]float64, t.Rows()),
+			Until:   slices.Repeat([]float64{math.Inf(1)}, t.Rows()),
+		}
 	}
+	years := t.years()
+
 	order := make([]int, t.Rows())
-	for i := range order {
-		order[i] = i
+	for row := range order {
+		order[row] = row
 	}
 	slices.SortFunc(order, func(a, b int) int {
-		return cmp.Or(cmp.Compare(ages.Numbers[a], ages.Numbers[b]), cmp.Compare(ages.Until[a], ages.Until[b]), cmp.Compare(years[a], years[b]))
+		return cmp.Or(
+			cmp.Compare(ages.Numbers[a], ages.Numbers[b]),
+			cmp.Compare(ages.Until[a], ages.Until[b]),
+			cmp.Compare(years[a], years[b]),
+		)
 	})
+
+	var groups []survivalGroup
 	for _, row := range order {
-		start, end, last := ages.Numbers[row], ages.Until[row], len(rows)-1
-		switch {
-		case last >= 0 && start == from[last] && end == until[last]:
-			rows[last] = append(rows[last], row)
+		from := ages.Numbers[row]
+		until := ages.Until[row]
+		last := len(groups) - 1
+		if last >= 0 && groups[last].from == from && groups[last].until == until {
+			groups[last].rows = append(groups[last].rows, row)
+		} else {
+			groups = append(groups, survivalGroup{from: from, until: until, rows: []int{row}})
+		}
+	}
+	return groups
+}
+
+// checkAdjacent reports whether each age group begins where the one before ends.
+func checkAdjacent(groups []survivalGroup, d *diagnostics) bool {
+	adjacent := true
+	for i := 1; i < len(groups); i++ {
+		younger := groups[i-1]
+		older := groups[i]
+		if older.from == younger.until {
 			continue
-		case last >= 0 && start > until[last]:
-			r.AddRow("survival", row, fmt.Sprintf("there is no curve for %s at diagnosis", span{int(until[last]), int(start) - 1}), "add one, or widen a group")
-		case last >= 0 && start < until[last]:
-			r.AddRow("survival", row, fmt.Sprintf("two curves cover %s at diagnosis", span{int(start), int(min(end, until[last], model.MaxAge+1)) - 1}), "correct the age groups")
 		}
-		from, until, rows = append(from, start), append(until, end), append(rows, []int{row})
+
+		adjacent = false
+		if older.from > younger.until {
+			gap := ageSpan{first: int(younger.until), last: int(older.from) - 1}
+			d.AddRow("survival", older.rows[0],
+				fmt.Sprintf("there is no curve for %s at diagnosis", gap),
+				"add one, or widen a group")
+		} else {
+			overlap := ageSpan{first: int(older.from), last: int(min(older.until, younger.until, model.MaxAge+1)) - 1}
+			d.AddRow("survival", older.rows[0],
+				fmt.Sprintf("two curves cover %s at diagnosis", overlap),
+				"correct the age groups")
+		}
 	}
-	return from, until, rows
+	return adjacent
 }
 
-// shortFollowUp is the years below which a curve misses many breast cancer deaths.
-const shortFollowUp = 10
+// groupFatality returns the share of one age group who die of the cancer in each year
+// since diagnosis. It stops at the first mistake in the rows.
+func (t *survivalTable) groupFatality(rows []int, d *diagnostics) []float64 {
+	// A curve of fewer years than this misses many breast cancer deaths.
+	const shortCurve = 10
 
-// readDying returns the share of one age group who die of the cancer in each
-// year since diagnosis. It stops at the rows' first mistake.
-func readDying(t *model.Table, rows []int, r *review) []float64 {
-	years, survival := t.Column("years_since_diagnosis").Numbers, t.Column("survival").Numbers
-	c := curve{[]float64{0}, []float64{1}}
-	for _, row := range rows {
-		switch at, s, before := years[row], survival[row], c.surviving[len(c.surviving)-1]; {
-		case at == 0 && s != 1:
-			r.AddRow("survival", row, fmt.Sprintf("survival is %g at 0 years, when everyone is alive", s), "if the row is for the end of the first year, count the years from 1")
-			return nil
-		case s > before:
-			r.AddRow("survival", row, fmt.Sprintf("survival rises from %g to %g at %g years", before, s, at), "survival can only fall: level the curve there")
-			return nil
-		case at > 0:
-			c.years, c.surviving = append(c.years, at), append(c.surviving, s)
-		}
+	curve, ok := t.curve(rows, d)
+	if !ok {
+		return nil
 	}
-	dying := c.dying()
+	shares := curve.yearlyFalls()
 	if t.Column("death_rate") != nil {
-		if dying = applyRates(dying, t, rows, r); dying == nil {
+		shares, ok = t.fatalityFromRates(rows, shares, d)
+		if !ok {
 			return nil
 		}
 	}
-	if len(dying) == 0 {
-		r.AddRow("survival", rows[0], "the curve has no row after diagnosis", "add survival at 1, 2, 3, ... years")
-	} else if len(dying) < shortFollowUp && c.surviving[len(c.surviving)-1] > 0 {
-		r.warn("a survival curve ends at %s and no deaths are counted after it, so both benefit and harm are understated", yearsInWords(len(dying)))
+
+	if len(shares) == 0 {
+		d.AddRow("survival", rows[0], "the curve has no row after diagnosis", "add survival at 1, 2, 3, ... years")
+	} else if len(shares) < shortCurve && curve.lastSurvival() > 0 {
+		d.warn("a survival curve ends at %s and no deaths are counted after it, "+
+			"so both benefit and harm are understated", formatYears(len(shares)))
 	}
-	return dying
+	return shares
 }
 
-func yearsInWords(n int) string {
+func formatYears(n int) string {
 	if n == 1 {
 		return "1 year"
 	}
 	return fmt.Sprintf("%d years", n)
 }
 
-// roundingSlack is how far survival and death rates, printed to two decimals,
-// can seem to disagree.
-const roundingSlack = 0.015
+// curve reads one age group's rows, and reports whether they are a survival curve.
+func (t *survivalTable) curve(rows []int, d *diagnostics) (survivalCurve, bool) {
+	c := survivalCurve{years: []float64{0}, survival: []float64{1}}
+	for _, row := range rows {
+		years := t.years()[row]
+		survival := t.survival()[row]
+		if years == 0 && survival != 1 {
+			d.AddRow("survival", row,
+				fmt.Sprintf("survival is %g at 0 years, when everyone is alive", survival),
+				"if the row is for the end of the first year, count the years from 1")
+			return survivalCurve{}, false
+		}
+		if survival > c.lastSurvival() {
+			d.AddRow("survival", row,
+				fmt.Sprintf("survival rises from %g to %g at %g years", c.lastSurvival(), survival, years),
+				"survival can only fall: level the curve there")
+			return survivalCurve{}, false
+		}
 
-// applyRates replaces each year's fall in survival by the paper's S(t) D(t),
-// where the table has a death rate. It returns nil after a mistake.
-func applyRates(falls []float64, t *model.Table, rows []int, r *review) []float64 {
-	years, survival, rates := t.Column("years_since_diagnosis").Numbers, t.Column("survival").Numbers, t.Column("death_rate")
-	dying := []float64{}
-	for year, row := range rows {
-		share, last := survival[row]*rates.Numbers[row], year == len(rows)-1
-		switch {
-		case years[row] != float64(year):
-			r.AddRow("survival", row, fmt.Sprintf("death rates need a row for every year from 0, but the curve has %g in place of %d", years[row], year),
-				"add the row, or remove the column death_rate")
-			return nil
-		case rates.Missing(row) && last:
-		case rates.Missing(row):
-			dying = append(dying, falls[year])
-		case !last && share > falls[year]+roundingSlack:
-			r.AddRow("survival", row, fmt.Sprintf("at this death rate %.3g of the women die in the year, but survival falls by only %.3g", share, falls[year]),
-				"give the share of the survivors who die in the year that follows, or remove the column death_rate")
-			return nil
-		default:
-			dying = append(dying, share)
+		if years > 0 {
+			c.years = append(c.years, years)
+			c.survival = append(c.survival, survival)
 		}
 	}
-	return dying
+	return c, true
 }
 
-// A curve is survival at rising years since diagnosis, from 1 at 0 years.
-type curve struct{ years, surviving []float64 }
+// fatalityFromRates returns the paper's S(t) D(t), survival times the death rate. A
+// year without a death rate takes its fall in survival. It reports whether the rows
+// are free of mistakes.
+func (t *survivalTable) fatalityFromRates(rows []int, falls []float64, d *diagnostics) ([]float64, bool) {
+	// Survival and death rates that are printed to two decimals can seem to disagree by this much.
+	const rounding = 0.015
 
-// at returns survival at any time, with a constant hazard between the points.
-func (c curve) at(years float64) float64 {
-	i, exact := slices.BinarySearch(c.years, years)
-	if exact || i == len(c.years) {
-		return c.surviving[min(i, len(c.years)-1)]
-	}
-	part := (years - c.years[i-1]) / (c.years[i] - c.years[i-1])
-	return math.Pow(c.surviving[i-1], 1-part) * math.Pow(c.surviving[i], part)
-}
-
-// dying returns the share who die in each year since diagnosis, S(t) - S(t+1).
-func (c curve) dying() []float64 {
+	rates := t.Column("death_rate")
 	var shares []float64
-	for t := 0.0; t < c.years[len(c.years)-1]; t++ {
-		shares = append(shares, max(0, c.at(t)-c.at(t+1)))
+	for year, row := range rows {
+		if given := t.years()[row]; given != float64(year) {
+			d.AddRow("survival", row,
+				fmt.Sprintf("death rates need a row for every year from 0, but the curve has %g in place of %d",
+					given, year),
+				"add the row, or remove the column death_rate")
+			return nil, false
+		}
+
+		hasFall := year < len(rows)-1 // the last row has no next one
+		if rates.Missing(row) {
+			if hasFall {
+				shares = append(shares, falls[year])
+			}
+			continue
+		}
+
+		share := t.survival()[row] * rates.Numbers[row]
+		if hasFall && share > falls[year]+rounding {
+			d.AddRow("survival", row,
+				fmt.Sprintf("at this death rate %.3g of the women die in the year, but survival falls by only %.3g",
+					share, falls[year]),
+				"give the share of the survivors who die in the year that follows, or remove the column death_rate")
+			return nil, false
+		}
+		shares = append(shares, share)
 	}
-	return shares
+	return shares, true
+}
+
+// A survivalCurve is survival at rising years since diagnosis. It starts from 1 at 0 years.
+type survivalCurve struct{ years, survival []float64 }
+
+func (c survivalCurve) lastSurvival() float64 {
+	return c.survival[len(c.survival)-1]
+}
+
+// at returns survival at any time. It is piecewise exponential: the hazard is constant
+// between points, and 0 after the last.
+func (c survivalCurve) at(years float64) float64 {
+	i, exact := slices.BinarySearch(c.years, years)
+	if exact {
+		return c.survival[i]
+	}
+	if i == len(c.years) {
+		return c.lastSurvival()
+	}
+	weight := (years - c.years[i-1]) / (c.years[i] - c.years[i-1])
+	return math.Pow(c.survival[i-1], 1-weight) * math.Pow(c.survival[i], weight)
+}
+
+// yearlyFalls returns S(t) - S(t+1) for each whole year t since diagnosis.
+func (c survivalCurve) yearlyFalls() []float64 {
+	end := c.years[len(c.years)-1]
+	var falls []float64
+	for t := 0.0; t < end; t++ {
+		falls = append(falls, max(0, c.at(t)-c.at(t+1)))
+	}
+	return falls
 }
