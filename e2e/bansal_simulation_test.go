@@ -5,6 +5,7 @@ import (
 	"testing"
 )
 
+// bansalStudy makes a manifest that follows a birth cohort through one strategy, s, in one model, m.
 func bansalStudy(params, lifeTable, survival, ages string) string {
 	return fmt.Sprintf(`version: 1
 engine: cohort
@@ -16,18 +17,19 @@ strategies: {s: {ages: %s}}
 `, lifeTable, params, survival, ages)
 }
 
-// The life-years per 1000 born come from an independent prototype of the
+// The life-years per 1000 born come from a separate prototype of the
 // consistent calibration, printed to the year. It leaves open how an age group
 // is weighted, which moves them by about 1%.
 func TestBansalConsistentModelMatchesThePrototype(t *testing.T) {
 	t.Parallel()
-	const tenScreens, biennial = "[41, 44, 46, 49, 51, 54, 56, 59, 61, 64]", "{from: 55, to: 69, every: 2}"
 	for _, c := range []struct {
 		country, ages, survival string
 		want                    float64
 	}{
-		{"peru", tenScreens, "", 159}, {"peru", tenScreens, "clock: clinical", 195},
-		{"us", biennial, "", 165}, {"us", biennial, "clock: clinical", 214},
+		{"peru", bansalTen, "", 159},
+		{"peru", bansalTen, "clock: clinical", 195},
+		{"us", bansalBiennial, "", 165},
+		{"us", bansalBiennial, "clock: clinical", 214},
 	} {
 		r := run(t, bansalStudy("country: "+c.country, c.country+"-2010-2015", c.survival, c.ages))
 		near(t, fmt.Sprint(c), r.value("m/s/life_years_gained"), c.want, 0.02)
@@ -37,28 +39,41 @@ func TestBansalConsistentModelMatchesThePrototype(t *testing.T) {
 // Every in-situ case must give back the incidence and stage shares of Table S3.
 func TestBansalCasesShareOneIncidence(t *testing.T) {
 	t.Parallel()
-	per1000 := map[int]float64{30: 0.26, 35: 0.58, 40: 1.09, 45: 1.72, 50: 1.97, 55: 2.21, 60: 2.60, 65: 2.84, 70: 3.06, 75: 3.33, 80: 3.43}
-	for _, inSitu := range []string{"base", "1", "2", "3", "4", "5"} {
-		// Prices count the diagnoses in three of the stages.
-		r := run(t, bansalStudy("country: us, in_situ_case: "+inSitu, "us-2010-2015", "", "[50]")+`cost:
+	per1000 := map[int]float64{
+		30: 0.26, 35: 0.58, 40: 1.09, 45: 1.72, 50: 1.97, 55: 2.21, 60: 2.60, 65: 2.84, 70: 3.06, 75: 3.33, 80: 3.43,
+	}
+	// Prices of 1 count the diagnoses in two of the stages.
+	const countingPrices = `cost:
   plugin: standard
   params:
     work_up: {by_state: {in_situ: 1, default: 0}}
     treatment: {by_state: {local: 1, default: 0}}
-`)
-		diagnoses := r.value("m/none/diagnoses")
-		within(t, "in situ, case "+inSitu, r.value("m/none/cost_work_up")/diagnoses, 0.047, 0.01)
-		within(t, "local, case "+inSitu, r.value("m/none/cost_treatment")/diagnoses, 0.483, 0.01)
-		sums := map[string]map[int]float64{"diagnoses": {}, "life_years": {}}
-		for _, row := range r.table("by_age.csv") {
-			if sum := sums[row["measure"]]; sum != nil && row["strategy"] == "none" {
-				sum[int(row.number(t, "age"))/5*5] += row.number(t, "value")
-			}
-		}
+`
+	for _, inSitu := range []string{"base", "1", "2", "3", "4", "5"} {
+		r := run(t, bansalStudy("country: us, in_situ_case: "+inSitu, "us-2010-2015", "", "[50]")+countingPrices)
+		allStages := r.value("m/none/diagnoses")
+		within(t, "in situ, case "+inSitu, r.value("m/none/cost_work_up")/allStages, 0.047, 0.01)
+		within(t, "local, case "+inSitu, r.value("m/none/cost_treatment")/allStages, 0.483, 0.01)
+
+		diagnoses := bansalByFiveYears(r, "diagnoses")
+		womanYears := bansalByFiveYears(r, "life_years")
 		for age, want := range per1000 {
-			within(t, fmt.Sprintf("incidence at %d, case %s", age, inSitu), 1000*sums["diagnoses"][age]/sums["life_years"][age], want, 0.1)
+			got := 1000 * diagnoses[age] / womanYears[age]
+			within(t, fmt.Sprintf("incidence at %d, case %s", age, inSitu), got, want, 0.1)
 		}
 	}
+}
+
+// bansalByFiveYears sums a measure without screening over five-year age groups, by their first age.
+func bansalByFiveYears(r *result, measure string) map[int]float64 {
+	sums := map[int]float64{}
+	for _, row := range r.table("by_age.csv") {
+		if row["measure"] == measure && row["strategy"] == "none" {
+			age := int(row.number(r.t, "age"))
+			sums[age-age%5] += row.number(r.t, "value")
+		}
+	}
+	return sums
 }
 
 func TestBansalTestAndCostsFollowTableS7(t *testing.T) {
@@ -78,13 +93,20 @@ strategies: {s: {ages: [49, 50, 52, 60]}}
 
 func TestBansalForAnotherCountry(t *testing.T) {
 	t.Parallel()
-	file := []string{"incidence.csv", "age,rate per 100000\n15-39,12\n40-44,70\n45-49,90\n50-54,105\n55-59,138\n60-64,138\n65-69,152\n70-74,152\n75+,170\n"}
-	own := func(shares string) string {
-		return bansalStudy("incidence: {file: incidence.csv}, stage_shares: {"+shares+"}", "peru-2010-2015", "", "[50, 55]")
-	}
 	// These figures are Peru's, in wider groups.
-	near(t, "life-years gained", run(t, own("in_situ: 0.03, local: 0.43, regional: 0.45, distant: 0.09"), file...).value("m/s/life_years_gained"),
-		run(t, bansalStudy("country: peru", "peru-2010-2015", "", "[50, 55]")).value("m/s/life_years_gained"), 0.05)
+	const incidence = "age,rate per 100000\n15-39,12\n40-44,70\n45-49,90\n50-54,105\n" +
+		"55-59,138\n60-64,138\n65-69,152\n70-74,152\n75+,170\n"
+	file := []string{"incidence.csv", incidence}
+	own := func(shares string) string {
+		params := "incidence: {file: incidence.csv}, stage_shares: {" + shares + "}"
+		return bansalStudy(params, "peru-2010-2015", "", "[50, 55]")
+	}
+
+	const gained = "m/s/life_years_gained"
+	fromFile := run(t, own("in_situ: 0.03, local: 0.43, regional: 0.45, distant: 0.09"), file...)
+	builtIn := run(t, bansalStudy("country: peru", "peru-2010-2015", "", "[50, 55]"))
+	near(t, "life-years gained", fromFile.value(gained), builtIn.value(gained), 0.05)
+
 	refused(t, own("in_situ: 0.03, local: 0.43, regional: 0.45, distant: 0.19"), file, "add up to 1.1")
 	refused(t, own("in_situ: 0.03, local: 0.27, regional: 0.3, distant: 0.4"), file, "no diagnostic rate gives")
 }
