@@ -22,7 +22,7 @@ type calibrator struct {
 
 func newCalibrator(p calibrateParams, _ model.Setting) (model.Analysis, error) {
 	in, inputErr := p.inputs(p.LifeTable)
-	if err := joinProblems(inputErr, p.check()); err != nil {
+	if err := joinProblems(inputErr, p.checkLifeTable()); err != nil {
 		return nil, err
 	}
 	r, err := in.calibrate(p.Calibration)

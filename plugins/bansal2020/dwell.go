@@ -40,7 +40,7 @@ func newDwellSweep(p dwellParams, _ model.Setting) (model.Analysis, error) {
 			"`rates` replaces the calibration, so there is nothing to fit anew",
 			"give the country, or the incidence and stage shares, in place of `rates`")
 	}
-	if err := joinProblems(setupErr, problems.Err(), p.searchParams.check()); err != nil {
+	if err := joinProblems(setupErr, problems.Err(), p.checkSearch()); err != nil {
 		return nil, err
 	}
 

@@ -24,7 +24,7 @@ type lifeTableParam struct {
 	LifeTable model.LifeTable `json:"life_table" doc:"Women's mortality from other causes, from birth: a built-in name, as peru-2010-2015 or us-2010-2015, or {file: PATH}."`
 }
 
-func (p lifeTableParam) check() error {
+func (p lifeTableParam) checkLifeTable() error {
 	const fix = "give a table that starts at age 0 and in which women live to be screened"
 	if p.LifeTable.FirstAge > 0 {
 		return model.Mistake("life_table",

@@ -18,7 +18,7 @@ type optimizer struct{ *search }
 
 func newOptimizer(p optimizeParams, _ model.Setting) (model.Analysis, error) {
 	setup, setupErr := p.setup()
-	if err := joinProblems(setupErr, p.searchParams.check()); err != nil {
+	if err := joinProblems(setupErr, p.checkSearch()); err != nil {
 		return nil, err
 	}
 	s, err := newSearch(p.searchParams, setup, p.Prices != nil)

@@ -32,7 +32,7 @@ type searchParams struct {
 	Values       int      `json:"values" range:"[2,10000]" default:"300" doc:"How many values the sweep takes, each a fixed multiple of the one before."`
 }
 
-func (p searchParams) check() error {
+func (p searchParams) checkSearch() error {
 	if p.LastAge < p.FirstAge {
 		return model.Mistake("last_age",
 			fmt.Sprintf("the last age, %d, is below the first, %d", p.LastAge, p.FirstAge),
@@ -67,7 +67,7 @@ type search struct {
 	valuesPerQALY []float64
 }
 
-// newSearch takes parameters that have passed their check. ownPrices says whether
+// newSearch takes parameters that have passed checkSearch. ownPrices says whether
 // the user gave any prices.
 func newSearch(p searchParams, s *setup, ownPrices bool) (*search, error) {
 	found := &search{setup: s, window: p.window(), maxScreens: p.MaxScreens, objective: p.Objective}

@@ -70,7 +70,7 @@ func (p decisionParams) setup() (*setup, error) {
 	if p.DoubleWorkUp != nil {
 		s.doubleWorkUp = *p.DoubleWorkUp
 	}
-	return s, joinProblems(ratesErr, p.check(), problems.Err())
+	return s, joinProblems(ratesErr, p.checkLifeTable(), problems.Err())
 }
 
 // setup applies the dwell times after the calibration, whose other rates it keeps.
