@@ -5,55 +5,121 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"math/rand/v2"
 	"slices"
-
-	"gonum.org/v1/gonum/stat/distuv"
 )
 
-func (c *cohort) facts() facts                { return c.about }
-func (c *cohort) observations() []observation { return c.seen }
+// A cohort holds women's distinct histories, in an order that depends neither on
+// their ids nor on the order of the file.
+type cohort struct {
+	histories []history
+	// observed has, for each history, the number of women who have it and the name of one.
+	observed []observation
+	totals   recordSummary
+}
 
-// entry is the path of reaching an age unscreened, without a clinical cancer. A
-// woman's likelihood is conditional on it at her first screen (Ryser et al. 2022,
+// A countedHistory is a history with the women who have it.
+type countedHistory struct {
+	history
+	observation
+}
+
+func newCohort(distinct []countedHistory) *cohort {
+	// Equal endings and lengths can share a batch, and equal counts a logarithm.
+	slices.SortFunc(distinct, func(a, b countedHistory) int {
+		return cmp.Or(
+			cmp.Compare(a.ending, b.ending),
+			cmp.Compare(len(a.ages), len(b.ages)),
+			cmp.Compare(a.count, b.count),
+			slices.Compare(a.ages, b.ages))
+	})
+
+	c := &cohort{totals: recordSummary{unit: "woman"}}
+	for _, h := range distinct {
+		c.histories = append(c.histories, h.history)
+		c.observed = append(c.observed, h.observation)
+		c.totals.women += h.count
+		c.totals.screens += h.count * float64(h.screens())
+		c.totals.oldestAge = max(c.totals.oldestAge, h.lastAge())
+		switch h.ending {
+		case screenDetected:
+			c.totals.screenDetected += h.count
+		case clinical:
+			c.totals.intervalCancers += h.count
+		}
+	}
+
+	c.totals.notes = []string{
+		"Each woman's first row is taken for her first screen ever, " +
+			"and every clinical cancer before her last row for recorded.",
+	}
+	c.totals.warnings = c.underreportingWarnings()
+	return c
+}
+
+func (c *cohort) summary() recordSummary      { return c.totals }
+func (c *cohort) observations() []observation { return c.observed }
+
+// entryHistory is that of reaching an age unscreened, without a clinical cancer. A
+// woman's likelihood is conditional on it at her first screen (left truncation;
 // equation 12).
-func entry(age float64) path { return path{ages: []float64{age}, ending: censored} }
+func entryHistory(age float64) history {
+	return history{ages: []float64{age}, ending: censored}
+}
 
-func (c *cohort) likelihoods(changepoints []float64) func() likelihood {
-	paths, entrants := slices.Clone(c.paths), map[float64]float64{}
-	var counts []float64
-	for i, p := range c.paths {
-		counts = append(counts, c.seen[i].count)
-		entrants[p.ages[0]] += c.seen[i].count
-	}
-	for _, age := range slices.SortedFunc(maps.Keys(entrants), func(a, b float64) int {
-		return cmp.Or(cmp.Compare(entrants[a], entrants[b]), cmp.Compare(a, b))
-	}) {
-		paths, counts = append(paths, entry(age)), append(counts, -entrants[age])
-	}
-	plan := newPlan(paths, changepoints)
-	return func() likelihood {
-		w := plan.newWorkspace()
-		return func(m, gradient mixture) (sum float64) {
-			w.fill(m)
-			// Each batch is finished while it is in the cache.
-			w.differentiate(m, func(b *batch) []float64 {
-				chances := w.chancesOf(b, m, w.chances)
-				sum += sumLogs(chances, counts[b.first:])
-				return chances
-			}, gradient)
+// likelihood prepares Σ count × (ln P(history) - ln P(entry at its first age)).
+func (c *cohort) likelihood(changepoints []float64) func() logLikelihood {
+	histories, counts := c.withEntries()
+	set := newHistorySet(histories, changepoints)
+	return func() logLikelihood {
+		e := set.newEvaluator()
+		return func(m, gradient mixture) float64 {
+			// Each batch is evaluated just before it is differentiated, while it is in the cache.
+			var sum float64
+			weightsOf := func(b *batch) []float64 {
+				values := e.evaluateBatch(b, m, e.probabilities)
+				sum += sumLogs(values, counts[b.first:])
+				return values
+			}
+			e.fill(m)
+			e.differentiate(m, weightsOf, gradient)
 			return sum
 		}
 	}
 }
 
-// sumLogs returns Σ count × ln(chance), and replaces each chance by the derivative
-// by it. A run of equal counts needs only the logarithm of its product.
-func sumLogs(chances, counts []float64) (sum float64) {
-	for i := 0; i < len(chances); {
-		product, count := 1.0, counts[i]
-		for ; i < len(chances) && counts[i] == count && product > 1e-100 && product < 1e100; i++ {
-			product, chances[i] = product*chances[i], count/chances[i]
+// withEntries returns the histories and their counts, followed by an entry history for
+// each age at entry. An entry's count is negative, since it divides the likelihood.
+func (c *cohort) withEntries() ([]history, []float64) {
+	entrants := map[float64]float64{}
+	for i, h := range c.histories {
+		entrants[h.ages[0]] += c.observed[i].count
+	}
+	byCountThenAge := func(a, b float64) int {
+		return cmp.Or(cmp.Compare(entrants[a], entrants[b]), cmp.Compare(a, b))
+	}
+
+	histories := slices.Clone(c.histories)
+	counts := frequencies(c.observed)
+	for _, age := range slices.SortedFunc(maps.Keys(entrants), byCountThenAge) {
+		histories = append(histories, entryHistory(age))
+		counts = append(counts, -entrants[age])
+	}
+	return histories, counts
+}
+
+// sumLogs returns Σ count × ln(p), and replaces each probability p by the derivative of
+// that sum, count / p. A run of equal counts needs only the logarithm of its product, which
+// saves over a third of the time in BenchmarkGradient.
+func sumLogs(probabilities, counts []float64) float64 {
+	var sum float64
+	for i := 0; i < len(probabilities); {
+		count := counts[i]
+		product := 1.0
+		// A run ends early if its product comes near underflow or overflow.
+		for i < len(probabilities) && counts[i] == count && product > 1e-100 && product < 1e100 {
+			product *= probabilities[i]
+			probabilities[i] = count / probabilities[i]
+			i++
 		}
 		if !(product > 1e-300) {
 			return math.Inf(-1)
@@ -63,100 +129,121 @@ func sumLogs(chances, counts []float64) (sum float64) {
 	return sum
 }
 
-func (c *cohort) pointwise(changepoints []float64, first, end int) func(mixture, []float64) {
-	paths := slices.Clone(c.paths[first:end])
-	for _, p := range c.paths[first:end] {
-		paths = append(paths, entry(p.ages[0]))
+func (c *cohort) pointwise(changepoints []float64, first, end int) predictor {
+	histories := slices.Clone(c.histories[first:end])
+	for _, h := range c.histories[first:end] {
+		histories = append(histories, entryHistory(h.ages[0]))
 	}
-	w := newPlan(paths, changepoints).newWorkspace()
+	e := newHistorySet(histories, changepoints).newEvaluator()
+
 	return func(m mixture, out []float64) {
-		chances := w.evaluate(m)
+		probabilities := e.evaluate(m)
+		entries := probabilities[end-first:]
 		for i := range out {
-			out[i] = chances[i] / chances[len(out)+i]
+			out[i] = probabilities[i] / entries[i]
 		}
 	}
 }
 
-// tallies has two for each round: the cancers found at women's nth screens, and
-// those that surfaced after them.
-func (c *cohort) tallies(changepoints []float64, lastRound int) ([]tally, func() func(mixture, []float64)) {
-	var all []tally
-	for i, p := range c.paths {
-		screens := len(p.ages) - 1
-		if p.ending == screenDetected {
-			screens++
-		}
-		for round := range screens {
-			if round == len(all)/2 && round < lastRound {
-				name := fmt.Sprint(round + 1)
-				all = append(all, tally{round: name, kind: screenDetected}, tally{round: name, kind: clinical, draw: poisson})
-			}
-			pair := all[2*min(round, lastRound-1):]
-			for j := range 2 {
-				pair[j].screens += c.seen[i].count
-				if round == lastRound {
-					pair[j].round = fmt.Sprint(lastRound, "+")
-				}
-				if round == screens-1 && p.ending == pair[j].kind {
-					pair[j].observed += c.seen[i].count
-				}
-			}
+// cancerCounts gives two counts for each round: the cancers found at women's nth
+// screens, and then those that surfaced after them.
+func (c *cohort) cancerCounts(changepoints []float64, lastRound int) ([]cancerCount, func() predictor) {
+	// Each row of each history has a point, with the gap to her next row.
+	g := newGrid(c.histories, changepoints)
+	var points []gridPoint
+	for _, h := range c.histories {
+		for k, age := range h.ages {
+			next := h.ages[min(k+1, len(h.ages)-1)]
+			points = append(points, g.point(age, next))
 		}
 	}
-	for i := 0; i < len(all); i += 2 {
-		all[i].draw = binomial(all[i].screens)
-	}
-	grid := newGrid(c.paths, changepoints)
-	var visits []visit
-	for _, p := range c.paths {
-		for k, age := range p.ages {
-			visits = append(visits, grid.visit(age, p.ages[min(k+1, len(p.ages)-1)]))
+
+	newPredictor := func() predictor {
+		values := g.newValues()
+		return func(m mixture, out []float64) {
+			values.fill(m)
+			c.expectedCounts(values, points, m, out)
 		}
 	}
-	return all, func() func(mixture, []float64) {
-		t := grid.newTabulation()
-		return func(m mixture, out []float64) { c.expect(t, visits, m, out) }
-	}
+	return c.observedCounts(lastRound), newPredictor
 }
 
-// expect sums, over the screens that women attended, the chance of finding a cancer
-// given her earlier screens; and after each, the cumulative hazard of a clinical
-// cancer over the time for which she was followed. There is a visit for every row.
-func (c *cohort) expect(t *tabulation, visits []visit, m mixture, out []float64) {
+func (c *cohort) observedCounts(lastRound int) []cancerCount {
+	mostScreens := 0
+	for _, h := range c.histories {
+		mostScreens = max(mostScreens, h.screens())
+	}
+	rounds := min(mostScreens, lastRound)
+
+	screens := make([]float64, rounds)
+	ended := make([][endings]float64, rounds)
+	for i, h := range c.histories {
+		for k := range h.screens() {
+			screens[min(k, rounds-1)] += c.observed[i].count
+		}
+		herLast := min(h.screens(), rounds) - 1
+		ended[herLast][h.ending] += c.observed[i].count
+	}
+
+	var counts []cancerCount
+	for k := range rounds {
+		name := fmt.Sprint(k + 1)
+		if k == rounds-1 && mostScreens > rounds {
+			name += "+"
+		}
+		for _, kind := range []event{screenDetected, clinical} {
+			counts = append(counts, cancerCount{
+				round:    name,
+				kind:     kind,
+				screens:  screens[k],
+				observed: ended[k][kind],
+				poisson:  kind == clinical,
+			})
+		}
+	}
+	return counts
+}
+
+// expectedCounts writes the expected value of each of observedCounts. For a screen, that
+// is the probability of finding a cancer, given the woman's earlier results. For the time
+// for which she was followed after it, it is the cumulative hazard of a clinical cancer.
+// The values must have been filled for m.
+func (c *cohort) expectedCounts(values *gridValues, points []gridPoint, m mixture, out []float64) {
 	clear(out)
-	t.fill(m)
-	psi, beta := m.indolent(), m.sensitivity()
-	for i, p := range c.paths {
-		var found onsets // what earlier screens have taken away
-		var after float64
-		for k, v := range visits[:len(p.ages)] {
-			left := onsets{t.at[v.age].struck - found.struck, t.at[v.age].hidden - found.hidden}
-			cancer := psi*left.struck + (1-psi)*left.hidden
-			due := t.healthy[v.age] + cancer
+	psi := m.indolent()
+	beta := m.sensitivity()
+	lastRound := len(out)/2 - 1
+
+	for i, h := range c.histories {
+		women := c.observed[i].count
+		// removed is the part of the prevalence that her earlier screens would have found.
+		var removed perKind
+		// afterScreen is the probability of being undiagnosed just after her latest screen.
+		var afterScreen float64
+
+		for k, point := range points[:len(h.ages)] {
+			prevalence := values.prevalence[point.age]
+			remaining := perKind{
+				indolent:    prevalence.indolent - removed.indolent,
+				progressive: prevalence.progressive - removed.progressive,
+			}
+			preclinical := psi*remaining.indolent + (1-psi)*remaining.progressive
+			atRisk := values.healthy[point.age] + preclinical
+
 			if k > 0 {
-				out[min(2*k, len(out))-1] += c.seen[i].count * max(0, math.Log(after/due))
+				previousRound := min(k-1, lastRound)
+				out[2*previousRound+1] += women * max(0, math.Log(afterScreen/atRisk))
 			}
-			if k < len(p.ages)-1 || p.ending == screenDetected {
-				out[min(2*k, len(out)-2)] += c.seen[i].count * beta * cancer / due
+			if k < h.screens() {
+				round := min(k, lastRound)
+				out[2*round] += women * beta * preclinical / atRisk
 			}
-			after, found = due-beta*cancer, onsets{found.struck + beta*left.struck, (found.hidden + beta*left.hidden) * t.over[v.gap].chance}
-		}
-		visits = visits[len(p.ages):]
-	}
-}
 
-func poisson(expected float64, random *rand.Rand) float64 {
-	if expected <= 0 {
-		return 0
-	}
-	return distuv.Poisson{Lambda: expected, Src: random}.Rand()
-}
-
-func binomial(n float64) func(float64, *rand.Rand) float64 {
-	return func(expected float64, random *rand.Rand) float64 {
-		if expected <= 0 || expected >= n {
-			return max(0, min(expected, n))
+			afterScreen = atRisk - beta*preclinical
+			removed.indolent += beta * remaining.indolent
+			removed.progressive += beta * remaining.progressive
+			removed.progressive *= values.survival[point.gap].probability
 		}
-		return distuv.Binomial{N: n, P: expected / n, Src: random}.Rand()
+		points = points[len(h.ages):]
 	}
 }

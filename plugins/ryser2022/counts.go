@@ -7,175 +7,247 @@ import (
 	"strings"
 )
 
-// counts are trials' cancers by round. Of the women screened in a round, a share
-// has a cancer found, a share has one surface before the next round, and the rest
-// have neither. Each round is multinomial, given the earlier ones. With
+// trialCounts are trials' cancers by round. Of the women screened in a round, some have
+// a cancer found, some have one surface before the next round, and the rest have
+// neither. Each round is multinomial, given the earlier ones. With
 //
-//	due   = the chance of reaching the round undiagnosed, after every earlier screen
-//	found = the chance of that, and of a cancer found in it
-//	next  = due for the next round, or for the end of follow-up
+//	atRisk     = the probability of reaching the round undiagnosed, after every earlier screen
+//	detected   = the probability of that, and of a cancer found in the round
+//	atRiskNext = atRisk for the next round, or for the end of follow-up
 //
-// each conditional on entry and summed over the ages at entry, the shares are
-// found/due, (due-found-next)/due and next/due.
-type counts struct {
+// each conditional on entry and summed over the ages at entry, the three outcomes have
+// the probabilities
+//
+//	detected / atRisk,   (atRisk - detected - atRiskNext) / atRisk,   atRiskNext / atRisk
+type trialCounts struct {
 	trials []*trial
 	// rounds runs through the trials in turn.
-	rounds []round
-	about  facts
+	rounds []trialRound
+	totals recordSummary
 }
 
-type round struct {
-	trial                  string
-	number                 int
-	women, found, surfaced float64
-	// followed says that the interval cancers are known.
-	followed bool
+type trialRound struct {
+	trial          string
+	number         int
+	women          float64
+	screenDetected float64
+	// intervalCancers is 0 if they are not known.
+	intervalCancers float64
+	intervalKnown   bool
 }
 
-// A cell is one outcome of a round.
+// roundTerms has one number for each of atRisk, detected and atRiskNext.
+type roundTerms [3]float64
+
+// The indexes of roundTerms.
+const (
+	atRiskTerm = iota
+	detectedTerm
+	atRiskNextTerm
+)
+
+// A cell is one outcome of a round's multinomial.
 type cell struct {
 	observation
-	round int
-	kind  ending
-	// factors multiply due, found and next in the numerator of its share.
-	factors [3]float64
+	// round indexes trialCounts.rounds.
+	round   int
+	outcome event
+	// numerator has the coefficient of each term in the numerator of its probability.
+	numerator roundTerms
 }
 
-func (c *counts) facts() facts { return c.about }
+func (c *trialCounts) summary() recordSummary { return c.totals }
 
-func (c *counts) cells() []cell {
+func (c *trialCounts) cells() []cell {
 	var cells []cell
 	for i, r := range c.rounds {
-		add := func(kind ending, what string, count float64, factors ...float64) {
-			name := strings.TrimSpace(fmt.Sprintf("%s round %d, %s", r.trial, r.number, what))
-			cells = append(cells, cell{observation{name, count}, i, kind, [3]float64(factors)})
+		add := func(outcome event, label string, count float64, numerator roundTerms) {
+			name := strings.TrimSpace(fmt.Sprintf("%s round %d, %s", r.trial, r.number, label))
+			cells = append(cells, cell{
+				observation: observation{name: name, count: count},
+				round:       i,
+				outcome:     outcome,
+				numerator:   numerator,
+			})
 		}
-		add(screenDetected, "screen-detected", r.found, 0, 1, 0)
-		if r.followed {
-			add(clinical, "interval cancer", r.surfaced, 1, -1, -1)
-			add(censored, "no cancer", r.women-r.found-r.surfaced, 0, 0, 1)
+
+		add(screenDetected, "screen-detected", r.screenDetected, roundTerms{detectedTerm: 1})
+		noCancer := r.women - r.screenDetected - r.intervalCancers
+		if r.intervalKnown {
+			surfaced := roundTerms{atRiskTerm: 1, detectedTerm: -1, atRiskNextTerm: -1}
+			add(clinical, "interval cancer", r.intervalCancers, surfaced)
+			add(censored, "no cancer", noCancer, roundTerms{atRiskNextTerm: 1})
 		} else {
-			add(censored, "no cancer", r.women-r.found, 1, -1, 0)
+			add(censored, "no cancer", noCancer, roundTerms{atRiskTerm: 1, detectedTerm: -1})
 		}
 	}
 	return cells
 }
 
-func (c *counts) filledCells() []cell {
+func (c *trialCounts) nonEmptyCells() []cell {
 	return slices.DeleteFunc(c.cells(), func(c cell) bool { return c.count == 0 })
 }
 
-func (c *counts) observations() []observation {
+func (c *trialCounts) observations() []observation {
 	var all []observation
-	for _, cell := range c.filledCells() {
+	for _, cell := range c.nonEmptyCells() {
 		all = append(all, cell.observation)
 	}
 	return all
 }
 
-// A term is one age at entry's part in one round. Its due, found and next are the
-// paths from first on; entry is the path on which they are conditional.
-type term struct{ round, first, entry int }
-
-// A roundModel works out the cells' shares, for one goroutine.
-type roundModel struct {
-	*workspace
-	terms []term
-	// sums has due, found and next for each round.
-	sums [][3]float64
+// A stratum is the women of one round who entered at one age.
+type stratum struct {
+	round int
+	// first is the position of the history for atRisk. Those for the other terms follow it.
+	first int
+	// entry is the position of the history on which they are conditional.
+	entry int
 }
 
-func (c *counts) models(changepoints []float64) func() *roundModel {
-	var paths []path
-	var terms []term
-	rounds := 0
+// A roundEvaluator works out the cells' probabilities. Each goroutine needs its own.
+type roundEvaluator struct {
+	*evaluator
+	strata []stratum
+	// terms are by round.
+	terms []roundTerms
+}
+
+// prepare writes each term of each stratum as a history, and returns a function that
+// makes evaluators of them.
+func (c *trialCounts) prepare(changepoints []float64) func() *roundEvaluator {
+	var histories []history
+	var strata []stratum
+	firstRound := 0
 	for _, t := range c.trials {
 		for _, ages := range t.schedules {
-			entered := len(paths)
+			entry := len(histories) // being at risk in the first round is entry itself
 			for k := range t.rows {
-				terms = append(terms, term{rounds + k, len(paths), entered})
-				paths = append(paths, path{ages[:k+1], censored}, path{ages[:k+1], screenDetected})
+				strata = append(strata, stratum{round: firstRound + k, first: len(histories), entry: entry})
+				histories = append(histories,
+					history{ages: ages[:k+1], ending: censored},
+					history{ages: ages[:k+1], ending: screenDetected})
 			}
-			paths = append(paths, path{ages, censored})
+			histories = append(histories, history{ages: ages, ending: censored})
 		}
-		rounds += len(t.rows)
+		firstRound += len(t.rows)
 	}
-	plan := newPlan(paths, changepoints)
-	return func() *roundModel { return &roundModel{plan.newWorkspace(), terms, make([][3]float64, rounds)} }
-}
 
-func (r *roundModel) sum(m mixture) {
-	clear(r.sums)
-	chances := r.evaluate(m)
-	for _, t := range r.terms {
-		for j := range 3 {
-			r.sums[t.round][j] += chances[t.first+j] / chances[t.entry]
-		}
+	set := newHistorySet(histories, changepoints)
+	return func() *roundEvaluator {
+		return &roundEvaluator{evaluator: set.newEvaluator(), strata: strata, terms: make([]roundTerms, len(c.rounds))}
 	}
 }
 
-func (r *roundModel) share(c *cell) float64 {
-	s := &r.sums[c.round]
-	return max(0, c.factors[0]*s[0]+c.factors[1]*s[1]+c.factors[2]*s[2]) / s[0]
+// sumTerms works out every round's terms for a mixture.
+func (e *roundEvaluator) sumTerms(m mixture) {
+	clear(e.terms)
+	probabilities := e.evaluate(m)
+	for _, s := range e.strata {
+		for j := range e.terms[s.round] {
+			e.terms[s.round][j] += probabilities[s.first+j] / probabilities[s.entry]
+		}
+	}
 }
 
-// likelihoods leave out the multinomial coefficients, as those of histories do.
-func (c *counts) likelihoods(changepoints []float64) func() likelihood {
-	newModel, cells := c.models(changepoints), c.filledCells()
-	return func() likelihood {
-		r := newModel()
-		bySum, byChance := make([][3]float64, len(r.sums)), make([]float64, len(r.chances))
-		return func(m, gradient mixture) (total float64) {
-			r.sum(m)
-			clear(bySum)
-			clear(byChance)
-			for i := range cells {
-				cell := &cells[i]
-				share, due := r.share(cell), r.sums[cell.round][0]
-				total += cell.count * math.Log(share)
-				bySum[cell.round][0] -= cell.count / due
-				for j, factor := range cell.factors {
-					bySum[cell.round][j] += cell.count * factor / (share * due)
-				}
-			}
-			for _, t := range r.terms {
-				for j, slope := range bySum[t.round] {
-					slope /= r.chances[t.entry]
-					byChance[t.first+j] += slope
-					byChance[t.entry] -= slope * r.chances[t.first+j] / r.chances[t.entry]
-				}
-			}
-			r.differentiate(m, func(b *batch) []float64 { return byChance[b.first:] }, gradient)
+// cellProbability returns that of a cell, under the mixture last given to sumTerms.
+func (e *roundEvaluator) cellProbability(c *cell) float64 {
+	terms := &e.terms[c.round]
+	var numerator float64
+	for j, factor := range c.numerator {
+		numerator += factor * terms[j]
+	}
+	return max(0, numerator) / terms[atRiskTerm]
+}
+
+// likelihood prepares Σ count × ln(probability) over the cells. It leaves out the
+// multinomial coefficients, as the likelihood of a cohort does.
+func (c *trialCounts) likelihood(changepoints []float64) func() logLikelihood {
+	newEvaluator := c.prepare(changepoints)
+	cells := c.nonEmptyCells()
+	return func() logLikelihood {
+		e := newEvaluator()
+		byTerm := make([]roundTerms, len(e.terms))
+		byProbability := make([]float64, len(e.probabilities))
+		weightsOf := func(b *batch) []float64 { return byProbability[b.first:] }
+
+		return func(m, gradient mixture) float64 {
+			e.sumTerms(m)
+			total := e.sumCells(cells, byTerm)
+			e.backpropagateTerms(byTerm, byProbability)
+			e.differentiate(m, weightsOf, gradient)
 			return total
 		}
 	}
 }
 
-func (c *counts) pointwise(changepoints []float64, first, end int) func(mixture, []float64) {
-	r, cells := c.models(changepoints)(), c.filledCells()[first:end]
-	return func(m mixture, out []float64) {
-		r.sum(m)
-		for i := range cells {
-			out[i] = r.share(&cells[i])
+// sumCells returns the log-likelihood, and writes its derivatives by each round's terms.
+func (e *roundEvaluator) sumCells(cells []cell, byTerm []roundTerms) float64 {
+	clear(byTerm)
+	var total float64
+	for i := range cells {
+		c := &cells[i]
+		probability := e.cellProbability(c)
+		total += c.count * math.Log(probability)
+
+		atRisk := e.terms[c.round][atRiskTerm]
+		byTerm[c.round][atRiskTerm] -= c.count / atRisk
+		for j, factor := range c.numerator {
+			byTerm[c.round][j] += c.count * factor / (probability * atRisk)
+		}
+	}
+	return total
+}
+
+// backpropagateTerms is the reverse-mode derivative of sumTerms. It turns derivatives by
+// the terms into derivatives by the probabilities of the histories.
+func (e *roundEvaluator) backpropagateTerms(byTerm []roundTerms, byProbability []float64) {
+	clear(byProbability)
+	for _, s := range e.strata {
+		entry := e.probabilities[s.entry]
+		for j, derivative := range byTerm[s.round] {
+			slope := derivative / entry
+			byProbability[s.first+j] += slope
+			byProbability[s.entry] -= slope * e.probabilities[s.first+j] / entry
 		}
 	}
 }
 
-func (c *counts) tallies(changepoints []float64, _ int) ([]tally, func() func(mixture, []float64)) {
-	cells := slices.DeleteFunc(c.cells(), func(c cell) bool { return c.kind == censored })
-	all := make([]tally, len(cells))
+func (c *trialCounts) pointwise(changepoints []float64, first, end int) predictor {
+	newEvaluator := c.prepare(changepoints)
+	e := newEvaluator()
+	cells := c.nonEmptyCells()[first:end]
+	return func(m mixture, out []float64) {
+		e.sumTerms(m)
+		for i := range cells {
+			out[i] = e.cellProbability(&cells[i])
+		}
+	}
+}
+
+func (c *trialCounts) cancerCounts(changepoints []float64, _ int) ([]cancerCount, func() predictor) {
+	cells := slices.DeleteFunc(c.cells(), func(c cell) bool { return c.outcome == censored })
+	counts := make([]cancerCount, len(cells))
 	for i, cell := range cells {
 		r := c.rounds[cell.round]
-		all[i] = tally{trial: r.trial, round: fmt.Sprint(r.number), kind: cell.kind, screens: r.women, observed: cell.count, draw: binomial(r.women)}
+		counts[i] = cancerCount{
+			trial:    r.trial,
+			round:    fmt.Sprint(r.number),
+			kind:     cell.outcome,
+			screens:  r.women,
+			observed: cell.count,
+		}
 	}
-	newModel := c.models(changepoints)
-	return all, func() func(mixture, []float64) {
-		r := newModel()
+
+	newEvaluator := c.prepare(changepoints)
+	newPredictor := func() predictor {
+		e := newEvaluator()
 		return func(m mixture, out []float64) {
-			r.sum(m)
+			e.sumTerms(m)
 			for i := range cells {
-				out[i] = all[i].screens * r.share(&cells[i])
+				out[i] = counts[i].screens * e.cellProbability(&cells[i])
 			}
 		}
 	}
+	return counts, newPredictor
 }

@@ -3,10 +3,10 @@ package ryser2022
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
-	"sync/atomic"
 
-	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/sojourn/sojourn/core/model"
 )
@@ -19,6 +19,7 @@ type fitParams struct {
 	samplerParams
 }
 
+// fit is the analysis that estimates the mixture's parameters.
 type fit struct {
 	fitParams
 	records records
@@ -29,158 +30,189 @@ type fit struct {
 func newFit(p fitParams, setting model.Setting) (model.Analysis, error) {
 	var problems model.Problems
 	checkChangepoints("changepoints", p.Changepoints, &problems)
-	f := &fit{fitParams: p, priors: p.resolve(len(p.Changepoints), &problems), seed: setting.Seed}
+	priors := p.resolvePriors(len(p.Changepoints), &problems)
 	if problems != nil {
 		return nil, problems
 	}
-	var err error
-	f.records, err = p.readForFit(start{p.Changepoints[0], "the first changepoint", "lower the first of `changepoints`, or correct the age"})
-	return f, err
-}
 
-// readForFit also refuses records that say nothing of how cancers behave.
-func (p *recordsParams) readForFit(first start) (records, error) {
-	r, err := p.read(first)
+	r, err := p.readForFit(earliestOnset{
+		age:  p.Changepoints[0],
+		name: "the first changepoint",
+		fix:  "lower the first of `changepoints`, or correct the age",
+	})
 	if err != nil {
 		return nil, err
 	}
-	if f := r.facts(); f.screenDetected+f.interval == 0 {
-		path := "histories"
-		if p.Rounds != nil {
-			path = "rounds"
-		}
-		return nil, model.Mistake(path, "no woman has a cancer, so there is nothing to fit", "include the screen-detected and clinical cancers")
-	}
-	return r, nil
+	return &fit{fitParams: p, records: r, priors: priors, seed: setting.Seed}, nil
 }
 
-// counter returns a function that reports one more of so many steps as done.
-func counter(progress model.Progress, total int) func() {
-	var done atomic.Int64
-	progress(0, total)
-	return func() { progress(int(done.Add(1)), total) }
-}
+func (f *fit) Warnings() []string { return f.records.summary().warnings }
 
-func (f *fit) Warnings() []string { return f.records.facts().warnings }
+func (f *fit) bayesian() bool { return f.Algorithm == "nuts" }
 
 func (f *fit) Run(ctx context.Context, progress model.Progress) (*model.Findings, error) {
-	t, warnings, err := reachedTarget(f.records, f.Changepoints, f.priors, f.Algorithm == "nuts")
+	t, warnings, err := newObservedTarget(f.records, f.Changepoints, f.priors, f.bayesian())
 	if err != nil {
 		return nil, err
 	}
 	out, err := f.estimate(ctx, t, progress)
-	if err == nil {
-		out.Warnings = append(warnings, out.Warnings...)
+	if err != nil {
+		return nil, err
 	}
-	return out, err
+	out.Warnings = slices.Concat(warnings, out.Warnings)
+	return out, nil
 }
 
 func (f *fit) estimate(ctx context.Context, t *target, progress model.Progress) (*model.Findings, error) {
-	if f.Algorithm != "nuts" {
+	if !f.bayesian() {
 		return t.maximise(ctx, progress)
 	}
-	s, err := t.sample(ctx, f.samplerParams, f.seed, counter(progress, f.iterations()))
+	s, err := t.sample(ctx, f.samplerParams, f.seed, newTicker(progress, f.iterations()))
 	if err != nil {
 		return nil, err
 	}
 	return s.findings(), nil
 }
 
-func (s *sample) fitted() *fitted {
-	f := newFitted(s.target, true)
-	for _, a := range s.marginals {
-		f.estimates = append(f.estimates, a.estimate)
-		for _, b := range s.marginals {
-			if !a.reciprocal && !b.reciprocal {
-				f.correlations.SetSym(a.entry, b.entry, stat.Correlation(a.draws, b.draws, nil))
-			}
-		}
-	}
-	return f
+// A fitResult is what either algorithm estimates of a target.
+type fitResult struct {
+	*target
+	// estimates follow the target's quantities.
+	estimates []model.Estimate
+	// correlations are between the mixture's parameters, and NaN where there is none.
+	correlations *mat.SymDense
+	bayesian     bool
 }
 
-func (s *sample) findings() *model.Findings {
-	out := s.fitted().findings(
+func newFitResult(t *target) *fitResult {
+	n := len(t.priors)
+	unknown := slices.Repeat([]float64{math.NaN()}, n*n)
+	return &fitResult{target: t, correlations: mat.NewSymDense(n, unknown)}
+}
+
+// findings returns what the two algorithms have in common, with an algorithm's own
+// statistics among the estimates.
+func (r *fitResult) findings(statistics ...model.Estimate) *model.Findings {
+	estimates := appendFinite(slices.Clone(r.estimates), statistics...)
+	out := &model.Findings{
+		Estimates: appendFinite(estimates, r.records.estimates()...),
+		Tables:    []model.Table{r.correlationTable()},
+		Plots:     r.onsetPlots(),
+		Warnings:  r.identificationWarnings(),
+		Notes:     slices.Clone(r.records.notes),
+	}
+	r.addParameters(out)
+	return out
+}
+
+// addParameters gives the findings the values that a manifest can refer to, such as
+// {from: fit.natural_history}.
+func (r *fitResult) addParameters(out *model.Findings) {
+	out.Parameters = map[string]any{"changepoints": r.changepoints}
+	pieces := len(r.changepoints)
+
+	byAge := map[string]any{"0": 0}
+	for i, age := range r.changepoints {
+		byAge[fmt.Sprint(age)] = r.publish(out, quantity{name: onsetName(i), index: i})
+	}
+	onset := map[string]any{"by_age": byAge}
+	indolentValue := r.publish(out, quantity{name: indolentFraction, index: pieces + indolentOffset})
+	sojournValue := r.publish(out, sojournQuantity(pieces))
+	r.publish(out, quantity{name: progressionRate, index: pieces + progressionOffset})
+	r.publish(out, quantity{name: sensitivity, index: pieces + sensitivityOffset})
+
+	out.Parameters["onset"] = onset
+	out.Parameters["natural_history"] = map[string]any{
+		"onset":          onset,
+		indolentFraction: indolentValue,
+		meanSojourn:      sojournValue,
+	}
+}
+
+// publish returns what stands for a quantity in a manifest. For an estimate that is a
+// reference, which follows its draws. A fixed quantity has no estimate, so it is a number;
+// publish adds that to the findings' parameters, with a note.
+func (r *fitResult) publish(out *model.Findings, q quantity) any {
+	fixed := r.priors[q.index].fixed
+	if fixed == nil {
+		return map[string]any{"from": q.name}
+	}
+
+	value := q.at(*fixed)
+	out.Parameters[q.name] = value
+	if q.name != progressionRate { // the note on mean_sojourn covers it
+		out.Notes = append(out.Notes, fmt.Sprintf("%s is fixed at %g, not estimated.", q.name, value))
+	}
+	return value
+}
+
+func (r *fitResult) correlationTable() model.Table {
+	names := parameterNames(len(r.changepoints))
+	free := r.free()
+	table := model.NewTableBuilder("correlations")
+	for _, i := range free {
+		table.AddLabel("parameter", names[i])
+		for _, j := range free {
+			table.AddNumber(names[j], r.correlations.At(i, j))
+		}
+	}
+	return withoutInfinities(table.Table())
+}
+
+// findings returns those of a Bayesian fit.
+func (s *posteriorSample) findings() *model.Findings {
+	out := s.result().findings(
 		model.Estimate{Name: "max_rhat", Value: s.worst.Rhat},
 		model.Estimate{Name: "min_ess_bulk", Unit: "draws", Value: s.worst.BulkESS},
 		model.Estimate{Name: "min_ess_tail", Unit: "draws", Value: s.worst.TailESS},
 		model.Estimate{Name: "divergences", Unit: "draws", Value: float64(s.divergences)},
 	)
-	out.Warnings = append(s.mixingWarnings(), out.Warnings...)
-	out.Notes = append(out.Notes, "Values are posterior means, se is the posterior standard deviation, and intervals are 95% credible intervals.")
+	out.Warnings = slices.Concat(s.samplerWarnings(), out.Warnings)
+	out.Notes = append(out.Notes,
+		"Values are posterior means, se is the posterior standard deviation, and intervals are 95% credible intervals.")
 
-	diagnostics, chains, draws := newSheet("diagnostics"), newSheet("chains"), newSheet("posterior")
-	for _, m := range s.marginals {
-		diagnostics.label("parameter", m.name)
-		diagnostics.number("mean", m.estimate.Value)
-		diagnostics.number("sd", *m.estimate.SE)
-		diagnostics.number("mcse", m.MCSE)
-		diagnostics.number("rhat", m.Rhat)
-		diagnostics.number("ess_bulk", m.BulkESS)
-		diagnostics.number("ess_tail", m.TailESS)
-		if m.reciprocal {
-			diagnostics.label("prior", "that of 1 / "+progressionRate)
-		} else {
-			diagnostics.label("prior", s.priors[m.entry].String())
-		}
-	}
-	for i, c := range s.chains {
-		var divergences float64
-		for j, diverged := range c.Diverged {
-			var flag float64
-			if diverged {
-				flag = 1
-			}
-			divergences += flag
-			draws.number("chain", float64(i+1))
-			draws.number("iteration", float64(j+1))
-			draws.number("diverged", flag)
-		}
-		chains.number("chain", float64(i+1))
-		chains.number("step_size", c.StepSize)
-		chains.number("acceptance", c.Acceptance)
-		chains.number("gradients", float64(c.Gradients))
-		chains.number("divergences", divergences)
-		chains.number("at_max_depth", float64(c.CutShort))
-	}
-	table := draws.table()
-	table.Columns = append(table.Columns, posterior{s.changepoints, s.draws}.columns()...)
-	out.Draws = &table
-	out.Tables = append(out.Tables, diagnostics.table(), chains.table(), table)
+	draws := s.drawsTable()
+	out.Draws = &draws
+	out.Tables = append(out.Tables, s.diagnosticsTable(), s.chainsTable(), draws)
 	out.Plots = slices.Concat(s.posteriorPlots(), out.Plots, s.tracePlots())
 	return out
 }
 
-// findings returns what the two algorithms have in common.
-func (f *fitted) findings(more ...model.Estimate) *model.Findings {
-	out := &model.Findings{
-		Estimates: appendFinite(slices.Clone(f.estimates), append(more, f.facts.estimates()...)...),
-		Tables:    []model.Table{f.correlationTable()},
-		Plots:     f.onsetPlot(), Warnings: f.identificationWarnings(), Notes: slices.Clone(f.facts.notes),
-		Parameters: map[string]any{"changepoints": f.changepoints},
-	}
-	// A fixed value is no estimate, but a manifest can refer to it all the same.
-	value := func(name string, entry int, reciprocal bool) any {
-		fixed := f.priors[entry].fixed
-		if fixed == nil {
-			return map[string]any{"from": name}
+func (s *posteriorSample) diagnosticsTable() model.Table {
+	table := model.NewTableBuilder("diagnostics",
+		"parameter", "mean", "sd", "mcse", "rhat", "ess_bulk", "ess_tail", "prior")
+	for _, m := range s.marginals {
+		priorText := s.priors[m.index].String()
+		if m.reciprocal {
+			priorText = "that of 1 / " + progressionRate
 		}
-		v := quantity{reciprocal: reciprocal}.of(mixture{*fixed})
-		if out.Parameters[name] = v; name != progressionRate {
-			out.Notes = append(out.Notes, fmt.Sprintf("%s is fixed at %g, not estimated.", name, v))
+		table.AddRow(m.name, m.estimate.Value, *m.estimate.SE, m.MCSE, m.Rhat, m.BulkESS, m.TailESS, priorText)
+	}
+	return withoutInfinities(table.Table())
+}
+
+func (s *posteriorSample) chainsTable() model.Table {
+	table := model.NewTableBuilder("chains",
+		"chain", "step_size", "acceptance", "gradients", "divergences", "at_max_depth")
+	for i, c := range s.chains {
+		table.AddRow(i+1, c.StepSize, c.Acceptance, c.Gradients, countDivergences(c), c.AtMaxDepth)
+	}
+	return withoutInfinities(table.Table())
+}
+
+func (s *posteriorSample) drawsTable() model.Table {
+	builder := model.NewTableBuilder("posterior", "chain", "iteration", "diverged")
+	for i, chain := range s.chains {
+		for j, diverged := range chain.Diverged {
+			flag := 0
+			if diverged {
+				flag = 1
+			}
+			builder.AddRow(i+1, j+1, flag)
 		}
-		return v
 	}
-	n, byAge := len(f.changepoints), map[string]any{"0": 0}
-	for i, age := range f.changepoints {
-		byAge[fmt.Sprint(age)] = value(onsetName(i), i, false)
-	}
-	onset := map[string]any{"by_age": byAge}
-	out.Parameters["onset"] = onset
-	out.Parameters["natural_history"] = map[string]any{
-		"onset": onset, indolentFraction: value(indolentFraction, n, false), meanSojourn: value(meanSojourn, n+1, true),
-	}
-	value(progressionRate, n+1, false)
-	value(sensitivity, n+2, false)
-	return out
+
+	table := builder.Table()
+	table.Columns = append(table.Columns, drawColumns(s.changepoints, s.draws)...)
+	return table
 }

@@ -8,108 +8,152 @@ import (
 // A grid lists the distinct ages and gaps of time in some histories, so that the
 // exponentials are worked out once for each and not for every woman.
 type grid struct {
-	ageIndex, gapIndex map[float64]int32
-	// stretchTo has, for each age in rising order, the stretch from the age before.
-	stretchTo []int32
-	stretches []stretch
-	gaps      []float64
+	// ageIndex gives each age's position in rising order. The changepoints are among them.
+	ageIndex map[float64]int32
+	// stepTo gives, for each age, the position in steps of the step from the age before.
+	stepTo []int32
+	steps  []ageStep
+	// gaps are lengths of time in years, and gapIndex gives their positions.
+	gaps     []float64
+	gapIndex map[float64]int32
 }
 
-// A stretch is some years of one onset hazard.
-type stretch struct {
+// An ageStep is a number of years within one piece of the onset hazard.
+type ageStep struct {
 	piece int
 	years float64
 }
 
-func newGrid(paths []path, changepoints []float64) *grid {
+func newGrid(histories []history, changepoints []float64) *grid {
 	g := &grid{ageIndex: map[float64]int32{}, gapIndex: map[float64]int32{}}
 	ages := slices.Clone(changepoints)
-	for _, path := range paths {
-		for _, age := range path.ages {
+	for _, h := range histories {
+		for _, age := range h.ages {
 			intern(g.ageIndex, &ages, age)
 		}
 	}
 	slices.Sort(ages)
-	stretchIndex, before := map[stretch]int32{}, 0.0
+
+	stepIndex := map[ageStep]int32{}
+	previous := 0.0
 	for i, age := range slices.Compact(ages) {
-		g.stretchTo = append(g.stretchTo, intern(stretchIndex, &g.stretches, stretch{pieceAfter(changepoints, before), age - before}))
-		g.ageIndex[age], before = int32(i), age
+		step := ageStep{piece: pieceAfter(changepoints, previous), years: age - previous}
+		g.stepTo = append(g.stepTo, intern(stepIndex, &g.steps, step))
+		g.ageIndex[age] = int32(i)
+		previous = age
 	}
 	return g
 }
 
-// intern returns a value's place in a list, to which it is added if it is new.
+// intern returns a value's position in a list, to which it is added if it is new.
 func intern[T comparable](index map[T]int32, list *[]T, value T) int32 {
 	i, seen := index[value]
 	if !seen {
 		i = int32(len(*list))
-		index[value], *list = i, append(*list, value)
+		index[value] = i
+		*list = append(*list, value)
 	}
 	return i
 }
 
-// A visit is an age and the gap from it to a later one, by their places in a grid.
-type visit struct{ age, gap int32 }
+// A gridPoint is an age and the gap from it to a later age, by their positions in a grid.
+type gridPoint struct{ age, gap int32 }
 
-func (g *grid) visit(age, later float64) visit {
-	// Rounding, by at most 1e-12 years, joins the gaps that subtraction would part.
+// point returns the point of an age of the grid, and adds its gap if that is new.
+func (g *grid) point(age, later float64) gridPoint {
+	// Rounding, by at most 1e-12 years, joins gaps that differ only by floating-point error.
 	const resolution = 1 << 39
-	return visit{g.ageIndex[age], intern(g.gapIndex, &g.gaps, math.Round((later-age)*resolution)/resolution)}
+	gap := math.Round((later-age)*resolution) / resolution
+	return gridPoint{age: g.ageIndex[age], gap: intern(g.gapIndex, &g.gaps, gap)}
 }
 
-// An onsets holds, for an unscreened woman at some age, the chance F of an onset so
-// far, and the chance Ω of one that is still hidden if it is progressive.
-type onsets struct{ struck, hidden float64 }
+// A perKind holds one number for each kind of cancer.
+type perKind struct{ indolent, progressive float64 }
 
-// A lingering holds the chance that a progressive cancer stays hidden through a gap,
-// and that times the gap's years.
-type lingering struct{ chance, years float64 }
+func (p perKind) times(factor float64) perKind {
+	return perKind{indolent: factor * p.indolent, progressive: factor * p.progressive}
+}
 
-// A tabulation holds a mixture's values on a grid.
-type tabulation struct {
+// A gapSurvival is the survival function of the sojourn time, over a gap of d years.
+type gapSurvival struct {
+	// probability is exp(-λd), that of a progressive cancer's staying preclinical.
+	probability float64
+	// timesYears is d exp(-λd), which is minus the derivative of that by λ.
+	timesYears float64
+}
+
+// gridValues holds one mixture's values on a grid, for a woman who is never screened.
+type gridValues struct {
 	*grid
-	passages []passage
-	// healthy, the chance S of no onset, and at are by age; over is by gap.
+	// transitions are by step.
+	transitions []transition
+	// healthy is S, the probability of no onset, by age.
 	healthy []float64
-	at      []onsets
-	over    []lingering
+	// prevalence is, by age, the probability of a preclinical cancer if all were of one
+	// kind: F = 1 - S if indolent, and Ω if progressive.
+	prevalence []perKind
+	// survival is by gap.
+	survival []gapSurvival
 }
 
-func (g *grid) newTabulation() *tabulation {
-	ages := len(g.stretchTo)
-	return &tabulation{g, make([]passage, len(g.stretches)), make([]float64, ages), make([]onsets, ages), make([]lingering, len(g.gaps))}
-}
-
-func (t *tabulation) fill(m mixture) {
-	for i, s := range t.stretches {
-		t.passages[i] = pass(m.hazard(s.piece), m.progression(), s.years)
-	}
-	for i, years := range t.gaps {
-		chance := math.Exp(-m.progression() * years)
-		t.over[i] = lingering{chance, chance * years}
-	}
-	healthy, o := 1.0, onsets{}
-	for i, s := range t.stretchTo {
-		p := &t.passages[s]
-		healthy, o = healthy*p.spared, onsets{o.struck + healthy*p.struck, o.hidden*p.lingers + healthy*p.hidden}
-		t.healthy[i], t.at[i] = healthy, o
+// newValues makes room for the grid's values. Every point must have been added by then.
+func (g *grid) newValues() *gridValues {
+	return &gridValues{
+		grid:        g,
+		transitions: make([]transition, len(g.steps)),
+		healthy:     make([]float64, len(g.stepTo)),
+		prevalence:  make([]perKind, len(g.stepTo)),
+		survival:    make([]gapSurvival, len(g.gaps)),
 	}
 }
 
-// unfill runs fill backwards: from the derivatives by S, F and Ω at each age, it adds
-// those by the onset hazards and the progression rate to a gradient. Its cost does not
-// grow with the number of changepoints.
-func (t *tabulation) unfill(byHealthy []float64, by []onsets, gradient mixture) {
-	var healthy, struck, hidden, byLambda float64
-	for i := len(t.at) - 1; i > 0; i-- {
-		s, p := t.stretches[t.stretchTo[i]], &t.passages[t.stretchTo[i]]
-		if s.piece < 0 {
+// fill works out the values of a mixture, in one pass up through the ages.
+func (v *gridValues) fill(m mixture) {
+	lambda := m.progression()
+	for i, step := range v.steps {
+		v.transitions[i] = newTransition(m.hazard(step.piece), lambda, step.years)
+	}
+	for i, years := range v.gaps {
+		probability := math.Exp(-lambda * years)
+		v.survival[i] = gapSurvival{probability: probability, timesYears: probability * years}
+	}
+
+	healthy := 1.0
+	var prevalence perKind
+	for i, step := range v.stepTo {
+		t := &v.transitions[step]
+		prevalence.indolent += healthy * t.onset
+		prevalence.progressive = prevalence.progressive*t.staysPreclinical + healthy*t.omega
+		healthy *= t.noOnset
+		v.healthy[i] = healthy
+		v.prevalence[i] = prevalence
+	}
+}
+
+// backpropagate is the reverse-mode derivative of fill. It takes a function's
+// derivatives by S, F and Ω at each age, and adds to a gradient those by the onset
+// hazards and the progression rate. Its cost does not grow with the changepoints.
+func (v *gridValues) backpropagate(byHealthy []float64, byPrevalence []perKind, gradient mixture) {
+	// These are the derivatives by S, F and Ω at age i, through that and all later ages.
+	var byS, byF, byOmega float64
+	var byLambda float64
+	for i := len(v.stepTo) - 1; i > 0; i-- {
+		step := v.steps[v.stepTo[i]]
+		if step.piece < 0 {
 			break
 		}
-		healthy, struck, hidden = healthy+byHealthy[i], struck+by[i].struck, hidden+by[i].hidden
-		gradient[s.piece] += t.healthy[i-1] * ((struck-healthy)*s.years*p.spared + hidden*p.byOnset)
-		byLambda += hidden * (t.healthy[i-1]*p.byProgression - t.at[i-1].hidden*s.years*p.lingers)
-		healthy, hidden = healthy*p.spared+struck*p.struck+hidden*p.hidden, hidden*p.lingers
+		byS += byHealthy[i]
+		byF += byPrevalence[i].indolent
+		byOmega += byPrevalence[i].progressive
+
+		t := &v.transitions[v.stepTo[i]]
+		healthyBefore := v.healthy[i-1]
+		omegaBefore := v.prevalence[i-1].progressive
+		gradient[step.piece] += healthyBefore * ((byF-byS)*step.years*t.noOnset + byOmega*t.omegaByHazard)
+		byLambda += byOmega * (healthyBefore*t.omegaByProgression - omegaBefore*step.years*t.staysPreclinical)
+
+		byS = byS*t.noOnset + byF*t.onset + byOmega*t.omega
+		byOmega *= t.staysPreclinical
 	}
-	gradient[len(gradient)-2] += byLambda
+	gradient[gradient.pieces()+progressionOffset] += byLambda
 }

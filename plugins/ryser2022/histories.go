@@ -1,7 +1,6 @@
 package ryser2022
 
 import (
-	"cmp"
 	"encoding/binary"
 	"fmt"
 	"math"
@@ -13,25 +12,45 @@ import (
 
 type historiesTable struct{ model.Table }
 
-// Layout leaves the events to readHistories, whose messages can name the woman.
+// Layout lets through unknown events and empty cells, because readHistories can name
+// the woman when it refuses them.
 func (historiesTable) Layout() model.Layout {
 	return model.Layout{Columns: []model.ColumnSpec{
-		{Name: "id", Type: model.LabelColumn, Meaning: "the woman",
-			Synonyms: []string{"woman", "woman_id", "person", "person_id", "patient", "patient_id", "subject", "subject_id", "participant_id", "study_id", "pid"}},
-		{Name: "age", Type: model.NumberColumn, Range: "[0,150]", Gaps: true, Meaning: "her exact age in years", Synonyms: []string{"age_at_event", "event_age"}},
-		{Name: "event", Type: model.LabelColumn, Gaps: true, Meaning: "negative_screen, or how her history ends: screen_detected, clinical or censored",
-			Synonyms: []string{"event_type", "outcome", "result", "status", "type"}},
+		{
+			Name:    "id",
+			Type:    model.LabelColumn,
+			Meaning: "the woman",
+			Synonyms: []string{
+				"woman", "woman_id", "person", "person_id", "patient", "patient_id",
+				"subject", "subject_id", "participant_id", "study_id", "pid",
+			},
+		},
+		{
+			Name:     "age",
+			Type:     model.NumberColumn,
+			Range:    "[0,150]",
+			Gaps:     true,
+			Meaning:  "her exact age in years",
+			Synonyms: []string{"age_at_event", "event_age"},
+		},
+		{
+			Name:     "event",
+			Type:     model.LabelColumn,
+			Gaps:     true,
+			Meaning:  "negative_screen, or how her history ends: screen_detected, clinical or censored",
+			Synonyms: []string{"event_type", "outcome", "result", "status", "type"},
+		},
 	}}
 }
 
-// Beside the endings, a row may be one of these.
-const (
-	negativeScreen = endings + iota
-	unknownEvent
-)
+var eventNames = []string{
+	censored:       "censored",
+	screenDetected: "screen_detected",
+	clinical:       "clinical",
+	negativeScreen: "negative_screen",
+}
 
-var eventNames = []string{censored: "censored", screenDetected: "screen_detected", clinical: "clinical", negativeScreen: "negative_screen"}
-
+// eventSynonyms are in the form that normaliseLabel gives.
 var eventSynonyms = [][]string{
 	censored:       {"censored", "censor", "censoring", "endoffollowup"},
 	screenDetected: {"screendetected", "screendetectedcancer"},
@@ -39,207 +58,192 @@ var eventSynonyms = [][]string{
 	negativeScreen: {"negativescreen", "negative", "screennegative"},
 }
 
-func eventOf(label string) ending {
-	if i := slices.IndexFunc(eventSynonyms, func(names []string) bool { return slices.Contains(names, fold(label)) }); i >= 0 {
-		return ending(i)
+func parseEvent(label string) event {
+	for i, synonyms := range eventSynonyms {
+		if slices.Contains(synonyms, normaliseLabel(label)) {
+			return event(i)
+		}
 	}
 	return unknownEvent
 }
 
-// mostProblems is how many faulty women are reported.
-const mostProblems = 20
+// maxFaultyWomen is the most women whose mistakes are reported.
+const maxFaultyWomen = 20
 
-// A cohort holds women's distinct histories, in an order that depends neither on
-// their ids nor on the order of the file.
-type cohort struct {
-	paths []path
-	// seen has each history's count, and a woman who has it.
-	seen  []observation
-	about facts
-}
-
-func readHistories(t *model.Table, first start) (records, error) {
-	ids, ages, labels := t.Column("id"), t.Column("age").Numbers, t.Column("event")
-	known := make([]ending, len(labels.Levels))
-	for code, label := range labels.Levels {
-		known[code] = eventOf(label)
-	}
-	r := historyReader{ages: ages, labels: labels, known: known, first: first}
+// readHistories checks each woman's rows, and merges the women whose histories are alike.
+func readHistories(table *model.Table, earliest earliestOnset) (records, error) {
+	reader := newHistoryReader(table, earliest)
+	ids := table.Column("id")
 	var problems model.Problems
-	var histories []history
-	index := map[string]int{}
+	var distinct []countedHistory
+	indexOf := map[string]int{}
+
 	for woman, rows := range rowsByWoman(ids) {
 		if len(rows) == 0 {
 			continue
 		}
-		if row, message, fix := r.check(rows); message != "" {
-			if problems.AddRow("histories", int(row), "woman "+ids.Levels[woman]+" "+message, fix); len(problems) == mostProblems {
+		if mistake := reader.check(rows); mistake != nil {
+			problems.AddRow("histories", mistake.row, "woman "+ids.Levels[woman]+" "+mistake.message, mistake.fix)
+			if len(problems) == maxFaultyWomen {
 				break
 			}
 			continue
 		}
-		key := []byte{byte(r.event(rows[len(rows)-1]))}
-		for _, row := range rows {
-			key = binary.LittleEndian.AppendUint64(key, math.Float64bits(ages[row]))
-		}
-		i, seen := index[string(key)]
+
+		h := reader.history(rows)
+		key := h.key()
+		i, seen := indexOf[key]
 		if !seen {
-			h := history{path{make([]float64, len(rows)), ending(key[0])}, observation{name: "woman " + ids.Levels[woman]}}
-			for k, row := range rows {
-				h.ages[k] = ages[row]
-			}
-			i, histories = len(histories), append(histories, h)
-			index[string(key)] = i
+			i = len(distinct)
+			indexOf[key] = i
+			name := "woman " + ids.Levels[woman]
+			distinct = append(distinct, countedHistory{history: h, observation: observation{name: name}})
 		}
-		histories[i].count++
+		distinct[i].count++
 	}
+
 	if problems != nil {
 		return nil, problems
 	}
-	return newCohort(histories), nil
+	return newCohort(distinct), nil
+}
+
+// key returns a string that two histories share only if they are the same.
+func (h history) key() string {
+	key := []byte{byte(h.ending)}
+	for _, age := range h.ages {
+		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(age))
+	}
+	return string(key)
 }
 
 // rowsByWoman gathers each woman's rows, in the file's order.
-func rowsByWoman(ids *model.Column) [][]int32 {
-	counts := make([]int, len(ids.Levels))
-	for _, code := range ids.Codes {
-		counts[code]++
-	}
-	rows, room := make([][]int32, len(counts)), make([]int32, len(ids.Codes))
-	for woman, n := range counts {
-		rows[woman], room = room[:0:n], room[n:]
-	}
-	for row, code := range ids.Codes {
-		rows[code] = append(rows[code], int32(row))
+func rowsByWoman(ids *model.Column) [][]int {
+	rows := make([][]int, len(ids.Levels))
+	for row, woman := range ids.Codes {
+		rows[woman] = append(rows[woman], row)
 	}
 	return rows
 }
 
+// A historyReader reads and checks the rows of one woman at a time.
 type historyReader struct {
 	ages   []float64
 	labels *model.Column
-	known  []ending
-	first  start
+	// events has the event that each level of labels stands for.
+	events   []event
+	earliest earliestOnset
 }
 
-func (r *historyReader) event(row int32) ending {
-	if code := r.labels.Codes[row]; code >= 0 {
-		return r.known[code]
+func newHistoryReader(table *model.Table, earliest earliestOnset) *historyReader {
+	r := &historyReader{
+		ages:     table.Column("age").Numbers,
+		labels:   table.Column("event"),
+		earliest: earliest,
 	}
-	return unknownEvent
+	for _, label := range r.labels.Levels {
+		r.events = append(r.events, parseEvent(label))
+	}
+	return r
 }
 
-// check returns the first mistake in a woman's rows, worded to follow her name.
-func (r *historyReader) check(rows []int32) (row int32, message, fix string) {
+func (r *historyReader) event(row int) event {
+	if r.labels.Missing(row) {
+		return unknownEvent
+	}
+	return r.events[r.labels.Codes[row]]
+}
+
+func (r *historyReader) history(rows []int) history {
+	h := history{ages: make([]float64, len(rows)), ending: r.event(rows[len(rows)-1])}
 	for k, row := range rows {
-		age, event := r.ages[row], r.event(row)
-		switch label := r.labels.Label(int(row)); {
-		case label == "":
-			return row, "has a row without an event", "write negative_screen, screen_detected, clinical or censored"
-		case event == unknownEvent:
-			return row, fmt.Sprintf("has the unknown event %q", label), sdk.Choose(label, eventNames) +
-				"; a false positive is a negative_screen, and a death from another cause is censored"
-		case math.IsNaN(age):
-			return row, "has a row without an age", "fill it in"
-		case k == 0:
+		h.ages[k] = r.ages[row]
+	}
+	return h
+}
+
+// A rowMistake is a mistake in a woman's row. Its message is worded to follow her name.
+type rowMistake struct {
+	row     int
+	message string
+	fix     string
+}
+
+func newRowMistake(row int, message, fix string) *rowMistake {
+	return &rowMistake{row: row, message: message, fix: fix}
+}
+
+// check returns the first mistake in a woman's rows, or nil.
+func (r *historyReader) check(rows []int) *rowMistake {
+	for k, row := range rows {
+		if mistake := r.checkCells(row); mistake != nil {
+			return mistake
+		}
+		if k == 0 {
 			continue
 		}
-		switch before, earlier := r.ages[rows[k-1]], r.event(rows[k-1]); {
-		case age < before:
-			return row, fmt.Sprintf("has rows out of order: age %g comes after age %g", age, before),
-				"sort her rows by age, or correct the age; check that no two women share the id"
-		case earlier != negativeScreen:
-			return row, fmt.Sprintf("has an event after her last: %s at age %g follows %s at age %g", eventNames[event], age, eventNames[earlier], before),
-				"remove the rows after her first diagnosis or censoring; check that no two women share the id"
-		case age == before && (event == negativeScreen || event == screenDetected):
-			return row, fmt.Sprintf("has two screens at age %g", age),
-				"keep one row for each screen, as screen_detected if it found the cancer; give ages with decimals"
+		if mistake := r.checkOrder(rows[k-1], row); mistake != nil {
+			return mistake
 		}
 	}
-	row = rows[len(rows)-1]
-	switch age, event := r.ages[row], r.event(row); {
-	case event == negativeScreen:
-		return row, fmt.Sprintf("has no last event after her negative screen at age %g", age),
-			"add a censored row at the age to which a cancer would have been recorded; that may be the screen's own age"
-	case len(rows) == 1 && event != screenDetected:
-		return row, fmt.Sprintf("has no screen before %s at age %g", eventNames[event], age),
-			"add her screens, or leave her out: the model follows women from their first screen"
-	case event != censored && age <= r.first.age:
-		message, fix = r.first.refuses(fmt.Sprintf("has a cancer at age %g", age))
-	}
-	return row, message, fix
+	return r.checkEnding(rows)
 }
 
-type history struct {
-	path
-	observation
-}
-
-func newCohort(histories []history) *cohort {
-	// Equal endings and lengths make a batch, and equal counts share a logarithm.
-	slices.SortFunc(histories, func(a, b history) int {
-		return cmp.Or(int(a.ending)-int(b.ending), len(a.ages)-len(b.ages), cmp.Compare(a.count, b.count), slices.Compare(a.ages, b.ages))
-	})
-	c := &cohort{about: facts{unit: "woman"}}
-	for _, h := range histories {
-		c.paths, c.seen = append(c.paths, h.path), append(c.seen, h.observation)
-		f := &c.about
-		f.women += h.count
-		f.screens += h.count * float64(len(h.ages)-1)
-		f.oldest = max(f.oldest, h.ages[len(h.ages)-1])
-		switch h.ending {
-		case screenDetected:
-			f.screens += h.count
-			f.screenDetected += h.count
-		case clinical:
-			f.interval += h.count
-		}
-	}
-	c.about.notes = []string{"Each woman's first row is taken for her first screen ever, and every clinical cancer before her last row for recorded."}
-	if c.about.warnings = c.unrecordedCancers(); c.about.warnings == nil {
-		c.about.warnings = c.lostCancers()
-	}
-	return c
-}
-
-// unrecordedCancers warns of records in which screens find many cancers and women
-// are followed for a year or more on average, but next to no cancer surfaces.
-func (c *cohort) unrecordedCancers() []string {
-	// The paper's women have 11 clinical cancers for every 100 that screens found.
-	const many, nextToNone = 50, 0.02
-	var years float64
-	for i, p := range c.paths {
-		years += c.seen[i].count * (p.ages[len(p.ages)-1] - p.ages[0])
-	}
-	if f := &c.about; f.screenDetected >= many && years >= f.women && f.interval < nextToNone*f.screenDetected {
-		return []string{fmt.Sprintf("screens found %.0f cancers, but %.0f surfaced clinically in %.0f years of follow-up. If clinical cancers were not recorded, "+
-			"the model can only conclude that cancers hardly ever surface, and the indolent fraction, sojourn time and overdiagnosis come out far too high: "+
-			"do not use them until the histories have the interval cancers, as from a cancer registry", f.screenDetected, f.interval, years)}
+func (r *historyReader) checkCells(row int) *rowMistake {
+	label := r.labels.Label(row)
+	switch {
+	case label == "":
+		return newRowMistake(row, "has a row without an event",
+			"write negative_screen, screen_detected, clinical or censored")
+	case r.event(row) == unknownEvent:
+		return newRowMistake(row, fmt.Sprintf("has the unknown event %q", label),
+			sdk.Choose(label, eventNames)+
+				"; a false positive is a negative_screen, and a death from another cause is censored")
+	case math.IsNaN(r.ages[row]):
+		return newRowMistake(row, "has a row without an age", "fill it in")
 	}
 	return nil
 }
 
-// lostCancers warns of records in which women stay at risk long after a screen,
-// but no cancer surfaces then. The rate of clinical cancer rises with the time
-// since a screen, so that up to the latest cancer sets a floor for the rest.
-func (c *cohort) lostCancers() []string {
-	const surelyNotChance = 10 // cancers expected; the chance of none is below 1 in 20,000
-	var latest, within, beyond float64
-	for _, p := range c.paths {
-		if n := len(p.ages); p.ending == clinical {
-			latest = max(latest, p.ages[n-1]-p.ages[n-2])
-		}
+// checkOrder checks that a row can follow the woman's previous one.
+func (r *historyReader) checkOrder(previous, row int) *rowMistake {
+	age := r.ages[row]
+	previousAge := r.ages[previous]
+	isScreen := r.event(row) == negativeScreen || r.event(row) == screenDetected
+	switch {
+	case age < previousAge:
+		return newRowMistake(row,
+			fmt.Sprintf("has rows out of order: age %g comes after age %g", age, previousAge),
+			"sort her rows by age, or correct the age; check that no two women share the id")
+	case r.event(previous) != negativeScreen:
+		return newRowMistake(row,
+			fmt.Sprintf("has an event after her last: %s at age %g follows %s at age %g",
+				eventNames[r.event(row)], age, eventNames[r.event(previous)], previousAge),
+			"remove the rows after her first diagnosis or censoring; check that no two women share the id")
+	case age == previousAge && isScreen:
+		return newRowMistake(row,
+			fmt.Sprintf("has two screens at age %g", age),
+			"keep one row for each screen, as screen_detected if it found the cancer; give ages with decimals")
 	}
-	for i, p := range c.paths {
-		for k, age := range p.ages[1:] {
-			gap := age - p.ages[k]
-			within, beyond = within+c.seen[i].count*min(gap, latest), beyond+c.seen[i].count*max(0, gap-latest)
-		}
-	}
-	if expected := c.about.interval * beyond / within; c.about.interval >= 5 && within > 0 && expected >= surelyNotChance {
-		return []string{fmt.Sprintf("no clinical cancer comes more than %.2f years after a screen, yet women spend %.0f years that long after one, "+
-			"in which at least %.0f would be expected. If late cancers were dropped while women who came back were kept, sojourn time and overdiagnosis "+
-			"come out far too high: record every clinical cancer, or censor every woman at the same time after a screen", latest, beyond, expected)}
+	return nil
+}
+
+// checkEnding checks the last of a woman's rows.
+func (r *historyReader) checkEnding(rows []int) *rowMistake {
+	row := rows[len(rows)-1]
+	age := r.ages[row]
+	ending := r.event(row)
+	switch {
+	case ending == negativeScreen:
+		return newRowMistake(row,
+			fmt.Sprintf("has no last event after her negative screen at age %g", age),
+			"add a censored row at the age to which a cancer would have been recorded; that may be the screen's own age")
+	case len(rows) == 1 && ending != screenDetected:
+		return newRowMistake(row,
+			fmt.Sprintf("has no screen before %s at age %g", eventNames[ending], age),
+			"add her screens, or leave her out: the model follows women from their first screen")
+	case ending != censored && age <= r.earliest.age:
+		return newRowMistake(row, r.earliest.refusal(fmt.Sprintf("has a cancer at age %g", age)), r.earliest.fix)
 	}
 	return nil
 }

@@ -8,125 +8,224 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sojourn/sojourn/core/model"
+	"github.com/sojourn/sojourn/plugins/internal/findings"
 	"github.com/sojourn/sojourn/plugins/internal/mcmc"
+	"github.com/sojourn/sojourn/plugins/internal/parallel"
 )
 
 const (
-	// z95 is the 97.5% point of the normal distribution.
-	z95 = 1.959963984540054
-	// vaguest is the variance at which a coordinate counts as having no curvature.
-	vaguest = 1e4
-	// farthest is the size of a coordinate whose parameter is as good as on its bound.
-	farthest = 14
+	// flatVariance is the variance from which the likelihood counts as flat in a coordinate.
+	flatVariance = 1e4
+	// boundCoordinate is the absolute coordinate beyond which a parameter counts as on its
+	// bound: exp(-14) is below one in a million.
+	boundCoordinate = 14
 )
+
+// A likelihoodMaximum is a target's maximum, in log and logit coordinates.
+type likelihoodMaximum struct {
+	*target
+	mode *mcmc.Mode
+	// covariance is the inverse of the observed information.
+	covariance *mat.SymDense
+	// limits has the lower and upper 95% profile-likelihood limit of each coordinate.
+	limits [][2]float64
+}
 
 // maximise fits by maximum likelihood. The indolent fraction often lies at or near
 // 0, where a standard error gives no useful interval, so the intervals come from
 // the profile likelihood.
 func (t *target) maximise(ctx context.Context, progress model.Progress) (*model.Findings, error) {
-	free := t.free()
-	tick := counter(progress, 2*len(free))
-	mode, err := t.climb(ctx, false, 1e-10)
+	coordinates := len(t.free())
+	tick := newTicker(progress, 2*coordinates)
+	mode, err := t.findMode(ctx, t.logLikelihood(), likelihoodStarts, 1e-10)
 	if err != nil {
 		return nil, err
 	}
-	covariance := mode.Covariance(1e6 * vaguest)
-	limits := make([]float64, 2*len(free))
-	err = mcmc.Each(ctx, len(limits), func(i int) (err error) {
-		defer tick()
-		limits[i], err = profileLimit(ctx, t.density(false), mode, covariance, i/2, float64(2*(i%2)-1))
-		return err
+
+	m := &likelihoodMaximum{
+		target:     t,
+		mode:       mode,
+		covariance: mode.Covariance(1e6 * flatVariance),
+		limits:     make([][2]float64, coordinates),
+	}
+	directions := [2]float64{-1, 1}
+	err = parallel.Each(ctx, 2*coordinates, func(job int) error {
+		coordinate := job / 2
+		side := job % 2
+		limit, err := m.profileLimit(ctx, coordinate, directions[side])
+		if err != nil {
+			return err
+		}
+		m.limits[coordinate][side] = limit
+		tick()
+		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
+	return m.findings(), nil
+}
 
-	f, best := newFitted(t, false), t.mixture(mode.X)
-	curved := func(j int) bool { return covariance.At(j, j) < vaguest }
-	for j, i := range free {
-		if i < len(t.changepoints) && best[i] < 1e-10 || t.priors[i].share && math.Abs(mode.X[j]) > farthest {
+func (m *likelihoodMaximum) findings() *model.Findings {
+	best := m.parameters()
+	out := m.result(best).findings(
+		model.Estimate{Name: "log_likelihood", Value: m.mode.LogDensity},
+		model.Estimate{Name: "aic", Value: 2*float64(len(m.mode.X)) - 2*m.mode.LogDensity},
+	)
+	if !m.mode.Converged {
+		out.Warnings = append(out.Warnings,
+			"the search for the maximum did not converge. "+
+				"Do not use the estimates; use algorithm: nuts, or fewer changepoints")
+	}
+
+	// A posterior of one row lets the other methods use these estimates.
+	columns := drawColumns(m.changepoints, []mixture{best})
+	out.Tables = append(out.Tables, model.Table{Name: "posterior", Columns: columns})
+	out.Notes = append(out.Notes,
+		"Values are maximum-likelihood estimates with 95% profile-likelihood intervals; "+
+			"an estimate on its bound has no se. "+
+			"There are no draws, so whatever uses this fit carries none of its uncertainty.")
+	return out
+}
+
+// parameters returns the estimates, with those that are next to a bound put on it.
+func (m *likelihoodMaximum) parameters() mixture {
+	best := m.mixture(m.mode.X)
+	for j, i := range m.free() {
+		hazardAtZero := m.isOnset(i) && best[i] < 1e-10
+		shareAtBound := m.priors[i].isShare && math.Abs(m.mode.X[j]) > boundCoordinate
+		if hazardAtZero || shareAtBound {
 			best[i] = math.Round(best[i])
 		}
+	}
+	return best
+}
+
+// hasVariance reports whether the likelihood is curved enough in a coordinate to give it
+// a standard error.
+func (m *likelihoodMaximum) hasVariance(j int) bool { return m.covariance.At(j, j) < flatVariance }
+
+func (m *likelihoodMaximum) result(best mixture) *fitResult {
+	r := newFitResult(m.target)
+	for _, q := range m.quantities() {
+		r.estimates = append(r.estimates, m.estimate(q, best))
+	}
+
+	free := m.free()
+	for j := range free {
 		for k := range j + 1 {
-			if curved(j) && curved(k) {
-				f.correlations.SetSym(i, free[k], covariance.At(j, k)/math.Sqrt(covariance.At(j, j)*covariance.At(k, k)))
+			if m.hasVariance(j) && m.hasVariance(k) {
+				scale := math.Sqrt(m.covariance.At(j, j) * m.covariance.At(k, k))
+				r.correlations.SetSym(free[j], free[k], m.covariance.At(j, k)/scale)
 			}
 		}
 	}
-	for _, q := range t.quantities() {
-		j, p := slices.Index(free, q.entry), t.priors[q.entry]
-		e := model.Estimate{Name: q.name, Unit: q.unit, Value: q.of(best)}
-		lower, _ := p.value(limits[2*j])
-		upper, _ := p.value(limits[2*j+1])
-		_, slope := p.value(mode.X[j])
-		if q.reciprocal {
-			lower, upper, slope = 1/upper, 1/lower, e.Value
-		}
-		if curved(j) {
-			e.SE = new(slope * math.Sqrt(covariance.At(j, j)))
-		}
-		if finite(lower, upper) {
-			e.Lower, e.Upper = &lower, &upper
-		}
-		f.estimates = append(f.estimates, e)
-	}
-	out := f.findings(
-		model.Estimate{Name: "log_likelihood", Value: mode.LogDensity},
-		model.Estimate{Name: "aic", Value: 2*float64(len(free)) - 2*mode.LogDensity},
-	)
-	if !mode.Converged {
-		out.Warnings = append(out.Warnings, "the search for the maximum did not converge. Do not use the estimates; use algorithm: nuts, or fewer changepoints")
-	}
-	out.Tables = append(out.Tables, model.Table{Name: "posterior", Columns: posterior{t.changepoints, []mixture{best}}.columns()})
-	out.Notes = append(out.Notes, "Values are maximum-likelihood estimates with 95% profile-likelihood intervals; an estimate on its bound has no se. "+
-		"There are no draws, so whatever uses this fit carries none of its uncertainty.")
-	return out, nil
+	return r
 }
 
-// profileLimit returns the coordinate j, below or above the mode as side is -1 or 1,
-// at which the likelihood maximised over the others has fallen by z95²/2. It is
-// infinite if the likelihood never falls so far.
-func profileLimit(ctx context.Context, density mcmc.LogDensity, mode *mcmc.Mode, covariance *mat.SymDense, j int, side float64) (float64, error) {
-	gradient := make([]float64, len(mode.X))
-	// root returns sqrt(2 × fall), which is nearly linear in the coordinate, and the
-	// best values of the others, sought from a start.
-	root := func(at float64, start []float64) (float64, []float64, error) {
-		top, err := mcmc.Climb(ctx, func(x, rest []float64) float64 {
-			value := density(slices.Concat(x[:j], []float64{at}, x[j:]), gradient)
-			copy(rest, slices.Concat(gradient[:j], gradient[j+1:]))
-			return value
-		}, start, 1e-5)
-		if err != nil { // the records are impossible there, unless the run was stopped
-			return math.Inf(1), start, ctx.Err()
-		}
-		return math.Sqrt(2 * max(0, mode.LogDensity-top.LogDensity)), top.X, nil
+// estimate gives a quantity its standard error, by the delta method, and its interval.
+func (m *likelihoodMaximum) estimate(q quantity, best mixture) model.Estimate {
+	e := model.Estimate{Name: q.name, Unit: q.unit, Value: q.of(best)}
+	j := slices.Index(m.free(), q.index)
+	p := m.priors[q.index]
+	lower, _ := p.value(m.limits[j][0])
+	upper, _ := p.value(m.limits[j][1])
+	_, derivative := p.value(m.mode.X[j])
+	if q.reciprocal {
+		lower, upper = upper, lower
+		lower = 1 / lower
+		upper = 1 / upper
+		derivative = e.Value // in absolute value, since the quantity is exp(-x)
 	}
-	inner, innerRoot, others := mode.X[j], 0.0, slices.Concat(mode.X[:j], mode.X[j+1:])
-	outer, outerRoot := math.NaN(), math.NaN()
-	step := min(1, z95*math.Sqrt(covariance.At(j, j)))
-	for range 60 {
-		at := inner + side*step
-		if bracketed := !math.IsNaN(outer); bracketed {
-			at = inner + (outer-inner)*max(0.05, min(0.95, (z95-innerRoot)/(outerRoot-innerRoot)))
-		} else if side*inner > farthest {
+
+	if m.hasVariance(j) {
+		e.SE = new(derivative * math.Sqrt(m.covariance.At(j, j)))
+	}
+	if finite(lower, upper) {
+		e.Lower = &lower
+		e.Upper = &upper
+	}
+	return e
+}
+
+// A profilePoint is a point of one coordinate's profile likelihood.
+type profilePoint struct {
+	x float64
+	// root is the likelihood root, sqrt(2 × the fall in log-likelihood from the maximum).
+	// It is nearly linear in x, and is 1.96 at a 95% limit.
+	root float64
+	// others are the other coordinates, at their best for this x.
+	others []float64
+}
+
+// profileLimit returns a 95% limit of coordinate j: the lower if the direction is -1, and
+// the upper if it is 1. It is infinite if the likelihood never falls far enough.
+//
+// It steps outwards until it has passed the limit, and then closes in by regula falsi.
+func (m *likelihoodMaximum) profileLimit(ctx context.Context, j int, direction float64) (float64, error) {
+	const maxIterations = 60
+	density := m.logLikelihood()
+	inside := profilePoint{x: m.mode.X[j], others: slices.Concat(m.mode.X[:j], m.mode.X[j+1:])}
+	var outside *profilePoint
+	step := min(1, findings.Z95*math.Sqrt(m.covariance.At(j, j)))
+
+	for range maxIterations {
+		if outside == nil && direction*inside.x > boundCoordinate {
 			break
 		}
-		// A coordinate far out on its bound could not be drawn back by its gradient.
-		for i, x := range others {
-			others[i] = max(-farthest/2-1, min(farthest/2, x))
+		x := inside.x + direction*step
+		if outside != nil {
+			share := (findings.Z95 - inside.root) / (outside.root - inside.root)
+			x = inside.x + (outside.x-inside.x)*max(0.05, min(0.95, share))
 		}
-		r, best, err := root(at, others)
-		switch {
-		case err != nil || math.Abs(r-z95) < 1e-3 || math.Abs(outer-inner) < 1e-6:
-			return at, err
-		case r < z95:
-			inner, innerRoot, others, step = at, r, best, min(2*step, 3)
-		default:
-			outer, outerRoot = at, r
+
+		next, err := m.profileAt(ctx, density, j, x, inside.others)
+		if err != nil {
+			return 0, err
+		}
+		closeEnough := math.Abs(next.root-findings.Z95) < 1e-3
+		narrowBracket := outside != nil && math.Abs(outside.x-inside.x) < 1e-6
+		if closeEnough || narrowBracket {
+			return x, nil
+		}
+
+		if next.root < findings.Z95 {
+			inside = next
+			step = min(2*step, 3)
+		} else {
+			outside = &next
 		}
 	}
-	if !math.IsNaN(outer) {
-		return outer, nil
+
+	if outside == nil {
+		return math.Inf(int(direction)), nil
 	}
-	return math.Inf(int(side)), nil
+	return outside.x, nil
+}
+
+// profileAt holds coordinate j at x, and maximises over the others from near a guess.
+func (m *likelihoodMaximum) profileAt(
+	ctx context.Context, density mcmc.LogDensity, j int, x float64, guess []float64,
+) (profilePoint, error) {
+	// Near a bound the gradient is too small to bring a coordinate back, so none starts there.
+	start := make([]float64, len(guess))
+	for i, value := range guess {
+		start[i] = max(-boundCoordinate/2-1, min(boundCoordinate/2, value))
+	}
+
+	fullGradient := make([]float64, len(m.mode.X))
+	ofOthers := func(others, gradient []float64) float64 {
+		value := density(slices.Concat(others[:j], []float64{x}, others[j:]), fullGradient)
+		copy(gradient[:j], fullGradient[:j])
+		copy(gradient[j:], fullGradient[j+1:])
+		return value
+	}
+	best, err := mcmc.FindMode(ctx, ofOthers, start, 1e-5)
+	if err != nil {
+		// Unless the run was stopped, the records are impossible at x.
+		return profilePoint{x: x, root: math.Inf(1)}, ctx.Err()
+	}
+
+	fall := max(0, m.mode.LogDensity-best.LogDensity)
+	return profilePoint{x: x, root: math.Sqrt(2 * fall), others: best.X}, nil
 }

@@ -16,39 +16,64 @@ import (
 type posterior struct {
 	changepoints []float64
 	draws        []mixture
+	// notes and warnings say what was assumed in reading it.
+	notes    []string
+	warnings []string
 }
 
-func fromName(piece int) string { return onsetName(piece) + "_from" }
+// changepointName names the column that has the age from which an onset hazard holds.
+func changepointName(piece int) string { return onsetName(piece) + "_from" }
 
-// columns writes the draws as posteriorTable reads them. The changepoints go with
-// them, so that the hazards cannot be put at the wrong ages.
-func (p posterior) columns() []model.Column {
+// drawColumns writes draws as readPosterior reads them. The changepoints go with them,
+// so that the hazards cannot be put at the wrong ages.
+func drawColumns(changepoints []float64, draws []mixture) []model.Column {
 	var columns []model.Column
-	add := func(name string, value func(mixture) float64) {
-		values := make([]float64, len(p.draws))
-		for i, m := range p.draws {
-			values[i] = value(m)
-		}
-		columns = append(columns, model.Numbers(name, values))
+	for i, name := range parameterNames(len(changepoints)) {
+		columns = append(columns, model.Numbers(name, applyToEach(draws, quantity{index: i}.of)))
 	}
-	for i, name := range parameterNames(len(p.changepoints)) {
-		add(name, func(m mixture) float64 { return m[i] })
-	}
-	add(meanSojourn, quantity{entry: len(p.changepoints) + 1, reciprocal: true}.of)
-	for i, age := range p.changepoints {
-		add(fromName(i), func(mixture) float64 { return age })
+	sojourn := sojournQuantity(len(changepoints))
+	columns = append(columns, model.Numbers(sojourn.name, applyToEach(draws, sojourn.of)))
+	for i, age := range changepoints {
+		columns = append(columns, model.Numbers(changepointName(i), slices.Repeat([]float64{age}, len(draws))))
 	}
 	return columns
 }
 
 type posteriorTable struct{ model.Table }
 
+// Layout is open, because the columns of onset hazards vary in number.
 func (posteriorTable) Layout() model.Layout {
 	return model.Layout{Open: true, Columns: []model.ColumnSpec{
-		{Name: indolentFraction, Type: model.NumberColumn, Optional: true, Range: "[0,1]", Synonyms: []string{"psi"}},
-		{Name: progressionRate, Type: model.NumberColumn, Optional: true, Range: "(0,)", Synonyms: []string{"lambda"}, Meaning: "per year"},
-		{Name: meanSojourn, Type: model.NumberColumn, Optional: true, Range: "(0,)", Synonyms: []string{"mean_sojourn_time", "mst"}, Meaning: "years; read if there is no progression_rate"},
-		{Name: sensitivity, Type: model.NumberColumn, Optional: true, Range: "[0,1]", Synonyms: []string{"beta"}},
+		{
+			Name:     indolentFraction,
+			Type:     model.NumberColumn,
+			Optional: true,
+			Range:    "[0,1]",
+			Synonyms: []string{"psi"},
+		},
+		{
+			Name:     progressionRate,
+			Type:     model.NumberColumn,
+			Optional: true,
+			Range:    "(0,)",
+			Meaning:  "per year",
+			Synonyms: []string{"lambda"},
+		},
+		{
+			Name:     meanSojourn,
+			Type:     model.NumberColumn,
+			Optional: true,
+			Range:    "(0,)",
+			Meaning:  "years; read if there is no progression_rate",
+			Synonyms: []string{"mean_sojourn_time", "mst"},
+		},
+		{
+			Name:     sensitivity,
+			Type:     model.NumberColumn,
+			Optional: true,
+			Range:    "[0,1]",
+			Synonyms: []string{"beta"},
+		},
 	}}
 }
 
@@ -63,166 +88,243 @@ type posteriorParams struct {
 	Sensitivity *float64 `json:"sensitivity" range:"[0,1]" doc:"A point value of the chance that a screen finds a preclinical cancer."`
 }
 
-// A source is a posterior with what a reader must be told of it.
-type source struct {
-	posterior
-	notes, warnings []string
-}
-
 const maxDraws = 1_000_000
 
-func (p *posteriorParams) load() (*source, error) {
-	s, table, n := &source{}, &model.Table{}, 1
+// A posteriorReader gathers the parameters of the mixture one after another.
+type posteriorReader struct {
+	params *posteriorParams
+	// table has no columns if no posterior is given.
+	table *model.Table
+	// values has, for each parameter so far, its value in every draw or else a single one.
+	values   [][]float64
+	out      posterior
+	problems model.Problems
+}
+
+// readPosterior takes each parameter from its point value if there is one, and else from
+// the posterior. Without a posterior, the published estimates fill the gaps.
+func (p *posteriorParams) readPosterior() (posterior, error) {
+	r := &posteriorReader{params: p, table: &model.Table{}}
+	draws := 1
 	if p.Posterior != nil {
-		table, n = &p.Posterior.Table, p.Posterior.Rows()
+		r.table = &p.Posterior.Table
+		draws = r.table.Rows()
 	}
-	if n > maxDraws {
-		return nil, model.Mistake("posterior", fmt.Sprintf("there are %d draws, over the limit of %d", n, maxDraws), "thin them")
+	if draws > maxDraws {
+		return posterior{}, model.Mistake("posterior",
+			fmt.Sprintf("there are %d draws, over the limit of %d", draws, maxDraws), "thin them")
 	}
-	var problems model.Problems
-	columns := p.onsetColumns(s, table, &problems)
-	if c := table.Column(meanSojourn); c != nil && table.Column(progressionRate) == nil {
-		rates := make([]float64, n)
-		for i, years := range c.Numbers {
-			rates[i] = 1 / years
-		}
-		table.Columns = append(table.Columns, model.Numbers(progressionRate, rates))
-	}
-	for _, v := range []struct {
-		name, synonyms string
-		point          *float64
-		published      float64
-	}{
-		{indolentFraction, "psi", p.IndolentFraction, publishedIndolent},
-		{progressionRate, "lambda or mean_sojourn", p.rate(&problems), 1 / publishedSojourn},
-		{sensitivity, "beta", p.Sensitivity, publishedSensitivity},
-	} {
-		switch c := table.Column(v.name); {
-		case v.point != nil:
-			if columns = append(columns, []float64{*v.point}); c != nil {
-				s.notes = append(s.notes, fmt.Sprintf("%s is %.4g in every draw, in place of the posterior's.", v.name, *v.point))
-			}
-		case c != nil:
-			columns = append(columns, c.Numbers)
-		case p.Posterior != nil:
-			problems.Add("posterior", fmt.Sprintf("there is no column %s (or %s)", v.name, v.synonyms), "add it, or give "+v.name+" under params as a point value")
-		default:
-			columns = append(columns, []float64{v.published})
-			s.notes = append(s.notes, fmt.Sprintf("%s is not given, so is the published %.4g.", v.name, v.published))
-		}
-	}
-	if problems != nil {
-		return nil, problems
-	}
-	for i := range n {
-		m := make(mixture, len(columns))
-		for j, c := range columns {
-			m[j] = c[i%len(c)]
-		}
-		s.draws = append(s.draws, m)
-	}
-	if n == 1 {
-		s.notes = append(s.notes, "The parameters are point values, so none of their uncertainty is shown.")
-	}
-	return s, nil
-}
 
-// onsetColumns sets the source's changepoints, and returns the hazard from each on.
-func (p *posteriorParams) onsetColumns(s *source, table *model.Table, problems *model.Problems) (columns [][]float64) {
 	if p.Onset == nil && p.Posterior != nil {
-		columns = hazardColumns(table, problems)
-		if *problems == nil {
-			p.placeHazards(s, table, len(columns), problems)
+		r.readDrawnOnset()
+	} else {
+		r.readPointOnset()
+	}
+	rate := p.rate(&r.problems)
+	r.readParameter(indolentFraction, "psi", p.IndolentFraction, publishedIndolent)
+	r.readParameter(progressionRate, "lambda or mean_sojourn", rate, 1/publishedSojourn)
+	r.readParameter(sensitivity, "beta", p.Sensitivity, publishedSensitivity)
+	if r.problems != nil {
+		return posterior{}, r.problems
+	}
+
+	for draw := range draws {
+		m := make(mixture, len(r.values))
+		for i, values := range r.values {
+			m[i] = values[min(draw, len(values)-1)]
 		}
-		return columns
+		r.out.draws = append(r.out.draws, m)
 	}
-	if p.Changepoints != nil {
-		problems.Add("changepoints", "these place a posterior's columns h0, h1, ..., and none are in use", "remove them, and give the ages in `onset`, as {by_age: {0: 0, 40: 0.002}}")
+	if draws == 1 {
+		r.note("The parameters are point values, so none of their uncertainty is shown.")
 	}
-	onset := cmp.Or(p.Onset, &publishedOnset)
-	if p.Onset == nil {
-		s.notes = append(s.notes, "onset is not given, so is the published one.")
-	} else if p.Posterior != nil {
-		s.notes = append(s.notes, "onset is the same in every draw, in place of any in the posterior.")
-	}
-	for _, age := range pieceStarts(*onset) {
-		if h := onset.AtAge(age); h > 0 || columns != nil {
-			s.changepoints, columns = append(s.changepoints, age), append(columns, []float64{h})
-		}
-	}
-	if columns == nil {
-		problems.Add("onset", "the hazard is 0 at every age, so there are no cancers", "give a hazard above 0")
-	}
-	return columns
+	return r.out, nil
 }
 
-// hazardHeader matches h0, and Stan's h[1] and h.1, once folded.
-var hazardHeader = regexp.MustCompile(`^h\[?(\d{1,3})\]?$`)
+func (r *posteriorReader) note(text string) { r.out.notes = append(r.out.notes, text) }
 
-func hazardColumns(table *model.Table, problems *model.Problems) (columns [][]float64) {
-	const fix = "give the onset hazards, per person-year, as the columns h0, h1, ... without a gap; or give `onset` under params"
-	byNumber := map[int]*model.Column{}
-	for i, c := range table.Columns {
-		if match := hazardHeader.FindStringSubmatch(fold(c.Name)); match != nil {
-			number, _ := strconv.Atoi(match[1])
-			if other := byNumber[number]; other != nil {
-				problems.Add("posterior", fmt.Sprintf("the columns %s and %s are the same hazard", other.Name, c.Name), "remove one")
-			}
-			byNumber[number] = &table.Columns[i]
-		}
-	}
-	numbers := slices.Sorted(maps.Keys(byNumber))
-	if len(numbers) == 0 || numbers[0] > 1 || numbers[len(numbers)-1]-numbers[0] >= len(numbers) {
-		problems.Add("posterior", "a column of onset hazards is missing", fix)
-		return nil
-	}
-	for _, number := range numbers {
-		c := byNumber[number]
-		row := slices.IndexFunc(c.Numbers, func(h float64) bool { return !(h >= 0) })
-		if c.Codes != nil {
-			row = max(0, slices.IndexFunc(c.Codes, func(code int32) bool {
-				if code < 0 {
-					return true
-				}
-				_, err := strconv.ParseFloat(c.Levels[code], 64)
-				return err != nil
-			}))
-		}
-		if row >= 0 {
-			problems.AddRow("posterior", row, c.Name+" is not a number of at least 0", "correct it, or remove the row")
-		}
-		columns = append(columns, c.Numbers)
-	}
-	return columns
-}
-
-// placeHazards takes the changepoints from the table, or else the parameters.
-func (p *posteriorParams) placeHazards(s *source, table *model.Table, pieces int, problems *model.Problems) {
-	for i := range pieces {
-		c := table.Column(fromName(i))
-		if c == nil {
-			break
-		}
-		if c.Numbers == nil || slices.Min(c.Numbers) != slices.Max(c.Numbers) || c.Numbers[0] < 0 || i > 0 && c.Numbers[0] <= s.changepoints[i-1] {
-			problems.Add("posterior", c.Name+" must be one age in every row, above that of the hazard before", "use the draws of a single fit")
-			return
-		}
-		s.changepoints = append(s.changepoints, c.Numbers[0])
-	}
+// readParameter reads a parameter that is not an onset hazard.
+func (r *posteriorReader) readParameter(name, synonyms string, point *float64, published float64) {
+	drawn, inTable := r.drawsOf(name)
 	switch {
-	case s.changepoints != nil:
-		if p.Changepoints != nil && !slices.EqualFunc(p.Changepoints, s.changepoints, func(a, b float64) bool { return math.Abs(a-b) < 1e-6 }) {
-			problems.Add("changepoints", "the draws were fitted with the changepoints "+listAges(s.changepoints), "remove these")
+	case point != nil:
+		r.values = append(r.values, []float64{*point})
+		if inTable {
+			r.note(fmt.Sprintf("%s is %.4g in every draw, in place of the posterior's.", name, *point))
 		}
-	case p.Changepoints != nil:
-		s.changepoints = p.Changepoints
-		checkChangepoints("changepoints", p.Changepoints, problems)
-	case pieces == len(publishedOnset.From)-1:
-		s.changepoints = publishedOnset.From[1:]
-		s.warnings = append(s.warnings, "the draws do not say from which ages their hazards hold, so the paper's "+listAges(s.changepoints)+" are taken. Give `changepoints` to be sure")
+	case inTable:
+		r.values = append(r.values, drawn)
+	case r.params.Posterior != nil:
+		r.problems.Add("posterior",
+			fmt.Sprintf("there is no column %s (or %s)", name, synonyms),
+			"add it, or give "+name+" under params as a point value")
+	default:
+		r.values = append(r.values, []float64{published})
+		r.note(fmt.Sprintf("%s is not given, so is the published %.4g.", name, published))
 	}
-	if len(s.changepoints) != pieces {
-		problems.Add("changepoints", fmt.Sprintf("the draws have %d onset hazards, but there are %d changepoints", pieces, len(s.changepoints)),
+}
+
+// drawsOf returns a parameter's draws, or false if the table lacks them. Mean sojourn
+// times serve for the progression rate.
+func (r *posteriorReader) drawsOf(name string) ([]float64, bool) {
+	if column := r.table.Column(name); column != nil {
+		return column.Numbers, true
+	}
+	sojourns := r.table.Column(meanSojourn)
+	if name != progressionRate || sojourns == nil {
+		return nil, false
+	}
+	return applyToEach(sojourns.Numbers, func(years float64) float64 { return 1 / years }), true
+}
+
+// readPointOnset takes the changepoints and hazards from `onset`, or else from the paper.
+func (r *posteriorReader) readPointOnset() {
+	p := r.params
+	if p.Changepoints != nil {
+		r.problems.Add("changepoints", "these place a posterior's columns h0, h1, ..., and none are in use",
+			"remove them, and give the ages in `onset`, as {by_age: {0: 0, 40: 0.002}}")
+	}
+	if p.Onset == nil {
+		r.note("onset is not given, so is the published one.")
+	} else if p.Posterior != nil {
+		r.note("onset is the same in every draw, in place of any in the posterior.")
+	}
+
+	// The first changepoint is the age at which the hazard first rises above 0.
+	onset := cmp.Or(p.Onset, &publishedOnset)
+	for _, age := range pieceStarts(*onset) {
+		hazard := onset.AtAge(age)
+		if hazard > 0 || r.out.changepoints != nil {
+			r.out.changepoints = append(r.out.changepoints, age)
+			r.values = append(r.values, []float64{hazard})
+		}
+	}
+	if r.out.changepoints == nil {
+		r.problems.Add("onset", "the hazard is 0 at every age, so there are no cancers", "give a hazard above 0")
+	}
+}
+
+// readDrawnOnset takes the hazards from the table, and finds their changepoints.
+func (r *posteriorReader) readDrawnOnset() {
+	columns := r.hazardColumns()
+	for _, column := range columns {
+		if row := firstInvalidHazard(column); row >= 0 {
+			r.problems.AddRow("posterior", row, column.Name+" is not a number of at least 0", "correct it, or remove the row")
+		}
+		r.values = append(r.values, column.Numbers)
+	}
+	if r.problems != nil {
+		return
+	}
+
+	inTable := r.changepointColumns(len(columns))
+	if r.problems != nil {
+		return
+	}
+	r.out.changepoints = r.chooseChangepoints(inTable, len(columns))
+	if len(r.out.changepoints) != len(columns) {
+		r.problems.Add("changepoints",
+			fmt.Sprintf("the draws have %d onset hazards, but there are %d changepoints",
+				len(columns), len(r.out.changepoints)),
 			"give `changepoints`, with the age from which each hazard holds")
 	}
 }
+
+// hazardHeader matches h0, and Stan's h[1] and h.1, after normaliseLabel.
+var hazardHeader = regexp.MustCompile(`^h\[?(\d{1,3})\]?$`)
+
+// hazardColumns returns the columns of onset hazards in order. They must be numbered from
+// 0 or 1, without a gap.
+func (r *posteriorReader) hazardColumns() []*model.Column {
+	byNumber := map[int]*model.Column{}
+	for i, column := range r.table.Columns {
+		match := hazardHeader.FindStringSubmatch(normaliseLabel(column.Name))
+		if match == nil {
+			continue
+		}
+		number, _ := strconv.Atoi(match[1]) // the pattern allows only digits
+		if other := byNumber[number]; other != nil {
+			r.problems.Add("posterior",
+				fmt.Sprintf("the columns %s and %s are the same hazard", other.Name, column.Name), "remove one")
+		}
+		byNumber[number] = &r.table.Columns[i]
+	}
+
+	numbers := slices.Sorted(maps.Keys(byNumber))
+	if len(numbers) == 0 || numbers[0] > 1 || slices.Max(numbers)-numbers[0] >= len(numbers) {
+		r.problems.Add("posterior", "a column of onset hazards is missing",
+			"give the onset hazards, per person-year, as the columns h0, h1, ... without a gap; "+
+				"or give `onset` under params")
+		return nil
+	}
+
+	var columns []*model.Column
+	for _, number := range numbers {
+		columns = append(columns, byNumber[number])
+	}
+	return columns
+}
+
+// firstInvalidHazard returns the first row that is not a number of at least 0, or -1.
+func firstInvalidHazard(column *model.Column) int {
+	if column.Codes == nil {
+		return slices.IndexFunc(column.Numbers, func(hazard float64) bool { return !(hazard >= 0) })
+	}
+
+	// The host gives a column as labels if any of its cells is not a number.
+	for row := range column.Codes {
+		if _, err := strconv.ParseFloat(column.Label(row), 64); err != nil {
+			return row
+		}
+	}
+	return 0
+}
+
+// changepointColumns returns the ages in the columns h0_from, h1_from, ..., as far as the
+// table has them.
+func (r *posteriorReader) changepointColumns(pieces int) []float64 {
+	var ages []float64
+	for i := range pieces {
+		column := r.table.Column(changepointName(i))
+		if column == nil {
+			break
+		}
+
+		values := column.Numbers
+		oneAge := values != nil && slices.Min(values) == slices.Max(values) && values[0] >= 0
+		if !oneAge || (i > 0 && values[0] <= ages[i-1]) {
+			r.problems.Add("posterior", column.Name+" must be one age in every row, above that of the hazard before",
+				"use the draws of a single fit")
+			return nil
+		}
+		ages = append(ages, values[0])
+	}
+	return ages
+}
+
+// chooseChangepoints prefers the table's changepoints, then those under params, and then
+// the paper's if they are as many as the hazards. It returns nil if none will do.
+func (r *posteriorReader) chooseChangepoints(inTable []float64, pieces int) []float64 {
+	given := r.params.Changepoints
+	published := publishedOnset.From[1:]
+	switch {
+	case inTable != nil:
+		if given != nil && !slices.EqualFunc(given, inTable, sameAge) {
+			r.problems.Add("changepoints", "the draws were fitted with the changepoints "+listAges(inTable), "remove these")
+		}
+		return inTable
+	case given != nil:
+		checkChangepoints("changepoints", given, &r.problems)
+		return given
+	case pieces == len(published):
+		r.out.warnings = append(r.out.warnings,
+			"the draws do not say from which ages their hazards hold, so the paper's "+listAges(published)+
+				" are taken. Give `changepoints` to be sure")
+		return published
+	default:
+		return nil
+	}
+}
+
+// sameAge allows for the rounding of an age that was written to a file.
+func sameAge(a, b float64) bool { return math.Abs(a-b) < 1e-6 }

@@ -12,193 +12,295 @@ import (
 
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/plugins/internal/mcmc"
+	"github.com/sojourn/sojourn/plugins/internal/parallel"
 )
 
-type checkParams struct {
+type predictiveParams struct {
 	recordsParams
 	posteriorParams
 	Replicates int `json:"replicates" range:"[100,20000]" default:"1000" doc:"The number of sets of counts to draw, from draws spread evenly over the posterior."`
 	LastRound  int `json:"last_round" range:"[1,100]" default:"10" doc:"For histories: later rounds are pooled with this one."`
 }
 
+// predictiveCheck is the analysis that compares each round's cancers with their posterior
+// predictive distribution.
 type predictiveCheck struct {
-	*source
-	records               records
-	replicates, lastRound int
-	seed                  uint64
+	posterior
+	records    records
+	replicates int
+	lastRound  int
+	seed       uint64
 }
 
-func newCheck(p checkParams, setting model.Setting) (model.Analysis, error) {
-	s, err := p.load()
+func newPredictiveCheck(p predictiveParams, setting model.Setting) (model.Analysis, error) {
+	draws, err := p.readPosterior()
 	if err != nil {
 		return nil, err
 	}
-	r, err := p.read(start{s.changepoints[0], "the first changepoint", "use a fit with a lower first changepoint, or correct the age"})
-	return &predictiveCheck{s, r, p.Replicates, p.LastRound, setting.Seed}, err
+	r, err := p.read(earliestOnset{
+		age:  draws.changepoints[0],
+		name: "the first changepoint",
+		fix:  "use a fit with a lower first changepoint, or correct the age",
+	})
+	if err != nil {
+		return nil, err
+	}
+
+	return &predictiveCheck{
+		posterior:  draws,
+		records:    r,
+		replicates: p.Replicates,
+		lastRound:  p.LastRound,
+		seed:       setting.Seed,
+	}, nil
 }
 
 func (c *predictiveCheck) Warnings() []string {
-	return slices.Concat(c.warnings, c.records.facts().warnings)
+	return slices.Concat(c.warnings, c.records.summary().warnings)
 }
 
-// A forecast sets a count beside its expectation and a drawn count in each replicate.
-type forecast struct {
-	tally
-	expected, drawn []float64
+// A prediction is an observed count, with its expected value and a replicated count in
+// each replicate.
+type prediction struct {
+	cancerCount
+	expected   []float64
+	replicated []float64
 }
 
-// exceedance is the share of the replicates above a count, with ties as halves.
-func (f *forecast) exceedance() float64 {
+func newPrediction(count cancerCount, replicates int) prediction {
+	return prediction{
+		cancerCount: count,
+		expected:    make([]float64, replicates),
+		replicated:  make([]float64, replicates),
+	}
+}
+
+// midP is the share of the replicated counts above the observed one, with ties as halves.
+func (p *prediction) midP() float64 {
 	var above float64
-	for _, count := range f.drawn {
-		if count > f.observed {
+	for _, count := range p.replicated {
+		if count > p.observed {
 			above++
-		} else if count == f.observed {
+		} else if count == p.observed {
 			above += 0.5
 		}
 	}
-	return above / float64(len(f.drawn))
+	return above / float64(len(p.replicated))
 }
 
-// estimate is the expected count, with the interval of the drawn ones.
-func (f *forecast) estimate(name string) model.Estimate {
-	e := summarise(name, "cancers", f.drawn)
-	e.Value, *e.Lower, *e.Upper = stat.Mean(f.expected, nil), math.Round(*e.Lower), math.Round(*e.Upper)
+// estimate is the mean expected count, with the 95% prediction interval in whole cancers.
+func (p *prediction) estimate(name string) model.Estimate {
+	e := summarise(name, "cancers", p.replicated)
+	e.Value = stat.Mean(p.expected, nil)
+	*e.Lower = math.Round(*e.Lower)
+	*e.Upper = math.Round(*e.Upper)
 	return e
 }
 
-func (c *predictiveCheck) forecasts(ctx context.Context, progress model.Progress) ([]forecast, error) {
-	const batch = 50
-	tallies, newExpecter := c.records.tallies(c.changepoints, c.lastRound)
-	all := make([]forecast, len(tallies))
-	for i, t := range tallies {
-		all[i] = forecast{t, make([]float64, c.replicates), make([]float64, c.replicates)}
+// predict draws the replicates, from draws spread evenly over the posterior.
+func (c *predictiveCheck) predict(ctx context.Context, progress model.Progress) ([]prediction, error) {
+	counts, newPredictor := c.records.cancerCounts(c.changepoints, c.lastRound)
+	predictions := make([]prediction, len(counts))
+	for i, count := range counts {
+		predictions[i] = newPrediction(count, c.replicates)
 	}
-	tick := counter(progress, c.replicates)
-	return all, mcmc.Each(ctx, (c.replicates+batch-1)/batch, func(job int) error {
-		// Negative streams are apart from those of a fit's chains under the same seed.
-		expect, expected, random, last := newExpecter(), make([]float64, len(all)), mcmc.Random(c.seed, -1-job), -1
-		for r := job * batch; r < min(c.replicates, (job+1)*batch) && ctx.Err() == nil; r++ {
-			if draw := int(float64(r) / float64(c.replicates) * float64(len(c.draws))); draw != last {
-				expect(c.draws[draw], expected)
-				last = draw
+
+	// Each job has its own random stream, so the workers' number does not matter. Negative
+	// streams are distinct from those of a fit's chains under the same seed.
+	const jobSize = 50
+	jobs := (c.replicates + jobSize - 1) / jobSize
+	tick := newTicker(progress, c.replicates)
+	err := parallel.Each(ctx, jobs, func(job int) error {
+		random := mcmc.Random(c.seed, -1-job)
+		expectedCounts := newPredictor()
+		expected := make([]float64, len(predictions))
+		previousDraw := -1
+
+		end := min(c.replicates, (job+1)*jobSize)
+		for r := job * jobSize; r < end && ctx.Err() == nil; r++ {
+			draw := int(float64(r) / float64(c.replicates) * float64(len(c.draws)))
+			if draw != previousDraw {
+				expectedCounts(c.draws[draw], expected)
+				previousDraw = draw
 			}
 			if !finite(expected...) {
-				return model.Mistake("", "at these parameters some of the women could not have stayed undiagnosed", "check that the onset hazards are per person-year")
+				return model.Mistake("", "at these parameters some of the women could not have stayed undiagnosed",
+					"check that the onset hazards are per person-year")
 			}
-			for i := range all {
-				all[i].expected[r], all[i].drawn[r] = expected[i], all[i].draw(expected[i], random)
+
+			for i := range predictions {
+				p := &predictions[i]
+				p.expected[r] = expected[i]
+				p.replicated[r] = p.replicate(expected[i], random)
 			}
 			tick()
 		}
 		return nil
 	})
-}
-
-// overallP is the posterior predictive p-value of the Freeman-Tukey discrepancy,
-// Σ (√count - √expected)², which suits small counts.
-func overallP(all []forecast) float64 {
-	var worse float64
-	for r := range all[0].drawn {
-		var seen, drawn float64
-		for _, f := range all {
-			root := math.Sqrt(max(0, f.expected[r]))
-			seen, drawn = seen+math.Pow(math.Sqrt(f.observed)-root, 2), drawn+math.Pow(math.Sqrt(f.drawn[r])-root, 2)
-		}
-		if drawn >= seen {
-			worse++
-		}
-	}
-	return worse / float64(len(all[0].drawn))
-}
-
-var checkedKinds = map[ending]struct{ name, words string }{
-	screenDetected: {"screen_detected", "Screen-detected cancers"},
-	clinical:       {"interval_cancers", "Interval cancers"},
-}
-
-func (c *predictiveCheck) Run(ctx context.Context, progress model.Progress) (*model.Findings, error) {
-	all, err := c.forecasts(ctx, progress)
 	if err != nil {
 		return nil, err
 	}
-	table := newSheet("by_round")
-	var outside []string
-	for _, f := range all {
-		e := f.estimate("")
-		if all[0].trial != "" {
-			table.label("trial", f.trial)
+	return predictions, nil
+}
+
+// freemanTukeyP is the posterior predictive p-value of the Freeman-Tukey discrepancy,
+// Σ (√count - √expected)², which suits small counts. It is the share of the replicates
+// whose discrepancy is at least that of the observed counts.
+func freemanTukeyP(predictions []prediction) float64 {
+	replicates := len(predictions[0].replicated)
+	var atLeast float64
+	for r := range replicates {
+		var observed, replicated float64
+		for _, p := range predictions {
+			root := math.Sqrt(max(0, p.expected[r]))
+			observed += math.Pow(math.Sqrt(p.observed)-root, 2)
+			replicated += math.Pow(math.Sqrt(p.replicated[r])-root, 2)
 		}
-		table.label("round", f.round)
-		table.label("cancers", checkedKinds[f.kind].name)
-		table.number("screens", f.screens)
-		table.number("observed", f.observed)
-		table.number("expected", e.Value)
-		table.number("lower", *e.Lower)
-		table.number("upper", *e.Upper)
-		table.number("p_above", f.exceedance())
-		if f.observed < *e.Lower || f.observed > *e.Upper {
-			outside = append(outside, fmt.Sprintf("%s in %s (%.0f seen, %.1f expected)",
-				checkedKinds[f.kind].name, strings.TrimSpace(f.trial+" round "+f.round), f.observed, e.Value))
+		if replicated >= observed {
+			atLeast++
 		}
 	}
-	p := overallP(all)
+	return atLeast / float64(replicates)
+}
+
+// cancerKinds gives each kind of count its name in tables and its title in plots.
+var cancerKinds = map[event]struct{ name, title string }{
+	screenDetected: {name: "screen_detected", title: "Screen-detected cancers"},
+	clinical:       {name: "interval_cancers", title: "Interval cancers"},
+}
+
+func (c *predictiveCheck) Run(ctx context.Context, progress model.Progress) (*model.Findings, error) {
+	predictions, err := c.predict(ctx, progress)
+	if err != nil {
+		return nil, err
+	}
+	pValue := freemanTukeyP(predictions)
+	outside := outsideIntervals(predictions)
+
+	const note = "Intervals hold 95% of the counts that the model predicts for the screens that the women attended, " +
+		"so about 1 count in 20 falls outside by chance. A small p_value says that the model does not fit."
 	out := &model.Findings{
 		Estimates: []model.Estimate{
-			{Name: "p_value", Value: p}, {Name: "counts_checked", Value: float64(len(all))}, {Name: "counts_outside", Value: float64(len(outside))},
+			{Name: "p_value", Value: pValue},
+			{Name: "counts_checked", Value: float64(len(predictions))},
+			{Name: "counts_outside", Value: float64(len(outside))},
 		},
-		Tables: []model.Table{table.table()},
-		Notes: slices.Concat(c.notes, []string{"Intervals hold 95% of the counts that the model predicts for the screens that the women attended, " +
-			"so about 1 count in 20 falls outside by chance. A small p_value says that the model does not fit."}),
+		Tables: []model.Table{predictionTable(predictions)},
+		Notes:  slices.Concat(c.notes, []string{note}),
 	}
-	if p < 0.05 {
-		out.Warnings = []string{fmt.Sprintf("the model does not reproduce the counts by round (p = %.3f)", p)}
-		if outside != nil {
-			out.Warnings[0] += ". Among those outside their intervals are " + strings.Join(outside[:min(4, len(outside))], "; ")
+	if pValue < 0.05 {
+		out.Warnings = []string{lackOfFitWarning(pValue, outside)}
+	}
+
+	for _, kind := range []event{screenDetected, clinical} {
+		ofKind := slices.DeleteFunc(slices.Clone(predictions), func(p prediction) bool { return p.kind != kind })
+		if len(ofKind) > 0 {
+			out.Estimates = append(out.Estimates, predictedTotal(ofKind)...)
+			out.Plots = append(out.Plots, predictionPlot(ofKind))
 		}
 	}
-	for _, kind := range []ending{screenDetected, clinical} {
-		if some := slices.DeleteFunc(slices.Clone(all), func(f forecast) bool { return f.kind != kind }); len(some) > 0 {
-			out.Estimates, out.Plots = append(out.Estimates, totals(some)...), append(out.Plots, checkPlot(some))
-		}
-	}
+
 	if len(c.draws) == 1 {
-		m := c.draws[0]
-		out.Estimates = appendFinite(out.Estimates, model.Estimate{Name: "log_likelihood", Value: c.records.likelihoods(c.changepoints)()(m, slices.Clone(m))})
+		out.Estimates = appendFinite(out.Estimates, c.logLikelihoodAt(c.draws[0]))
 	}
 	return out, nil
 }
 
-// totals sums the forecasts of one kind over the rounds.
-func totals(some []forecast) []model.Estimate {
-	name, n := checkedKinds[some[0].kind].name, len(some[0].drawn)
-	sum := forecast{expected: make([]float64, n), drawn: make([]float64, n)}
-	for _, f := range some {
-		sum.observed += f.observed
-		floats.Add(sum.expected, f.expected)
-		floats.Add(sum.drawn, f.drawn)
-	}
-	return []model.Estimate{{Name: name + ".observed", Unit: "cancers", Value: sum.observed}, sum.estimate(name + ".expected")}
+func (c *predictiveCheck) logLikelihoodAt(m mixture) model.Estimate {
+	newLogLikelihood := c.records.likelihood(c.changepoints)
+	likelihood := newLogLikelihood()
+	gradient := make(mixture, len(m))
+	return model.Estimate{Name: "log_likelihood", Value: likelihood(m, gradient)}
 }
 
-func checkPlot(some []forecast) model.Plot {
-	kind := checkedKinds[some[0].kind]
-	p := model.Plot{
-		Name: kind.name, Title: kind.words + " by round", XLabel: "Round of screening", YLabel: "Cancers per 1000 screens",
-		Caption: "The band holds 95% of the model's predictions. An observed rate far outside it is one that the model cannot explain.",
+// outsideIntervals words the counts that lie outside their prediction intervals.
+func outsideIntervals(predictions []prediction) []string {
+	var outside []string
+	for _, p := range predictions {
+		e := p.estimate("")
+		if p.observed < *e.Lower || p.observed > *e.Upper {
+			round := strings.TrimSpace(p.trial + " round " + p.round)
+			outside = append(outside,
+				fmt.Sprintf("%s in %s (%.0f seen, %.1f expected)", cancerKinds[p.kind].name, round, p.observed, e.Value))
+		}
 	}
+	return outside
+}
+
+func lackOfFitWarning(pValue float64, outside []string) string {
+	const maxListed = 4
+	warning := fmt.Sprintf("the model does not reproduce the counts by round (p = %.3f)", pValue)
+	if len(outside) > 0 {
+		listed := outside[:min(maxListed, len(outside))]
+		warning += ". Among those outside their intervals are " + strings.Join(listed, "; ")
+	}
+	return warning
+}
+
+func predictionTable(predictions []prediction) model.Table {
+	hasTrials := predictions[0].trial != ""
+	table := model.NewTableBuilder("by_round")
+	for _, p := range predictions {
+		e := p.estimate("")
+		if hasTrials {
+			table.AddLabel("trial", p.trial)
+		}
+		table.AddLabel("round", p.round)
+		table.AddLabel("cancers", cancerKinds[p.kind].name)
+		table.AddNumber("screens", p.screens)
+		table.AddNumber("observed", p.observed)
+		table.AddNumber("expected", e.Value)
+		table.AddNumber("lower", *e.Lower)
+		table.AddNumber("upper", *e.Upper)
+		table.AddNumber("p_above", p.midP())
+	}
+	return withoutInfinities(table.Table())
+}
+
+// predictedTotal sums the predictions of one kind of cancer over the rounds.
+func predictedTotal(ofKind []prediction) []model.Estimate {
+	total := newPrediction(cancerCount{}, len(ofKind[0].replicated))
+	for _, p := range ofKind {
+		total.observed += p.observed
+		floats.Add(total.expected, p.expected)
+		floats.Add(total.replicated, p.replicated)
+	}
+
+	name := cancerKinds[ofKind[0].kind].name
+	return []model.Estimate{
+		{Name: name + ".observed", Unit: "cancers", Value: total.observed},
+		total.estimate(name + ".expected"),
+	}
+}
+
+// predictionPlot shows one kind of cancer by round, with a separate line for each trial.
+func predictionPlot(ofKind []prediction) model.Plot {
+	kind := cancerKinds[ofKind[0].kind]
+	plot := model.Plot{
+		Name:  kind.name,
+		Title: kind.title + " by round",
+		Caption: "The band holds 95% of the model's predictions. " +
+			"An observed rate far outside it is one that the model cannot explain.",
+		XLabel: "Round of screening",
+		YLabel: "Cancers per 1000 screens",
+	}
+
 	observed := model.Layer{Name: "observed", Style: model.Points}
-	for i, f := range some {
-		if i == 0 || f.trial != some[i-1].trial {
-			p.Layers = append(p.Layers, model.Layer{Name: "predicted", Style: model.Line})
+	for i, p := range ofKind {
+		if i == 0 || p.trial != ofKind[i-1].trial {
+			plot.Layers = append(plot.Layers, model.Layer{Name: "predicted", Style: model.Line})
 		}
+		x := float64(i)
+		scale := 1000 / p.screens
+		addPoint(&observed, x, scale*p.observed)
+
 		// Each prediction is a step across its round.
-		for _, side := range []float64{-0.4, 0.4} {
-			plotEstimate(&p.Layers[len(p.Layers)-1], float64(i)+side, f.estimate(""), 1000/f.screens)
-		}
-		plotEstimate(&observed, float64(i), model.Estimate{Value: f.observed}, 1000/f.screens)
-		p.XNames = append(p.XNames, strings.TrimPrefix(f.trial+": "+f.round, ": "))
+		predicted := &plot.Layers[len(plot.Layers)-1]
+		e := p.estimate("")
+		addEstimate(predicted, x-0.4, e, scale)
+		addEstimate(predicted, x+0.4, e, scale)
+		plot.XNames = append(plot.XNames, strings.TrimPrefix(p.trial+": "+p.round, ": "))
 	}
-	p.Layers = append(p.Layers, observed)
-	return p
+	plot.Layers = append(plot.Layers, observed)
+	return plot
 }

@@ -3,6 +3,7 @@ package ryser2022
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -45,20 +46,22 @@ type sharePrior struct {
 	Fixed *float64 `json:"fixed" range:"[0,1]" doc:"A known value."`
 }
 
-// A prior is Beta(a, b) for a share, and else gamma with shape a and rate b.
+// A prior is that of one parameter: Beta(a, b) for a share, and else gamma with shape a
+// and rate b.
 type prior struct {
-	share bool
-	a, b  float64
+	isShare bool
+	a, b    float64
+	// fixed, if not nil, is the parameter's known value. It is then not estimated.
 	fixed *float64
-	// margin, if not 0, makes the coordinate a ramp; see coordinates.go.
-	margin float64
+	// softplusWidth, if not 0, selects a softplus coordinate; see coordinates.go.
+	softplusWidth float64
 }
 
 // The priors of Ryser et al. (2022), equations 14 to 16.
 var (
-	vagueRate        = prior{a: 1, b: 0.01}
-	uniformShare     = prior{share: true, a: 1, b: 1}
-	paperSensitivity = prior{share: true, a: 38.5, b: 5.8}
+	paperRatePrior        = prior{a: 1, b: 0.01}
+	paperIndolentPrior    = prior{isShare: true, a: 1, b: 1}
+	paperSensitivityPrior = prior{isShare: true, a: 38.5, b: 5.8}
 )
 
 type distribution interface {
@@ -67,114 +70,165 @@ type distribution interface {
 }
 
 func (p prior) distribution() distribution {
-	if p.share {
+	if p.isShare {
 		return distuv.Beta{Alpha: p.a, Beta: p.b}
 	}
 	return distuv.Gamma{Alpha: p.a, Beta: p.b}
 }
 
 func (p prior) String() string {
-	if p.share {
+	if p.isShare {
 		return fmt.Sprintf("beta(%.4g, %.4g)", p.a, p.b)
 	}
 	return fmt.Sprintf("gamma(shape %.4g, rate %.4g)", p.a, p.b)
 }
 
-// only reports whether the first n values are given, and no others.
-func only(n int, values ...*float64) bool {
-	for i, v := range values {
-		if (v != nil) != (i < n) {
-			return false
+// countGiven counts the values that are not nil.
+func countGiven(values ...*float64) int {
+	n := 0
+	for _, value := range values {
+		if value != nil {
+			n++
 		}
 	}
-	return true
+	return n
 }
 
 const mixedPrior = "this prior is incomplete, or mixes two ways to give one"
 
+// resolve returns the gamma prior of a rate, which is the paper's if p is nil. A mean
+// and sd give the shape (mean/sd)² and the rate mean/sd².
 func (p *ratePrior) resolve(path string, problems *model.Problems) prior {
+	if p == nil {
+		return paperRatePrior
+	}
+
+	given := countGiven(p.Shape, p.Rate, p.Mean, p.SD, p.Fixed)
 	switch {
-	case p == nil:
-	case only(2, p.Shape, p.Rate, p.Mean, p.SD, p.Fixed):
+	case given == 1 && p.Fixed != nil:
+		return prior{fixed: p.Fixed}
+	case given == 2 && p.Shape != nil && p.Rate != nil:
 		return prior{a: *p.Shape, b: *p.Rate}
-	case only(2, p.Mean, p.SD, p.Shape, p.Rate, p.Fixed):
-		if ratio := *p.Mean / *p.SD; ratio >= 0.1 {
+	case given == 2 && p.Mean != nil && p.SD != nil:
+		ratio := *p.Mean / *p.SD
+		if ratio >= 0.1 {
 			return prior{a: ratio * ratio, b: ratio / *p.SD}
 		}
 		problems.Add(path, "so wide a gamma prior has nearly all its weight at 0", "keep sd below 10 times the mean")
-	case only(1, p.Fixed, p.Shape, p.Rate, p.Mean, p.SD):
-		return prior{fixed: p.Fixed}
 	default:
 		problems.Add(path, mixedPrior, "give shape and rate, or mean and sd, or fixed")
 	}
-	return vagueRate
+	return paperRatePrior
 }
 
-// resolve returns the prior of the progression rate, which is 1 / mean sojourn.
+// resolve returns the gamma prior of the progression rate that gives the mean sojourn
+// time an inverse gamma prior: shape = 2 + (mean/sd)², and rate = mean × (shape - 1).
 func (p *sojournPrior) resolve(path string, problems *model.Problems) prior {
+	given := countGiven(p.Mean, p.SD, p.Fixed)
 	switch {
-	case only(2, p.Mean, p.SD, p.Fixed):
+	case given == 1 && p.Fixed != nil:
+		return prior{fixed: new(1 / *p.Fixed)}
+	case given == 2 && p.Mean != nil && p.SD != nil:
 		ratio := *p.Mean / *p.SD
 		shape := 2 + ratio*ratio
 		return prior{a: shape, b: *p.Mean * (shape - 1)}
-	case only(1, p.Fixed, p.Mean, p.SD):
-		return prior{fixed: new(1 / *p.Fixed)}
+	default:
+		problems.Add(path, mixedPrior, "give mean and sd, or fixed")
+		return paperRatePrior
 	}
-	problems.Add(path, mixedPrior, "give mean and sd, or fixed")
-	return vagueRate
 }
 
-func (p *sharePrior) resolve(path string, usual prior, problems *model.Problems) prior {
+// resolve returns the beta prior of a share, which is the paper's if p is nil. A mean and
+// sd give a + b = mean (1 - mean) / sd² - 1, by the method of moments.
+func (p *sharePrior) resolve(path string, paper prior, problems *model.Problems) prior {
+	if p == nil {
+		return paper
+	}
+
+	given := countGiven(p.Alpha, p.Beta, p.Mean, p.SD, p.Fixed)
 	switch {
-	case p == nil:
-	case only(2, p.Alpha, p.Beta, p.Mean, p.SD, p.Fixed):
-		return prior{share: true, a: *p.Alpha, b: *p.Beta}
-	case only(2, p.Mean, p.SD, p.Alpha, p.Beta, p.Fixed):
-		most := *p.Mean * (1 - *p.Mean)
-		if size := most/(*p.SD**p.SD) - 1; size > 0.02 {
-			return prior{share: true, a: *p.Mean * size, b: (1 - *p.Mean) * size}
+	case given == 1 && p.Fixed != nil:
+		return prior{isShare: true, fixed: p.Fixed}
+	case given == 2 && p.Alpha != nil && p.Beta != nil:
+		return prior{isShare: true, a: *p.Alpha, b: *p.Beta}
+	case given == 2 && p.Mean != nil && p.SD != nil:
+		mean := *p.Mean
+		sd := *p.SD
+		maxVariance := mean * (1 - mean)
+		size := maxVariance/(sd*sd) - 1
+		if size > 0.02 {
+			return prior{isShare: true, a: mean * size, b: (1 - mean) * size}
 		}
-		problems.Add(path, "no beta distribution with this mean is so wide", fmt.Sprintf("keep sd well below %.3g", math.Sqrt(most)))
-	case only(1, p.Fixed, p.Alpha, p.Beta, p.Mean, p.SD):
-		return prior{share: true, fixed: p.Fixed}
+		problems.Add(path, "no beta distribution with this mean is so wide",
+			fmt.Sprintf("keep sd well below %.3g", math.Sqrt(maxVariance)))
 	default:
 		problems.Add(path, mixedPrior, "give alpha and beta, or mean and sd, or fixed")
 	}
-	return usual
+	return paper
 }
 
-// resolve returns a prior for each entry of a mixture with so many onset hazards.
-func (p *modelParams) resolve(pieces int, problems *model.Problems) []prior {
-	given := &p.Priors
-	priors := make([]prior, pieces)
-	if n := len(given.Onset); n > 1 && n != pieces {
-		problems.Add("priors.onset", fmt.Sprintf("there are %d priors for %d onset hazards", n, pieces), "give one for all, or one for each changepoint")
+// resolvePriors returns a prior for each parameter of a mixture with so many onset hazards.
+func (p *modelParams) resolvePriors(pieces int, problems *model.Problems) []prior {
+	priors := p.onsetPriors(pieces, problems)
+	priors = append(priors,
+		p.indolentPrior(problems),
+		p.progressionPrior(problems),
+		p.Priors.Sensitivity.resolve("priors.sensitivity", paperSensitivityPrior, problems))
+
+	anyFree := slices.ContainsFunc(priors, func(p prior) bool { return p.fixed == nil })
+	if !anyFree {
+		problems.Add("priors", "every parameter is fixed, so there is nothing to fit",
+			"free one; to try given values against the records, use the method predictive_check")
 	}
+	return priors
+}
+
+func (p *modelParams) onsetPriors(pieces int, problems *model.Problems) []prior {
+	given := p.Priors.Onset
+	if len(given) > 1 && len(given) != pieces {
+		problems.Add("priors.onset",
+			fmt.Sprintf("there are %d priors for %d onset hazards", len(given), pieces),
+			"give one for all, or one for each changepoint")
+	}
+
+	priors := make([]prior, pieces)
 	for i := range priors {
-		if i < len(given.Onset) {
-			priors[i] = given.Onset[i].resolve(fmt.Sprint("priors.onset.", i), problems)
-		} else if priors[i] = vagueRate; i > 0 {
+		switch {
+		case len(given) == 0:
+			priors[i] = paperRatePrior
+		case i < len(given):
+			priors[i] = given[i].resolve(fmt.Sprint("priors.onset.", i), problems)
+		default: // one prior serves for all
 			priors[i] = priors[0]
 		}
 	}
-	psi := given.IndolentFraction.resolve("priors.indolent_fraction", uniformShare, problems)
-	if p.ProgressiveOnly {
-		if psi.fixed = new(0.0); given.IndolentFraction != nil {
-			problems.Add("priors.indolent_fraction", "the progressive-only model has no indolent cancers", "remove this prior, or progressive_only")
-		}
-	}
-	lambda := given.ProgressionRate.resolve("priors.progression_rate", problems)
-	if given.MeanSojourn != nil {
-		if lambda = given.MeanSojourn.resolve("priors.mean_sojourn", problems); given.ProgressionRate != nil {
-			problems.Add("priors.mean_sojourn", "progression_rate has a prior too, and is 1 / mean_sojourn", "remove one")
-		}
-	}
-	priors = append(priors, psi, lambda, given.Sensitivity.resolve("priors.sensitivity", paperSensitivity, problems))
-	for _, p := range priors {
-		if p.fixed == nil {
-			return priors
-		}
-	}
-	problems.Add("priors", "every parameter is fixed, so there is nothing to fit", "free one; to try given values against the records, use the method predictive_check")
 	return priors
+}
+
+func (p *modelParams) indolentPrior(problems *model.Problems) prior {
+	const path = "priors.indolent_fraction"
+	resolved := p.Priors.IndolentFraction.resolve(path, paperIndolentPrior, problems)
+	if !p.ProgressiveOnly {
+		return resolved
+	}
+
+	if p.Priors.IndolentFraction != nil {
+		problems.Add(path, "the progressive-only model has no indolent cancers", "remove this prior, or progressive_only")
+	}
+	resolved.fixed = new(0.0)
+	return resolved
+}
+
+func (p *modelParams) progressionPrior(problems *model.Problems) prior {
+	resolved := p.Priors.ProgressionRate.resolve("priors.progression_rate", problems)
+	if p.Priors.MeanSojourn == nil {
+		return resolved
+	}
+
+	const path = "priors.mean_sojourn"
+	resolved = p.Priors.MeanSojourn.resolve(path, problems)
+	if p.Priors.ProgressionRate != nil {
+		problems.Add(path, "progression_rate has a prior too, and is 1 / mean_sojourn", "remove one")
+	}
+	return resolved
 }

@@ -17,13 +17,52 @@ type roundsTable struct{ model.Table }
 
 func (roundsTable) Layout() model.Layout {
 	return model.Layout{Columns: []model.ColumnSpec{
-		{Name: "trial", Type: model.LabelColumn, Optional: true, Key: true, Meaning: "the trial or age group, if there are several", Synonyms: []string{"study", "group", "cohort", "arm"}},
-		{Name: "round", Type: model.IntegerColumn, Key: true, Range: "[1,50]", Meaning: "1 for the women's first screen ever", Synonyms: []string{"screening_round", "screen", "screen_number"}},
-		{Name: "women", Type: model.IntegerColumn, Range: "[1,1e9]", Meaning: "the women screened", Synonyms: []string{"screened", "women_screened", "attended", "attenders", "participants", "screens", "n"}},
-		{Name: "screen_detected", Type: model.IntegerColumn, Range: "[0,)", Meaning: "the cancers found at the screen", Synonyms: []string{"screen_detected_cancers", "screen_cancers", "detected"}},
-		{Name: "interval_cancers", Type: model.IntegerColumn, Range: "[0,)", Gaps: true, Meaning: "the cancers that surfaced before the next round; empty if unknown",
-			Synonyms: []string{"interval_cancer", "interval_cases", "interval", "clinical"}},
-		{Name: "age", Type: model.NumberColumn, Optional: true, Range: "[0,150]", Meaning: "the women's mean age at the screen, in place of entry_ages and screen_interval", Synonyms: []string{"mean_age"}},
+		{
+			Name:     "trial",
+			Type:     model.LabelColumn,
+			Optional: true,
+			Key:      true,
+			Meaning:  "the trial or age group, if there are several",
+			Synonyms: []string{"study", "group", "cohort", "arm"},
+		},
+		{
+			Name:     "round",
+			Type:     model.IntegerColumn,
+			Key:      true,
+			Range:    "[1,50]",
+			Meaning:  "1 for the women's first screen ever",
+			Synonyms: []string{"screening_round", "screen", "screen_number"},
+		},
+		{
+			Name:     "women",
+			Type:     model.IntegerColumn,
+			Range:    "[1,1e9]",
+			Meaning:  "the women screened",
+			Synonyms: []string{"screened", "women_screened", "attended", "attenders", "participants", "screens", "n"},
+		},
+		{
+			Name:     "screen_detected",
+			Type:     model.IntegerColumn,
+			Range:    "[0,)",
+			Meaning:  "the cancers found at the screen",
+			Synonyms: []string{"screen_detected_cancers", "screen_cancers", "detected"},
+		},
+		{
+			Name:     "interval_cancers",
+			Type:     model.IntegerColumn,
+			Range:    "[0,)",
+			Gaps:     true,
+			Meaning:  "the cancers that surfaced before the next round; empty if unknown",
+			Synonyms: []string{"interval_cancer", "interval_cases", "interval", "clinical"},
+		},
+		{
+			Name:     "age",
+			Type:     model.NumberColumn,
+			Optional: true,
+			Range:    "[0,150]",
+			Meaning:  "the women's mean age at the screen, in place of entry_ages and screen_interval",
+			Synonyms: []string{"mean_age"},
+		},
 	}}
 }
 
@@ -34,176 +73,254 @@ type trialDesign struct {
 	FollowUp       *float64   `json:"follow_up" range:"[0.01,50]" unit:"years" doc:"For rounds: the time after the last round in which its interval cancers were counted. Left out, it is the time between the last two rounds."`
 }
 
-func (p *recordsParams) designKeys() []string {
-	given := map[string]bool{"entry_ages": p.EntryAges != nil, "screen_interval": p.ScreenInterval != nil, "follow_up": p.FollowUp != nil, "trials": p.Trials != nil}
-	maps.DeleteFunc(given, func(_ string, is bool) bool { return !is })
-	return slices.Sorted(maps.Keys(given))
+// withDefaults fills what a design leaves out from another.
+func (d trialDesign) withDefaults(defaults trialDesign) trialDesign {
+	if d.EntryAges == nil {
+		d.EntryAges = defaults.EntryAges
+	}
+	d.ScreenInterval = cmp.Or(d.ScreenInterval, defaults.ScreenInterval)
+	d.FollowUp = cmp.Or(d.FollowUp, defaults.FollowUp)
+	return d
 }
 
 // Bounds on the work of one likelihood.
-const maxTrials, maxEntryAges, maxTerms = 100, 100, 10_000
+const (
+	maxTrials    = 100
+	maxEntryAges = 100
+	maxStrata    = 10_000
+)
 
 // A trial is one group of women who were screened together.
 type trial struct {
 	name string
-	// rows are the table's, by round.
+	// rows are its rows of the table, by round.
 	rows []int
-	// schedules has, for each age at entry, the ages at the rounds and then at the end of follow-up.
+	// schedules has, for each age at entry in rising order, the ages at the rounds and
+	// then at the end of follow-up.
 	schedules [][]float64
 }
 
-func (t *trial) called() string {
+// String returns what a message calls the trial.
+func (t *trial) String() string {
 	if t.name == "" {
 		return "the trial"
 	}
 	return "trial " + t.name
 }
 
-func readRounds(p *recordsParams, first start) (records, error) {
+// readRounds checks trials' counts and designs.
+func readRounds(p *recordsParams, earliest earliestOnset) (records, error) {
 	table := &p.Rounds.Table
-	var problems model.Problems
 	trials := splitTrials(table)
 	if len(trials) > maxTrials {
-		return nil, model.Mistake("rounds", fmt.Sprintf("there are %d trials, over the limit of %d", len(trials), maxTrials), "pool some of them")
+		return nil, model.Mistake("rounds",
+			fmt.Sprintf("there are %d trials, over the limit of %d", len(trials), maxTrials),
+			"pool some of them")
 	}
-	designs := map[string]trialDesign{}
-	var names []string
+	designs, problems := p.designsByTrial(trials)
+
+	c := &trialCounts{totals: recordSummary{unit: "woman in one round"}}
+	strata := 0
 	for _, t := range trials {
-		names = append(names, t.name)
-	}
-	for _, name := range slices.Sorted(maps.Keys(p.Trials)) {
-		if table.Column("trial") == nil {
-			problems.Add("trials."+name, "the table has no trial column", "give entry_ages and screen_interval directly under params")
-		} else if !slices.ContainsFunc(names, func(other string) bool { return fold(other) == fold(name) }) {
-			problems.Add("trials."+name, "the table has no such trial", sdk.Choose(name, names))
-		}
-		designs[fold(name)] = p.Trials[name]
-	}
-	c := &counts{about: facts{unit: "woman in one round"}}
-	terms := 0
-	for _, t := range trials {
-		d := designs[fold(t.name)]
-		if d.EntryAges == nil {
-			d.EntryAges = p.EntryAges
-		}
-		d.ScreenInterval, d.FollowUp = cmp.Or(d.ScreenInterval, p.ScreenInterval), cmp.Or(d.FollowUp, p.FollowUp)
-		if mistakes := t.schedule(table, d); mistakes != nil {
+		design := designs[normaliseLabel(t.name)].withDefaults(p.trialDesign)
+		if mistakes := t.checkDesign(table, design); mistakes != nil {
 			problems = append(problems, mistakes...)
-		} else {
-			problems, terms = append(problems, c.add(t, table, first)...), terms+len(t.rows)*len(t.schedules)
+			continue
 		}
+		t.setSchedules(table, design)
+		c.addTrial(t, table, earliest, &problems)
+		strata += len(t.rows) * len(t.schedules)
 	}
-	if terms > maxTerms {
-		problems.Add("entry_ages", fmt.Sprintf("the rounds times the ages at entry come to %d, over the limit of %d", terms, maxTerms), "give fewer ages: one a year is plenty")
+	if strata > maxStrata {
+		problems.Add("entry_ages",
+			fmt.Sprintf("the rounds times the ages at entry come to %d, over the limit of %d", strata, maxStrata),
+			"give fewer ages: one a year is plenty")
 	}
-	c.about.notes = append(c.about.notes, "The women of each round are taken to have come to every earlier round, and to have had no screen before the first.")
-	return c, problems.Err()
+	if problems != nil {
+		return nil, problems
+	}
+
+	c.totals.notes = append(c.totals.notes,
+		"The women of each round are taken to have come to every earlier round, "+
+			"and to have had no screen before the first.")
+	return c, nil
 }
 
+// splitTrials returns the table's trials in order of name, as yet without schedules.
 func splitTrials(table *model.Table) []*trial {
-	byName := map[string]*trial{}
+	names := table.Column("trial")
+	rowsOf := map[string][]int{}
 	for row := range table.Rows() {
 		name := ""
-		if c := table.Column("trial"); c != nil {
-			name = c.Label(row)
+		if names != nil {
+			name = names.Label(row)
 		}
-		if byName[name] == nil {
-			byName[name] = &trial{name: name}
-		}
-		byName[name].rows = append(byName[name].rows, row)
+		rowsOf[name] = append(rowsOf[name], row)
 	}
-	round := table.Column("round").Numbers
-	for _, t := range byName {
-		slices.SortFunc(t.rows, func(a, b int) int { return cmp.Compare(round[a], round[b]) })
+
+	rounds := table.Column("round").Numbers
+	var trials []*trial
+	for _, name := range slices.Sorted(maps.Keys(rowsOf)) {
+		rows := rowsOf[name]
+		slices.SortFunc(rows, func(a, b int) int { return cmp.Compare(rounds[a], rounds[b]) })
+		trials = append(trials, &trial{name: name, rows: rows})
 	}
-	return slices.SortedFunc(maps.Values(byName), func(a, b *trial) int { return cmp.Compare(a.name, b.name) })
+	return trials
 }
 
-// schedule works out the ages at the rounds, from the table or else the design.
-func (t *trial) schedule(table *model.Table, d trialDesign) (problems model.Problems) {
-	n, ages := len(t.rows), table.Column("age")
+// designsByTrial returns the designs under `trials` by their normalised names, and
+// refuses those of trials that the table lacks.
+func (p *recordsParams) designsByTrial(trials []*trial) (map[string]trialDesign, model.Problems) {
+	var names []string
+	inTable := map[string]bool{}
+	for _, t := range trials {
+		names = append(names, t.name)
+		inTable[normaliseLabel(t.name)] = true
+	}
+
+	var problems model.Problems
+	designs := map[string]trialDesign{}
+	for _, name := range slices.Sorted(maps.Keys(p.Trials)) {
+		switch {
+		case p.Rounds.Column("trial") == nil:
+			problems.Add("trials."+name, "the table has no trial column",
+				"give entry_ages and screen_interval directly under params")
+		case !inTable[normaliseLabel(name)]:
+			problems.Add("trials."+name, "the table has no such trial", sdk.Choose(name, names))
+		}
+		designs[normaliseLabel(name)] = p.Trials[name]
+	}
+	return designs, problems
+}
+
+// checkDesign checks that the table and the design together settle the age at every round.
+func (t *trial) checkDesign(table *model.Table, d trialDesign) model.Problems {
+	var problems model.Problems
+	ages := table.Column("age")
 	for k, row := range t.rows {
 		if table.Column("round").Numbers[row] != float64(k+1) {
-			problems.AddRow("rounds", row, fmt.Sprintf("%s has no round %d", t.called(), k+1), "give every round, counted from 1")
+			problems.AddRow("rounds", row, fmt.Sprintf("%s has no round %d", t, k+1), "give every round, counted from 1")
 			return problems
 		}
 		if ages != nil && k > 0 && ages.Numbers[row] <= ages.Numbers[t.rows[k-1]] {
-			problems.AddRow("rounds", row, "the age is not above that at the round before", "give the mean age at each screen, not at entry")
+			problems.AddRow("rounds", row, "the age is not above that at the round before",
+				"give the mean age at each screen, not at entry")
 		}
 	}
+
 	switch {
 	case ages != nil && (d.EntryAges != nil || d.ScreenInterval != nil):
-		problems.Add("rounds", "the table has ages, and entry_ages or screen_interval is given too", "remove the column, or those parameters")
+		problems.Add("rounds", "the table has ages, and entry_ages or screen_interval is given too",
+			"remove the column, or those parameters")
 	case ages == nil && (len(d.EntryAges) == 0 || len(d.EntryAges) > maxEntryAges):
-		problems.Add("entry_ages", fmt.Sprintf("%s needs 1 to %d ages at the first screen, and has %d", t.called(), maxEntryAges, len(d.EntryAges)),
-			"write entry_ages: {from: 50.5, to: 59.5, every: 1} for women aged 50-59, under `trials` if trials differ; or add an age column")
+		problems.Add("entry_ages",
+			fmt.Sprintf("%s needs 1 to %d ages at the first screen, and has %d", t, maxEntryAges, len(d.EntryAges)),
+			"write entry_ages: {from: 50.5, to: 59.5, every: 1} for women aged 50-59, "+
+				"under `trials` if trials differ; or add an age column")
 	}
-	if ages == nil && d.ScreenInterval == nil && n > 1 {
-		problems.Add("screen_interval", t.called()+" needs the time between its rounds", "add screen_interval, in years")
-	} else if n == 1 && d.ScreenInterval == nil && d.FollowUp == nil {
-		problems.Add("follow_up", t.called()+" has one round, so needs the time in which interval cancers were counted", "add follow_up, in years")
+
+	switch {
+	case len(t.rows) > 1 && ages == nil && d.ScreenInterval == nil:
+		problems.Add("screen_interval", t.String()+" needs the time between its rounds", "add screen_interval, in years")
+	case len(t.rows) == 1 && d.ScreenInterval == nil && d.FollowUp == nil:
+		problems.Add("follow_up", t.String()+" has one round, so needs the time in which interval cancers were counted",
+			"add follow_up, in years")
 	}
-	if problems != nil {
-		return problems
-	}
-	gap := cmp.Or(d.ScreenInterval, d.FollowUp)
-	if ages != nil {
-		t.schedules = [][]float64{nil}
-		for _, row := range t.rows {
-			t.schedules[0] = append(t.schedules[0], ages.Numbers[row])
-		}
-		if n > 1 {
-			gap = new(t.schedules[0][n-1] - t.schedules[0][n-2])
-		}
-	}
-	for _, age := range d.EntryAges {
-		schedule := make([]float64, n)
-		for k := range schedule {
-			schedule[k] = age + float64(k)**gap
-		}
-		t.schedules = append(t.schedules, schedule)
-	}
-	for i, schedule := range t.schedules {
-		t.schedules[i] = append(schedule, schedule[n-1]+*cmp.Or(d.FollowUp, gap))
-	}
-	return nil
+	return problems
 }
 
-// add checks a trial's counts, and takes them in.
-func (c *counts) add(t *trial, table *model.Table, first start) (problems model.Problems) {
-	oldest, left := t.schedules[len(t.schedules)-1], math.Inf(1)
+// setSchedules works out the ages at the rounds, from the table's ages if it has any, and
+// else from the design. The design must have passed checkDesign.
+func (t *trial) setSchedules(table *model.Table, d trialDesign) {
+	last := len(t.rows) - 1
+	// interval is the time between the last two rounds, and the default follow-up.
+	interval := cmp.Or(d.ScreenInterval, d.FollowUp)
+
+	if column := table.Column("age"); column != nil {
+		var ages []float64
+		for _, row := range t.rows {
+			ages = append(ages, column.Numbers[row])
+		}
+		if last > 0 {
+			interval = new(ages[last] - ages[last-1])
+		}
+		t.schedules = append(t.schedules, ages)
+	}
+	for _, entryAge := range d.EntryAges {
+		var ages []float64
+		for k := range t.rows {
+			ages = append(ages, entryAge+float64(k)*(*interval))
+		}
+		t.schedules = append(t.schedules, ages)
+	}
+
+	followUp := *cmp.Or(d.FollowUp, interval)
+	for i, ages := range t.schedules {
+		t.schedules[i] = append(ages, ages[last]+followUp)
+	}
+}
+
+// addTrial checks a trial's counts, and adds them.
+func (c *trialCounts) addTrial(t *trial, table *model.Table, earliest earliestOnset, problems *model.Problems) {
+	oldest := t.schedules[len(t.schedules)-1]
+	undiagnosed := math.Inf(1) // the women left after the round before
 	for k, row := range t.rows {
-		r := round{
-			trial: t.name, number: k + 1, women: table.Column("women").Numbers[row],
-			found: table.Column("screen_detected").Numbers[row], surfaced: table.Column("interval_cancers").Numbers[row], followed: true,
-		}
-		if math.IsNaN(r.surfaced) {
-			r.surfaced, r.followed = 0, false
-		}
+		r := t.readRound(table, k)
+		cancers := r.screenDetected + r.intervalCancers
+		detectedTooEarly := r.screenDetected > 0 && oldest[k] <= earliest.age
+		surfacedTooEarly := r.intervalCancers > 0 && oldest[k+1] <= earliest.age
 		switch {
-		case r.found+r.surfaced > r.women:
-			problems.AddRow("rounds", row, fmt.Sprintf("there are %.0f cancers in %.0f women", r.found+r.surfaced, r.women), "check the columns")
-		case r.found > 0 && oldest[k] <= first.age, r.surfaced > 0 && oldest[k+1] <= first.age:
-			message, fix := first.refuses(fmt.Sprintf("round %d of %s has cancers in women of at most %g", k+1, t.called(), oldest[k]))
-			problems.AddRow("rounds", row, message, fix)
-		case r.women > left:
-			c.about.warnings = append(c.about.warnings, fmt.Sprintf("round %d of %s has more women than were left after round %d. "+
-				"Those who missed a round have more cancers to find than the model allows them", k+1, t.called(), k))
+		case cancers > r.women:
+			problems.AddRow("rounds", row, fmt.Sprintf("there are %.0f cancers in %.0f women", cancers, r.women),
+				"check the columns")
+		case detectedTooEarly || surfacedTooEarly:
+			cancer := fmt.Sprintf("round %d of %s has cancers in women of at most %g", k+1, t, oldest[k])
+			problems.AddRow("rounds", row, earliest.refusal(cancer), earliest.fix)
+		case r.women > undiagnosed:
+			c.totals.warnings = append(c.totals.warnings, fmt.Sprintf(
+				"round %d of %s has more women than were left after round %d. "+
+					"Those who missed a round have more cancers to find than the model allows them",
+				k+1, t, k))
 		}
-		left = r.women - r.found - r.surfaced
+		undiagnosed = r.women - cancers
+
 		c.rounds = append(c.rounds, r)
-		c.about.screens += r.women
-		c.about.screenDetected += r.found
-		c.about.interval += r.surfaced
+		c.totals.screens += r.women
+		c.totals.screenDetected += r.screenDetected
+		c.totals.intervalCancers += r.intervalCancers
 	}
+
 	c.trials = append(c.trials, t)
-	c.about.women += table.Column("women").Numbers[t.rows[0]]
-	c.about.oldest = max(c.about.oldest, oldest[len(t.rows)])
-	var entries []float64
-	for _, schedule := range t.schedules {
-		entries = append(entries, schedule[0])
+	c.totals.women += table.Column("women").Numbers[t.rows[0]]
+	c.totals.oldestAge = max(c.totals.oldestAge, oldest[len(t.rows)])
+	c.totals.notes = append(c.totals.notes, t.designNote())
+}
+
+// readRound returns the counts of the round that has the index k, from 0.
+func (t *trial) readRound(table *model.Table, k int) trialRound {
+	row := t.rows[k]
+	r := trialRound{
+		trial:          t.name,
+		number:         k + 1,
+		women:          table.Column("women").Numbers[row],
+		screenDetected: table.Column("screen_detected").Numbers[row],
 	}
-	c.about.notes = append(c.about.notes, fmt.Sprintf("The women of %s enter at a mean age of %.4g, and are followed for %.3g months after the last round.",
-		t.called(), stat.Mean(entries, nil), 12*(oldest[len(t.rows)]-oldest[len(t.rows)-1])))
-	return problems
+	if interval := table.Column("interval_cancers"); !interval.Missing(row) {
+		r.intervalCancers = interval.Numbers[row]
+		r.intervalKnown = true
+	}
+	return r
+}
+
+// designNote tells the user how the design was read, so that a mistake in it shows.
+func (t *trial) designNote() string {
+	var entryAges []float64
+	for _, ages := range t.schedules {
+		entryAges = append(entryAges, ages[0])
+	}
+	oldest := t.schedules[len(t.schedules)-1]
+	followUp := oldest[len(t.rows)] - oldest[len(t.rows)-1]
+	return fmt.Sprintf(
+		"The women of %s enter at a mean age of %.4g, and are followed for %.3g months after the last round.",
+		t, stat.Mean(entryAges, nil), 12*followUp)
 }

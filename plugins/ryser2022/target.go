@@ -3,7 +3,7 @@ package ryser2022
 import (
 	"cmp"
 	"context"
-	"math"
+	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -12,22 +12,63 @@ import (
 	"github.com/sojourn/sojourn/plugins/internal/mcmc"
 )
 
-// A target is a model of some records, in the coordinates in which it is fitted:
-// one for each entry of the mixture that is not fixed.
+// A target is the density that a fit samples or maximises. It has one unconstrained
+// coordinate for each parameter of the mixture that is not fixed.
 type target struct {
-	changepoints  []float64
-	priors        []prior
-	newLikelihood func() likelihood
-	facts         facts
-	// otherModes is filled by climb.
+	changepoints []float64
+	// priors has one for each parameter of the mixture.
+	priors           []prior
+	newLogLikelihood func() logLikelihood
+	records          recordSummary
+	// otherModes are local modes that are nearly as high as the highest. findMode sets them.
 	otherModes []mixture
 }
 
 func newTarget(r records, changepoints []float64, priors []prior) *target {
-	return &target{changepoints: changepoints, priors: priors, newLikelihood: r.likelihoods(changepoints), facts: r.facts()}
+	return &target{
+		changepoints:     changepoints,
+		priors:           priors,
+		newLogLikelihood: r.likelihood(changepoints),
+		records:          r.summary(),
+	}
 }
 
-// free lists the entries of the mixture that have a coordinate.
+// newObservedTarget is newTarget without the onset hazards of ages that no woman reaches,
+// of which it warns. The likelihood is the same at any value of such a hazard, and the
+// paper's prior would give it 100 onsets a year. It stays if it is fixed, or if the fit
+// is Bayesian and the user gave it a prior.
+func newObservedTarget(r records, changepoints []float64, priors []prior, bayesian bool) (*target, []string, error) {
+	oldestAge := r.summary().oldestAge
+	var keptAges []float64
+	var keptPriors []prior
+	var warnings []string
+	for i, age := range changepoints {
+		usersPrior := bayesian && priors[i] != paperRatePrior
+		if age < oldestAge || priors[i].fixed != nil || usersPrior {
+			keptAges = append(keptAges, age)
+			keptPriors = append(keptPriors, priors[i])
+			continue
+		}
+		warnings = append(warnings, fmt.Sprintf(
+			"the data do not identify %s: %s. It is left out, and the hazard before it continues",
+			onsetName(i), unobservedAges(age, oldestAge)))
+	}
+	keptPriors = append(keptPriors, priors[len(changepoints):]...)
+
+	t := newTarget(r, keptAges, keptPriors)
+	if len(t.free()) == 0 {
+		return nil, nil, model.Mistake("priors",
+			"every parameter that the records bear on is fixed, so there is nothing to fit", "free one")
+	}
+	return t, warnings, nil
+}
+
+// unobservedAges words the reason why the records say nothing of an onset hazard.
+func unobservedAges(from, oldestAge float64) string {
+	return fmt.Sprintf("it holds from age %g, and no woman is followed beyond %.4g", from, oldestAge)
+}
+
+// free lists, for each coordinate, the index of its parameter in the mixture.
 func (t *target) free() []int {
 	var free []int
 	for i, p := range t.priors {
@@ -38,126 +79,157 @@ func (t *target) free() []int {
 	return free
 }
 
+// isOnset reports whether the parameter with this index is an onset hazard.
+func (t *target) isOnset(index int) bool { return index < len(t.changepoints) }
+
+// mixture returns the parameters at some coordinates.
 func (t *target) mixture(x []float64) mixture {
 	m := make(mixture, len(t.priors))
+	coordinate := 0
 	for i, p := range t.priors {
 		if p.fixed != nil {
 			m[i] = *p.fixed
-		} else {
-			m[i], _ = p.value(x[0])
-			x = x[1:]
+			continue
 		}
+		m[i], _ = p.value(x[coordinate])
+		coordinate++
 	}
 	return m
 }
 
-// density returns the log posterior, or without priors the log-likelihood.
-func (t *target) density(withPriors bool) mcmc.LogDensity {
-	logLikelihood, slopes, free := t.newLikelihood(), make(mixture, len(t.priors)), t.free()
+// logLikelihood returns the log-likelihood as a function of the coordinates, for one goroutine.
+func (t *target) logLikelihood() mcmc.LogDensity {
+	ofMixture := t.newLogLikelihood()
+	byParameter := make(mixture, len(t.priors))
+	free := t.free()
 	return func(x, gradient []float64) float64 {
-		m := t.mixture(x)
-		total := logLikelihood(m, slopes)
+		total := ofMixture(t.mixture(x), byParameter)
 		for j, i := range free {
-			_, slope := t.priors[i].value(x[j])
-			if gradient[j] = slopes[i] * slope; withPriors {
-				density, slope := t.priors[i].logDensity(x[j])
-				total, gradient[j] = total+density, gradient[j]+slope
-			}
+			_, derivative := t.priors[i].value(x[j])
+			gradient[j] = byParameter[i] * derivative
 		}
 		return total
 	}
 }
 
-// climb finds the highest mode, and notes the others that come near it. Slow cancers
-// and a mix of fast and indolent ones can explain weak records about equally well,
-// so it starts from both, and from between them.
-func (t *target) climb(ctx context.Context, withPriors bool, tolerance float64) (*mcmc.Mode, error) {
-	const nearlyAsHigh = 3 // in log density
-	f, density := &t.facts, t.density(withPriors)
+// logPosterior returns the log posterior density of the coordinates, for one goroutine.
+func (t *target) logPosterior() mcmc.LogDensity {
+	likelihood := t.logLikelihood()
+	free := t.free()
+	return func(x, gradient []float64) float64 {
+		total := likelihood(x, gradient)
+		for j, i := range free {
+			density, derivative := t.priors[i].logDensity(x[j])
+			total += density
+			gradient[j] += derivative
+		}
+		return total
+	}
+}
+
+// A startingPoint is where one search for a mode begins.
+type startingPoint struct {
+	indolentFraction float64
+	meanSojourn      float64
+}
+
+// Weak records can be explained about equally well by slow cancers, and by a mix of fast
+// and indolent ones. So the search starts between the two, and from each.
+var likelihoodStarts = []startingPoint{
+	{indolentFraction: 0.1, meanSojourn: 4},
+	{indolentFraction: 0.02, meanSojourn: 12},
+	{indolentFraction: 0.5, meanSojourn: 0.5},
+}
+
+// The paper's prior has most of its weight on sojourn times of days, so a posterior can
+// have a mode there too.
+var posteriorStarts = append(slices.Clone(likelihoodStarts), startingPoint{indolentFraction: 0.5, meanSojourn: 0.01})
+
+// startingCoordinates completes a starting point with a crude onset hazard and sensitivity.
+func (t *target) startingCoordinates(start startingPoint) []float64 {
+	// Each screen is taken to cover a year of onsets, and a woman's first a sojourn time more.
+	r := &t.records
+	onset := (r.screenDetected + r.intervalCancers + 1) / (r.screens + start.meanSojourn*r.women)
+	guess := slices.Repeat([]float64{min(onset, 0.01)}, len(t.changepoints))
+	guess = append(guess, start.indolentFraction, 1/start.meanSojourn, 0.8)
+
+	var x []float64
+	for _, i := range t.free() {
+		x = append(x, t.priors[i].coordinate(guess[i]))
+	}
+	return x
+}
+
+// findMode searches from each start and returns the highest mode. It adds any others that
+// are nearly as high to t.otherModes.
+func (t *target) findMode(
+	ctx context.Context, density mcmc.LogDensity, starts []startingPoint, tolerance float64,
+) (*mcmc.Mode, error) {
 	var modes []*mcmc.Mode
-	starts := []struct{ indolent, sojourn float64 }{{0.1, 4}, {0.02, 12}, {0.5, 0.5}}
-	if withPriors { // the paper's prior has most of its weight on sojourn times of days
-		starts = append(starts, starts[2])
-		starts[3].sojourn = 0.01
-	}
-	for _, from := range starts {
-		onset := (f.screenDetected + f.interval + 1) / (f.screens + from.sojourn*f.women)
-		guess := append(slices.Repeat([]float64{min(onset, 0.01)}, len(t.changepoints)), from.indolent, 1/from.sojourn, 0.8)
-		var x []float64
-		for _, i := range t.free() {
-			x = append(x, t.priors[i].coordinate(guess[i]))
+	for _, start := range starts {
+		mode, err := mcmc.FindMode(ctx, density, t.startingCoordinates(start), tolerance)
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
 		}
-		if mode, err := mcmc.Climb(ctx, density, x, tolerance); err == nil {
-			modes = append(modes, mode)
-		} else if ctx.Err() != nil {
-			return nil, err
+		if err != nil {
+			continue // another start may succeed
 		}
+		modes = append(modes, mode)
 	}
-	if modes == nil {
+	if len(modes) == 0 {
 		return nil, model.Mistake("priors", "the records are impossible at the fixed values",
-			"free them: a sensitivity of 0 finds no cancer, one of 1 misses none, and with an indolent fraction of 1 none surfaces")
+			"free them: a sensitivity of 0 finds no cancer, one of 1 misses none, "+
+				"and with an indolent fraction of 1 none surfaces")
 	}
+
 	slices.SortStableFunc(modes, func(a, b *mcmc.Mode) int { return cmp.Compare(b.LogDensity, a.LogDensity) })
+	highest := modes[0]
 	for _, other := range modes[1:] {
-		if other.Converged && other.LogDensity > modes[0].LogDensity-nearlyAsHigh && floats.Distance(other.X, modes[0].X, 2) > 1 {
+		nearlyAsHigh := other.LogDensity > highest.LogDensity-3
+		distinct := floats.Distance(other.X, highest.X, 2) > 1
+		if other.Converged && nearlyAsHigh && distinct {
 			t.otherModes = append(t.otherModes, t.mixture(other.X))
 		}
 	}
-	return modes[0], nil
+	return highest, nil
 }
 
-// widestGuess bounds the variance that a mode's curvature may suggest for a coordinate.
-const widestGuess = 25
-
-// straighten puts parameters on ramps whose margins suit the posterior's width, and
-// finds the mode again. The margins are those that gave the most effective draws for
-// a gradient in simulated cohorts; they cannot change the posterior.
-func (t *target) straighten(ctx context.Context, mode *mcmc.Mode) (*target, *mcmc.Mode, error) {
-	straight, x, covariance := *t, slices.Clone(mode.X), mode.Covariance(widestGuess)
-	straight.priors = slices.Clone(t.priors)
-	for j, i := range t.free() {
-		p, spread := &straight.priors[i], math.Sqrt(covariance.At(j, j))
-		value, slope := p.value(x[j])
-		switch {
-		case p.share && min(p.a, p.b) >= 1: // a pole at 0 or 1 needs the logit
-			p.margin = max(1e-6, min(0.25, 0.2*slope*spread))
-		case i == len(t.changepoints)+1 && spread < 0.35 && t.facts.interval >= 30: // else the sojourn time's tail needs the log
-			p.margin = 1.2 * spread / value
-		}
-		x[j] = p.coordinate(value)
-	}
-	mode, err := mcmc.Climb(ctx, straight.density(true), x, 1e-3)
-	return &straight, mode, err
+// A quantity is something that a fit reports: a parameter, or its reciprocal.
+type quantity struct {
+	name string
+	unit string
+	// index is that of the parameter in the mixture.
+	index      int
+	reciprocal bool
 }
 
-// samplerParams say how the posterior is drawn.
-type samplerParams struct {
-	Chains     int     `json:"chains" range:"[1,32]" default:"4" doc:"The number of chains, which run in parallel."`
-	Warmup     int     `json:"warmup" range:"[0,100000]" default:"200" doc:"The iterations of each chain that adapt the sampler, and are not kept."`
-	Draws      int     `json:"draws" range:"[10,25000]" default:"500" doc:"The draws kept from each chain."`
-	Acceptance float64 `json:"target_acceptance" range:"[0.5,0.999]" default:"0.9" doc:"The mean acceptance at which the step size aims. Raise it if there are divergences."`
-	MaxDepth   int     `json:"max_depth" range:"[1,12]" default:"10" doc:"A trajectory doubles at most this many times."`
+// of returns the quantity's value in a mixture.
+func (q quantity) of(m mixture) float64 { return q.at(m[q.index]) }
+
+// at returns the quantity's value, given that of its parameter.
+func (q quantity) at(parameter float64) float64 {
+	if q.reciprocal {
+		return min(1/parameter, 1e100) // keeps the variance finite if the rate can reach 0
+	}
+	return parameter
 }
 
-func (p samplerParams) iterations() int { return p.Chains * (p.Warmup + p.Draws) }
+func sojournQuantity(pieces int) quantity {
+	return quantity{name: meanSojourn, unit: "years", index: pieces + progressionOffset, reciprocal: true}
+}
 
-// sample draws the posterior, from round its mode and with the curvature there for
-// the first metric. Draws from the paper's vague priors would be hopeless starts.
-func (t *target) sample(ctx context.Context, p samplerParams, seed uint64, tick func()) (*sample, error) {
-	mode, err := t.climb(ctx, true, 1e-3)
-	if err != nil {
-		return nil, err
+// quantities lists what a fit estimates, in the order in which it is reported.
+func (t *target) quantities() []quantity {
+	pieces := len(t.changepoints)
+	all := []quantity{
+		sojournQuantity(pieces),
+		{name: sensitivity, index: pieces + sensitivityOffset},
+		{name: indolentFraction, index: pieces + indolentOffset},
+		{name: progressionRate, unit: "per year", index: pieces + progressionOffset},
 	}
-	if t, mode, err = t.straighten(ctx, mode); err != nil {
-		return nil, err
+	for i, age := range t.changepoints {
+		unit := fmt.Sprintf("onsets per person-year from age %g", age)
+		all = append(all, quantity{name: onsetName(i), unit: unit, index: i})
 	}
-	sampler := mcmc.Sampler{
-		NewDensity: func() mcmc.LogDensity { return t.density(true) }, Centre: mode.X, Covariance: mode.Covariance(widestGuess),
-		Chains: p.Chains, Warmup: p.Warmup, Draws: p.Draws, Acceptance: p.Acceptance, MaxDepth: p.MaxDepth, Seed: seed, Tick: tick,
-	}
-	chains, err := sampler.Run(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return newSample(t, chains), nil
+	return slices.DeleteFunc(all, func(q quantity) bool { return t.priors[q.index].fixed != nil })
 }

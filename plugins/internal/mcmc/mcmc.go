@@ -9,12 +9,12 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
-	"runtime"
-	"sync"
-	"sync/atomic"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/sojourn/sojourn/plugins/internal/parallel"
 )
 
 // A LogDensity returns the log of a density at x, up to a constant, and writes
@@ -27,11 +27,14 @@ type Sampler struct {
 	NewDensity func() LogDensity
 	// Centre and Covariance are a first guess at the target, and Covariance is the
 	// first inverse metric; nil is the identity. Chains start up to two standard
-	// deviations from the centre along each axis, so that R-hat can tell.
+	// deviations from the centre along each axis, so that R-hat can detect chains
+	// that have not mixed.
 	Centre     []float64
 	Covariance mat.Symmetric
+	Chains     int
 	// Warmup and Draws count the iterations of each chain.
-	Chains, Warmup, Draws int
+	Warmup int
+	Draws  int
 	// Acceptance is the mean acceptance probability at which the step size aims.
 	Acceptance float64
 	// MaxDepth limits a trajectory to 2^MaxDepth - 1 steps.
@@ -46,11 +49,13 @@ type Chain struct {
 	Draws [][]float64
 	// Diverged marks the draws whose trajectory diverged.
 	Diverged []bool
-	// CutShort counts the trajectories that reached the greatest depth.
-	CutShort int
+	// AtMaxDepth counts the trajectories that were stopped by MaxDepth.
+	AtMaxDepth int
 	// Gradients counts the calls of the density, in warm-up too.
-	Gradients            int
-	StepSize, Acceptance float64
+	Gradients int
+	StepSize  float64
+	// Acceptance is the mean acceptance probability.
+	Acceptance float64
 }
 
 // ErrNoStart says that the density is 0 wherever it was first tried.
@@ -58,67 +63,81 @@ var ErrNoStart = errors.New("the density is zero at the starting point")
 
 // Run draws the chains in parallel. Each depends on the seed and its number alone.
 func (s *Sampler) Run(ctx context.Context) ([]Chain, error) {
-	guess := s.Covariance
-	if guess == nil {
-		ones := make([]float64, len(s.Centre))
-		floats.AddConst(1, ones)
-		guess = mat.NewDiagDense(len(ones), ones)
+	covariance := s.Covariance
+	if covariance == nil {
+		size := len(s.Centre)
+		covariance = mat.NewDiagDense(size, slices.Repeat([]float64{1}, size))
 	}
-	scale, ok := cholesky(guess)
+	scale, ok := cholesky(covariance)
 	if !ok {
 		return nil, errors.New("the first covariance is not positive definite")
 	}
+
 	chains := make([]Chain, s.Chains)
-	return chains, Each(ctx, s.Chains, func(i int) error {
-		w := &walker{
-			density: s.NewDensity(), random: Random(s.Seed, i), scale: scale, stepSize: 1, maxDepth: s.MaxDepth,
+	err := parallel.Each(ctx, s.Chains, func(i int) error {
+		k := &kernel{
+			density:  s.NewDensity(),
+			random:   Random(s.Seed, i),
+			scale:    scale,
+			stepSize: 1,
+			maxDepth: s.MaxDepth,
 			gradient: make([]float64, len(s.Centre)),
 		}
-		if !w.start(s.Centre) {
+		if !k.initialise(s.Centre) {
 			return ErrNoStart
 		}
-		chains[i] = s.walk(ctx, w)
+		chains[i] = s.runChain(ctx, k)
 		return nil
 	})
+	if err != nil {
+		return nil, err
+	}
+	return chains, nil
 }
 
-// start scatters the walker, and draws it in while the density there is far lower
-// than a normal target's would be.
-func (w *walker) start(centre []float64) bool {
-	floor := w.locate(centre).logDensity - 10*float64(len(centre))
+// initialise puts the chain at a random point near the centre. While the density
+// there is far below what a normal target would have, it tries again at half the
+// distance. It reports whether it found a point with a density above 0.
+func (k *kernel) initialise(centre []float64) bool {
+	lowest := k.pointAt(centre).logDensity - 10*float64(len(centre))
 	for spread := 2.0; spread > 1e-9; spread /= 2 {
 		offset := mat.NewVecDense(len(centre), nil)
 		for i := range centre {
-			offset.SetVec(i, spread*(2*w.random.Float64()-1))
+			offset.SetVec(i, spread*(2*k.random.Float64()-1))
 		}
-		var x mat.VecDense
-		x.MulVec(w.scale, offset)
-		floats.Add(x.RawVector().Data, centre)
-		if w.at = w.locate(x.RawVector().Data); w.at.logDensity > floor {
+		var scaled mat.VecDense
+		scaled.MulVec(k.scale, offset)
+		x := scaled.RawVector().Data
+		floats.Add(x, centre)
+
+		k.current = k.pointAt(x)
+		if k.current.logDensity > lowest {
 			return true
 		}
 	}
-	return !math.IsInf(w.at.logDensity, 0)
+	return !math.IsInf(k.current.logDensity, 0)
 }
 
-func (s *Sampler) walk(ctx context.Context, w *walker) Chain {
+func (s *Sampler) runChain(ctx context.Context, k *kernel) Chain {
 	tick := s.Tick
 	if tick == nil {
 		tick = func() {}
 	}
-	w.warmUp(ctx, s.Warmup, s.Acceptance, tick)
-	c := Chain{StepSize: w.stepSize}
-	for len(c.Draws) < s.Draws && ctx.Err() == nil {
-		path := w.transition(ctx)
-		c.Draws, c.Diverged = append(c.Draws, w.at.x), append(c.Diverged, path.diverged)
-		c.Acceptance += path.acceptance / float64(path.steps*s.Draws)
-		if path.cutShort {
-			c.CutShort++
+	k.warmUp(ctx, s.Warmup, s.Acceptance, tick)
+
+	chain := Chain{StepSize: k.stepSize}
+	for len(chain.Draws) < s.Draws && ctx.Err() == nil {
+		path := k.transition(ctx)
+		chain.Draws = append(chain.Draws, k.current.x)
+		chain.Diverged = append(chain.Diverged, path.diverged)
+		chain.Acceptance += path.acceptanceSum / float64(path.steps*s.Draws)
+		if path.atMaxDepth {
+			chain.AtMaxDepth++
 		}
 		tick()
 	}
-	c.Gradients = w.gradients
-	return c
+	chain.Gradients = k.gradientCount
+	return chain
 }
 
 // Random returns one of a seed's independent generators.
@@ -129,24 +148,4 @@ func Random(seed uint64, stream int) *rand.Rand {
 	return rand.New(rand.NewChaCha8(key))
 }
 
-// Each does the jobs 0 to n-1 on all processors. It returns the context's error,
-// or else that of the first job that failed.
-func Each(ctx context.Context, n int, job func(i int) error) error {
-	var next atomic.Int64
-	var workers sync.WaitGroup
-	failures := make([]error, n)
-	for range min(n, runtime.GOMAXPROCS(0)) {
-		workers.Go(func() {
-			for i := int(next.Add(1)) - 1; i < n && ctx.Err() == nil; i = int(next.Add(1)) - 1 {
-				failures[i] = job(i)
-			}
-		})
-	}
-	workers.Wait()
-	for _, err := range append([]error{ctx.Err()}, failures...) {
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
+func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

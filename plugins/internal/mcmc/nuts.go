@@ -10,155 +10,199 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// divergence is the rise in energy at which a trajectory is abandoned.
-const divergence = 1000
+// maxEnergyError is the rise in energy at which a trajectory counts as divergent.
+const maxEnergyError = 1000
 
-// A point is a state of the Hamiltonian system. Its slices are never changed,
-// so points may share them. The momentum and the force are in the coordinates
-// in which the metric is the identity.
+// A point is a state of the Hamiltonian system. Its slices are never changed, so
+// points may share them.
 type point struct {
-	x, momentum, force []float64
-	logDensity         float64
+	x []float64
+	// The momentum and the force, which is the gradient of the log density, are in
+	// the whitened coordinates in which the metric is the identity.
+	momentum   []float64
+	force      []float64
+	logDensity float64
 }
 
+// energy returns the Hamiltonian: kinetic energy less the log density.
 func (p *point) energy() float64 { return floats.Dot(p.momentum, p.momentum)/2 - p.logDensity }
 
-// A walker is one chain of the No-U-Turn sampler (Hoffman and Gelman 2014), with
-// the multinomial choice of a point and the stopping rule of Betancourt (2017).
-type walker struct {
+// A kernel is the transition kernel of one chain, with that chain's current point.
+// It is the No-U-Turn sampler (Hoffman and Gelman 2014), with the multinomial
+// sampling and the stopping rule of Betancourt (2017).
+type kernel struct {
 	density LogDensity
 	random  *rand.Rand
 	// scale is the lower Cholesky factor of the inverse metric.
-	scale     *mat.TriDense
-	stepSize  float64
-	maxDepth  int
-	at        point
-	gradient  []float64
-	gradients int
+	scale    *mat.TriDense
+	stepSize float64
+	maxDepth int
+	current  point
+	// gradient is a buffer for the density to write to.
+	gradient      []float64
+	gradientCount int
 }
 
-// locate returns the point at x, as yet without a momentum.
-func (w *walker) locate(x []float64) point {
-	w.gradients++
-	p := point{x: x, force: make([]float64, len(x)), logDensity: w.density(x, w.gradient)}
-	for i, g := range w.gradient {
+// pointAt returns the point at x, without a momentum. If the log density or its
+// gradient is not finite there, the density is taken to be 0.
+func (k *kernel) pointAt(x []float64) point {
+	k.gradientCount++
+	p := point{
+		x:          x,
+		force:      make([]float64, len(x)),
+		logDensity: k.density(x, k.gradient),
+	}
+	// force = scaleᵀ × gradient
+	for i, slope := range k.gradient {
 		for j := range i + 1 {
-			p.force[j] += w.scale.At(i, j) * g
+			p.force[j] += k.scale.At(i, j) * slope
 		}
 	}
-	if sum := p.logDensity + floats.Sum(p.force); math.IsNaN(sum) || math.IsInf(sum, 0) {
+
+	if !finite(p.logDensity + floats.Sum(p.force)) {
 		p.logDensity = math.Inf(-1)
 		clear(p.force)
 	}
 	return p
 }
 
-// leapfrog takes one step, backwards in time if it is negative.
-func (w *walker) leapfrog(from *point, step float64) point {
-	momentum := floats.AddScaledTo(make([]float64, len(from.x)), from.momentum, step/2, from.force)
+// leapfrog takes one step of the leapfrog integrator, backwards in time if the step
+// is negative.
+func (k *kernel) leapfrog(from *point, step float64) point {
+	momentum := make([]float64, len(from.x))
+	floats.AddScaledTo(momentum, from.momentum, step/2, from.force)
+
+	// x += step × scale × momentum
 	x := slices.Clone(from.x)
 	for i := range x {
 		for j := range i + 1 {
-			x[i] += step * w.scale.At(i, j) * momentum[j]
+			x[i] += step * k.scale.At(i, j) * momentum[j]
 		}
 	}
-	to := w.locate(x)
+
+	to := k.pointAt(x)
 	floats.AddScaled(momentum, step/2, to.force)
 	to.momentum = momentum
 	return to
 }
 
-func (w *walker) kick() {
-	w.at.momentum = make([]float64, len(w.at.x))
-	for i := range w.at.momentum {
-		w.at.momentum[i] = w.random.NormFloat64()
+// drawMomentum gives the current point a new standard normal momentum.
+func (k *kernel) drawMomentum() {
+	k.current.momentum = make([]float64, len(k.current.x))
+	for i := range k.current.momentum {
+		k.current.momentum[i] = k.random.NormFloat64()
 	}
 }
 
-// A tree is a stretch of a trajectory, grown from first towards last.
+// A tree is a run of successive points of a trajectory, grown from first to last.
 type tree struct {
-	first, last, chosen point
-	// momentum is the sum over its points, and logWeight the log of the sum of
-	// exp(-energy), with the energy at the trajectory's start as 0.
-	momentum  []float64
+	first, last point
+	// proposal is one of its points, drawn in proportion to their weights.
+	proposal    point
+	momentumSum []float64
+	// logWeight is ln Σ exp(initial energy - energy), over its points.
 	logWeight float64
 }
 
-// A trajectory is what is known of one transition.
-type trajectory struct {
-	energy float64
-	// acceptance is the sum over its steps of the Metropolis probability.
-	acceptance float64
-	steps      int
-	diverged   bool
-	// cutShort says that it reached the greatest depth without turning.
-	cutShort bool
+// leaf returns the tree of a single point.
+func leaf(p point, logWeight float64) tree {
+	return tree{first: p, last: p, proposal: p, momentumSum: p.momentum, logWeight: logWeight}
 }
 
-// transition moves the walker to its next draw.
-func (w *walker) transition(ctx context.Context) trajectory {
-	w.kick()
-	path := trajectory{energy: w.at.energy()}
-	whole := tree{first: w.at, last: w.at, chosen: w.at, momentum: w.at.momentum}
-	step, open := w.stepSize, true
-	for depth := 0; open && depth < w.maxDepth; depth++ {
-		if w.random.IntN(2) == 0 {
-			step, whole.first, whole.last = -step, whole.last, whole.first
+// A trajectory holds the statistics of one transition.
+type trajectory struct {
+	initialEnergy float64
+	// acceptanceSum is the sum of its steps' Metropolis acceptance probabilities.
+	acceptanceSum float64
+	steps         int
+	diverged      bool
+	// atMaxDepth says that it reached the greatest depth without a U-turn.
+	atMaxDepth bool
+}
+
+// transition moves the chain to its next draw. It doubles a trajectory, forwards or
+// backwards at random, until that makes a U-turn or diverges.
+func (k *kernel) transition(ctx context.Context) trajectory {
+	k.drawMomentum()
+	path := trajectory{initialEnergy: k.current.energy()}
+	whole := leaf(k.current, 0)
+	step := k.stepSize
+
+	growing := true
+	for depth := 0; growing && depth < k.maxDepth; depth++ {
+		if k.random.IntN(2) == 0 {
+			step = -step
+			whole.first, whole.last = whole.last, whole.first
 		}
-		var more tree
-		if more, open = w.grow(ctx, &path, &whole.last, step, depth); open {
-			// Favouring the new half sends the draw further, and keeps the target.
-			if math.Log(w.random.Float64()) < more.logWeight-whole.logWeight {
-				whole.chosen = more.chosen
-			}
-			open = whole.join(&more)
+		extension, valid := k.buildTree(ctx, &path, &whole.last, step, depth)
+		if !valid {
+			growing = false
+			break
 		}
+		// Biased progressive sampling favours the new half. That moves the chain
+		// further, and leaves the target distribution unchanged.
+		if k.accept(extension.logWeight - whole.logWeight) {
+			whole.proposal = extension.proposal
+		}
+		growing = whole.extend(&extension)
 	}
-	w.at, path.cutShort = whole.chosen, open
+
+	k.current = whole.proposal
+	path.atMaxDepth = growing
 	return path
 }
 
-// grow takes 2^depth steps. It reports false if they diverge or turn back.
-func (w *walker) grow(ctx context.Context, path *trajectory, from *point, step float64, depth int) (tree, bool) {
+// accept returns true with probability min(1, exp(logRatio)).
+func (k *kernel) accept(logRatio float64) bool { return math.Log(k.random.Float64()) < logRatio }
+
+// buildTree takes 2^depth leapfrog steps. It reports false if they diverge or make a
+// U-turn, or if ctx has ended.
+func (k *kernel) buildTree(ctx context.Context, path *trajectory, from *point, step float64, depth int) (tree, bool) {
 	if depth == 0 {
-		p := w.leapfrog(from, step)
-		logWeight := path.energy - p.energy()
+		p := k.leapfrog(from, step)
+		logWeight := path.initialEnergy - p.energy()
 		path.steps++
-		if !(logWeight > -divergence) {
+		if !(logWeight > -maxEnergyError) {
 			path.diverged = true
 			return tree{}, false
 		}
-		path.acceptance += math.Exp(min(0, logWeight))
-		return tree{first: p, last: p, chosen: p, momentum: p.momentum, logWeight: logWeight}, ctx.Err() == nil
+		path.acceptanceSum += math.Exp(min(0, logWeight))
+		return leaf(p, logWeight), ctx.Err() == nil
 	}
-	near, open := w.grow(ctx, path, from, step, depth-1)
-	if !open {
+
+	whole, valid := k.buildTree(ctx, path, from, step, depth-1)
+	if !valid {
 		return tree{}, false
 	}
-	far, open := w.grow(ctx, path, &near.last, step, depth-1)
-	if !open {
+	secondHalf, valid := k.buildTree(ctx, path, &whole.last, step, depth-1)
+	if !valid {
 		return tree{}, false
 	}
-	open = near.join(&far)
-	if math.Log(w.random.Float64()) < far.logWeight-near.logWeight {
-		near.chosen = far.chosen
+
+	valid = whole.extend(&secondHalf)
+	if k.accept(secondHalf.logWeight - whole.logWeight) {
+		whole.proposal = secondHalf.proposal
 	}
-	return near, open
+	return whole, valid
 }
 
-// join appends the next stretch, and reports whether the whole is free of a
-// U-turn. Each half is also tried with the nearest point of the other, which
-// catches an orbit that closes at the seam.
-func (t *tree) join(next *tree) bool {
-	onward := func(a, b *point, sum1, sum2 []float64) bool {
-		return floats.Dot(a.momentum, sum1)+floats.Dot(a.momentum, sum2) > 0 &&
-			floats.Dot(b.momentum, sum1)+floats.Dot(b.momentum, sum2) > 0
-	}
-	open := onward(&t.first, &next.last, t.momentum, next.momentum) &&
-		onward(&t.first, &next.first, t.momentum, next.first.momentum) &&
-		onward(&t.last, &next.last, t.last.momentum, next.momentum)
+// extend appends the next tree, and reports whether the result is free of U-turns.
+// Each half is also tested with the nearest point of the other, which catches a
+// U-turn that falls between the halves.
+func (t *tree) extend(next *tree) bool {
+	valid := noUTurn(&t.first, &next.last, t.momentumSum, next.momentumSum) &&
+		noUTurn(&t.first, &next.first, t.momentumSum, next.first.momentum) &&
+		noUTurn(&t.last, &next.last, t.last.momentum, next.momentumSum)
+
 	t.last = next.last
-	t.momentum = floats.AddTo(make([]float64, len(t.momentum)), t.momentum, next.momentum)
+	t.momentumSum = floats.AddTo(make([]float64, len(t.momentumSum)), t.momentumSum, next.momentumSum)
 	t.logWeight = floats.LogSumExp([]float64{t.logWeight, next.logWeight})
-	return open
+	return valid
+}
+
+// noUTurn reports whether the momenta at both ends of a run of points still have the
+// direction of the sum of its momenta, which is given in two parts.
+func noUTurn(first, last *point, sum1, sum2 []float64) bool {
+	return floats.Dot(first.momentum, sum1)+floats.Dot(first.momentum, sum2) > 0 &&
+		floats.Dot(last.momentum, sum1)+floats.Dot(last.momentum, sum2) > 0
 }

@@ -8,68 +8,83 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// warmUp adapts the step size throughout, and the metric after each window.
-func (w *walker) warmUp(ctx context.Context, iterations int, acceptance float64, tick func()) {
-	first, ends := windows(iterations)
-	tuner := w.newTuner(acceptance)
-	var window []float64
+// warmUp adapts the step size throughout, and the metric at the end of each window.
+func (k *kernel) warmUp(ctx context.Context, iterations int, acceptance float64, tick func()) {
+	size := len(k.current.x)
+	windowsStart, windowEnds := adaptationWindows(iterations)
+	adapter := k.newDualAveraging(acceptance)
+	var window []float64 // the draws of the current window, one after another
+
 	for i := 0; i < iterations && ctx.Err() == nil; i++ {
-		path := w.transition(ctx)
-		w.stepSize = tuner.update(path.acceptance / float64(path.steps))
-		if i >= first && len(ends) > 0 {
-			if window = append(window, w.at.x...); i+1 == ends[0] {
-				w.learnMetric(mat.NewDense(len(window)/len(w.at.x), len(w.at.x), window))
-				tuner, window, ends = w.newTuner(acceptance), nil, ends[1:]
+		path := k.transition(ctx)
+		k.stepSize = adapter.update(path.acceptanceSum / float64(path.steps))
+
+		if i >= windowsStart && len(windowEnds) > 0 {
+			window = append(window, k.current.x...)
+			if i+1 == windowEnds[0] {
+				k.adaptMetric(mat.NewDense(len(window)/size, size, window))
+				adapter = k.newDualAveraging(acceptance)
+				window = nil
+				windowEnds = windowEnds[1:]
 			}
 		}
 		tick()
 	}
-	if tuner.count > 0 {
-		w.stepSize = math.Exp(tuner.average)
+
+	if adapter.iterations > 0 {
+		k.stepSize = math.Exp(adapter.meanLogStep)
 	}
 }
 
-// windows returns the iteration at which the metric's first window opens, and
-// those at which each closes. Every window is twice as long as the one before;
-// the last is stretched, and leaves some iterations for the step size alone.
-func windows(iterations int) (first int, ends []int) {
-	const shortest = 25
-	first = min(75, iterations*15/100)
+// adaptationWindows returns the iteration at which the metric's first window starts,
+// and those at which each ends. Each window is twice as long as the one before, but
+// the last takes up what is too short for another. Some iterations before and after
+// the windows adapt the step size alone.
+func adaptationWindows(iterations int) (start int, ends []int) {
+	start = min(75, iterations*15/100)
 	last := iterations - min(100, iterations/4)
-	for from, size := first, shortest; from+size <= last; from, size = from+size, 2*size {
+
+	size := 25
+	for from := start; from+size <= last; size *= 2 {
 		if from+3*size > last {
 			size = last - from
 		}
-		ends = append(ends, from+size)
+		from += size
+		ends = append(ends, from)
 	}
-	return first, ends
+	return start, ends
 }
 
-// learnMetric makes the inverse metric the covariance of a window's draws. In the
-// coordinates of the old metric, their correlations are shrunk towards none, so
-// that a short window spoils little of what was known.
-func (w *walker) learnMetric(draws *mat.Dense) {
-	n, size := draws.Dims()
-	var white mat.Dense
-	if white.Solve(w.scale, draws.T()) != nil {
-		return
+// adaptMetric makes the inverse metric the covariance of a window's draws, which are
+// a matrix's rows. In the coordinates that the old metric whitens, their correlations
+// are shrunk towards 0, so that a short window does not undo a good metric.
+func (k *kernel) adaptMetric(draws *mat.Dense) {
+	var whitened mat.Dense
+	if err := whitened.Solve(k.scale, draws.T()); err != nil {
+		return // the old metric is too ill-conditioned to improve on
 	}
 	var covariance mat.SymDense
-	stat.CovarianceMatrix(&covariance, white.T(), nil)
-	trust := float64(n) / float64(n+3*size)
+	stat.CovarianceMatrix(&covariance, whitened.T(), nil)
+
+	n, size := draws.Dims()
+	shrinkage := float64(n) / float64(n+3*size)
 	for i := range size {
 		for j := range i {
-			covariance.SetSym(i, j, trust*covariance.At(i, j))
+			covariance.SetSym(i, j, shrinkage*covariance.At(i, j))
 		}
 	}
-	if factor, ok := cholesky(&covariance); ok { // else the chain never moved
-		scale := mat.NewTriDense(size, mat.Lower, nil)
-		scale.MulTri(w.scale, factor)
-		w.scale = scale
-		w.at = w.locate(w.at.x)
+
+	factor, ok := cholesky(&covariance)
+	if !ok {
+		return // the chain did not move in this window
 	}
+	scale := mat.NewTriDense(size, mat.Lower, nil)
+	scale.MulTri(k.scale, factor)
+	k.scale = scale
+	k.current = k.pointAt(k.current.x)
 }
 
+// cholesky returns the lower Cholesky factor, or false if there is none.
 func cholesky(covariance mat.Symmetric) (*mat.TriDense, bool) {
 	var c mat.Cholesky
 	if !c.Factorize(covariance) { //nolint:misspell // the name is gonum's
@@ -80,40 +95,52 @@ func cholesky(covariance mat.Symmetric) (*mat.TriDense, bool) {
 	return &lower, true
 }
 
-// A tuner finds the step size that gives a mean acceptance, by the dual
-// averaging of Hoffman and Gelman (2014, section 3.2) with their constants.
-type tuner struct {
-	target, centre float64
-	count          float64
-	// shortfall is the mean of target - acceptance, and average that of ln(step size).
-	shortfall, average float64
+// dualAveraging finds the step size that gives a target mean acceptance (Hoffman and
+// Gelman 2014, section 3.2, with their constants).
+type dualAveraging struct {
+	target float64
+	// mu is the value towards which ln(step size) is shrunk.
+	mu         float64
+	iterations float64
+	// meanShortfall is the running mean of target - acceptance.
+	meanShortfall float64
+	// meanLogStep is the weighted mean of ln(step size), which is the final answer.
+	meanLogStep float64
 }
 
-// newTuner first doubles or halves the step size until the acceptance of a
-// single step crosses one half.
-func (w *walker) newTuner(target float64) tuner {
-	w.kick()
-	accepted := func() bool {
-		next := w.leapfrog(&w.at, w.stepSize)
-		return next.energy()-w.at.energy() < math.Ln2
+// newDualAveraging starts an adaptation. It first doubles or halves the kernel's step
+// size until the acceptance probability of a single step crosses one half.
+func (k *kernel) newDualAveraging(target float64) dualAveraging {
+	k.drawMomentum()
+	aboveHalf := func() bool {
+		next := k.leapfrog(&k.current, k.stepSize)
+		return next.energy()-k.current.energy() < math.Ln2
 	}
-	rising, factor := accepted(), 0.5
-	if rising {
+
+	startedAbove := aboveHalf()
+	factor := 0.5
+	if startedAbove {
 		factor = 2
 	}
 	for range 60 {
-		if w.stepSize *= factor; accepted() != rising {
+		k.stepSize *= factor
+		if aboveHalf() != startedAbove {
 			break
 		}
 	}
-	return tuner{target: target, centre: math.Log(10 * w.stepSize)}
+	return dualAveraging{target: target, mu: math.Log(10 * k.stepSize)}
 }
 
-func (t *tuner) update(acceptance float64) (stepSize float64) {
-	const gamma, t0, kappa = 0.05, 10, 0.75
-	t.count++
-	t.shortfall += (t.target - acceptance - t.shortfall) / (t.count + t0)
-	logStep := t.centre - math.Sqrt(t.count)/gamma*t.shortfall
-	t.average += (logStep - t.average) * math.Pow(t.count, -kappa)
+// update takes the mean acceptance of one trajectory, and returns the next step size.
+func (d *dualAveraging) update(acceptance float64) float64 {
+	const (
+		gamma = 0.05
+		t0    = 10
+		kappa = 0.75
+	)
+	d.iterations++
+	d.meanShortfall += (d.target - acceptance - d.meanShortfall) / (d.iterations + t0)
+	logStep := d.mu - math.Sqrt(d.iterations)/gamma*d.meanShortfall
+	d.meanLogStep += (logStep - d.meanLogStep) * math.Pow(d.iterations, -kappa)
 	return math.Exp(logStep)
 }
