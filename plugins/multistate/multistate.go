@@ -15,14 +15,19 @@ import (
 
 // Plugin returns the plugin.
 func Plugin() sdk.Plugin {
+	const (
+		summary = "Preclinical states with yearly rates between them, or with dwell times and exit shares. " +
+			"It has no survival of its own."
+		example = "{onset: {by_age: {0: 0, 40: 0.003}}, states: {" +
+			"idle: {start: 0.1}, " +
+			"early: {start: 0.9, next: {late: 0.3, clinical: 0.1, healthy: 0.02}}, " +
+			"late: {next: {clinical: 1, death: 0.1}}}}"
+	)
 	return sdk.Plugin{
 		Name:    "multistate",
 		Version: "1.0.0",
 		Summary: "Any staged disease, written in the manifest alone.",
-		Modules: []sdk.Module{
-			sdk.NaturalHistory("Preclinical states with yearly rates between them, or with dwell times and exit shares. It has no survival of its own.", build).
-				WithExample("{onset: {by_age: {0: 0, 40: 0.003}}, states: {idle: {start: 0.1}, early: {start: 0.9, next: {late: 0.3, clinical: 0.1, healthy: 0.02}}, late: {next: {clinical: 1, death: 0.1}}}}"),
-		},
+		Modules: []sdk.Module{sdk.NaturalHistory(summary, newNaturalHistory).WithExample(example)},
 	}
 }
 
@@ -38,125 +43,160 @@ type state struct {
 	Exits sdk.Map[model.Lookup] `json:"exits,omitempty" by:"age" range:"[0,1]" doc:"With dwell: the share that leaves by each way, by age at entry. The shares add up to 1."`
 }
 
-// ends are the ways out of a state that lead to no other.
-var ends = []string{model.Clinical, model.Death, model.Healthy}
+// endings are the ways out of a state that lead to no other.
+var endings = []string{model.Clinical, model.Death, model.Healthy}
 
 // shareTolerance lets shares miss 1 by rounding in their sixth decimal.
 const shareTolerance = 1e-5
 
-type history struct {
+type naturalHistory struct {
 	*staged.History
 	warnings []string
 }
 
-func (h history) Warnings() []string { return h.warnings }
+func (h naturalHistory) Warnings() []string { return h.warnings }
 
-// checker gathers a disease and the mistakes in it.
-type checker struct {
-	model.Disease
+// A builder turns the manifest's states into a disease, and gathers the mistakes in them.
+type builder struct {
+	disease  model.Disease
+	dwells   map[string]staged.Dwell
 	problems model.Problems
 }
 
-func build(p params, setting model.Setting) (model.NaturalHistory, error) {
+func newNaturalHistory(p params, setting model.Setting) (model.NaturalHistory, error) {
 	if len(p.States) == 0 || len(p.States) > model.MaxStates {
-		return nil, model.Mistake("states", fmt.Sprintf("there are %d states", len(p.States)),
+		return nil, model.Mistake("states",
+			fmt.Sprintf("there are %d states", len(p.States)),
 			fmt.Sprintf("give at least 1, and at most the limit of %d", model.MaxStates))
 	}
-	var c checker
-	var starts []model.Lookup
+
+	b := &builder{dwells: map[string]staged.Dwell{}}
+	var startShares []model.Lookup
 	for _, s := range p.States {
-		if slices.Contains(ends, s.Name) || s.Name == "default" || s.Name == "" {
-			c.problems.Add("states."+s.Name, fmt.Sprintf("%q has a meaning of its own, and cannot name a state", s.Name), "choose another name")
-		}
-		c.States, starts = append(c.States, s.Name), append(starts, s.Value.Start)
+		b.addName(s.Name)
+		startShares = append(startShares, s.Value.Start)
 	}
-	c.checkShares("states.*.start", "the start shares", starts)
-	dwells := map[string]staged.Dwell{}
+	b.checkShares("states.*.start", "the start shares", startShares)
+
 	for _, s := range p.States {
-		if s.Value.Start.By != "" || s.Value.Start.Value > 0 {
-			c.Transitions = append(c.Transitions, model.Transition{From: model.Healthy, To: s.Name, Rate: staged.Product(p.Onset, s.Value.Start)})
-		}
-		c.Transitions = append(c.Transitions, c.ways(s.Name, "next", s.Value.Next)...)
-		if d, ok := c.dwell(s.Name, s.Value); ok {
-			dwells[s.Name] = d
-		}
+		b.addOnset(s.Name, p.Onset, s.Value.Start)
+		b.disease.Transitions = append(b.disease.Transitions, b.transitions(s.Name, "next", s.Value.Next)...)
+		b.addDwell(s.Name, s.Value)
 	}
-	return history{staged.New(c.Disease, dwells, setting), c.unreached(dwells)}, c.problems.Err()
+
+	h := naturalHistory{History: staged.New(b.disease, b.dwells, setting)}
+	if unreachable := b.unreachableStates(); len(unreachable) > 0 {
+		h.warnings = []string{"no woman can reach the state " + strings.Join(unreachable, ", ")}
+	}
+	// With the states in hand, the host can check the rest of the manifest too.
+	return h, b.problems.Err()
 }
 
-func (c *checker) ways(from, key string, ways sdk.Map[model.Lookup]) []model.Transition {
+func (b *builder) addName(name string) {
+	if slices.Contains(endings, name) || name == "default" || name == "" {
+		b.problems.Add("states."+name,
+			fmt.Sprintf("%q has a meaning of its own, and cannot name a state", name),
+			"choose another name")
+	}
+	b.disease.States = append(b.disease.States, name)
+}
+
+// addOnset adds the transition from healthy to a state, at the rate onset × share.
+func (b *builder) addOnset(name string, onset, share model.Lookup) {
+	if share.By == "" && share.Value == 0 {
+		return
+	}
+	b.disease.Transitions = append(b.disease.Transitions,
+		model.Transition{From: model.Healthy, To: name, Rate: staged.Product(onset, share)})
+}
+
+// transitions returns the valid ways out of a state that are listed under a key, which is
+// "next" or "exits".
+func (b *builder) transitions(from, key string, destinations sdk.Map[model.Lookup]) []model.Transition {
+	choices := slices.Concat(b.disease.States, endings)
 	var transitions []model.Transition
-	for _, way := range ways {
-		path, choices := "states."+from+"."+key+"."+way.Name, slices.Concat(c.States, ends)
+	for _, to := range destinations {
+		path := "states." + from + "." + key + "." + to.Name
 		switch {
-		case way.Name == from:
-			c.problems.Add(path, "a state cannot lead to itself", "remove this: staying needs no rate")
-		case !slices.Contains(choices, way.Name):
-			c.problems.Add(path, fmt.Sprintf("unknown state %q", way.Name), sdk.Choose(way.Name, choices))
+		case to.Name == from:
+			b.problems.Add(path, "a state cannot lead to itself", "remove this: staying needs no rate")
+		case !slices.Contains(choices, to.Name):
+			b.problems.Add(path, fmt.Sprintf("unknown state %q", to.Name), sdk.Choose(to.Name, choices))
 		default:
-			transitions = append(transitions, model.Transition{From: from, To: way.Name, Rate: way.Value})
+			transitions = append(transitions, model.Transition{From: from, To: to.Name, Rate: to.Value})
 		}
 	}
 	return transitions
 }
 
-func (c *checker) dwell(name string, s state) (staged.Dwell, bool) {
+// addDwell adds a state's dwell time and exit shares, if it has them.
+func (b *builder) addDwell(name string, s state) {
+	if s.Dwell == nil && s.Exits == nil {
+		return
+	}
+
 	path := "states." + name
 	switch {
-	case s.Dwell == nil && s.Exits == nil:
 	case s.Next != nil:
-		c.problems.Add(path+".next", "a state has either `next`, or `dwell` with `exits`", "remove one")
+		b.problems.Add(path+".next", "a state has either `next`, or `dwell` with `exits`", "remove one")
 	case s.Dwell == nil:
-		c.problems.Add(path+".exits", "`exits` needs a dwell time", "add, for example, dwell: {distribution: weibull, shape: 2, mean: 3}")
+		b.problems.Add(path+".exits", "`exits` needs a dwell time",
+			"add, for example, dwell: {distribution: weibull, shape: 2, mean: 3}")
 	case s.Exits == nil:
-		c.problems.Add(path+".dwell", "a dwell time needs the ways out", "add, for example, exits: {clinical: 1}")
+		b.problems.Add(path+".dwell", "a dwell time needs the ways out", "add, for example, exits: {clinical: 1}")
 	default:
 		var shares []model.Lookup
-		for _, e := range s.Exits {
-			shares = append(shares, e.Value)
+		for _, exit := range s.Exits {
+			shares = append(shares, exit.Value)
 		}
-		c.checkShares(path+".exits", "the exit shares", shares)
-		return staged.Dwell{Quantile: s.Dwell.quantile(path+".dwell", &c.problems), Exits: c.ways(name, "exits", s.Exits)}, true
+		b.checkShares(path+".exits", "the exit shares", shares)
+		s.Dwell.check(path+".dwell", &b.problems)
+		b.dwells[name] = staged.Dwell{Quantile: s.Dwell.quantile, Exits: b.transitions(name, "exits", s.Exits)}
 	}
-	return staged.Dwell{}, false
 }
 
-func (c *checker) checkShares(path, what string, shares []model.Lookup) {
+// checkShares reports the first age, if any, at which some shares do not add up to 1.
+func (b *builder) checkShares(path, what string, shares []model.Lookup) {
 	breaks := model.Breaks(model.ByAge, shares...)
 	for _, age := range append([]float64{0}, breaks...) {
 		var sum float64
 		for _, share := range shares {
 			sum += share.AtAge(age)
 		}
-		if math.Abs(sum-1) > shareTolerance {
-			message := fmt.Sprintf("%s add up to %.6g, not 1", what, sum)
-			if breaks != nil {
-				message += fmt.Sprintf(", from age %g", age)
-			}
-			c.problems.Add(path, message, "change them so that they add up to 1")
-			return
+		if math.Abs(sum-1) <= shareTolerance {
+			continue
 		}
+
+		message := fmt.Sprintf("%s add up to %.6g, not 1", what, sum)
+		if breaks != nil {
+			message += fmt.Sprintf(", from age %g", age)
+		}
+		b.problems.Add(path, message, "change them so that they add up to 1")
+		return
 	}
 }
 
-// unreached warns of the states that no woman can enter.
-func (c *checker) unreached(dwells map[string]staged.Dwell) []string {
-	leads := map[string][]string{}
-	ways := slices.Clone(c.Transitions)
-	for _, d := range dwells {
-		ways = append(ways, d.Exits...)
+// unreachableStates returns those to which no chain of transitions leads from healthy.
+func (b *builder) unreachableStates() []string {
+	transitions := slices.Clone(b.disease.Transitions)
+	for _, d := range b.dwells {
+		transitions = append(transitions, d.Exits...)
 	}
-	for _, t := range ways {
-		leads[t.From] = append(leads[t.From], t.To)
+	destinations := map[string][]string{}
+	for _, t := range transitions {
+		destinations[t.From] = append(destinations[t.From], t.To)
 	}
+
+	// This is a breadth-first search.
 	reached := map[string]bool{}
-	for queue := []string{model.Healthy}; len(queue) > 0; queue = queue[1:] {
-		if !reached[queue[0]] {
-			reached[queue[0]], queue = true, append(queue, leads[queue[0]]...)
+	queue := []string{model.Healthy}
+	for len(queue) > 0 {
+		name := queue[0]
+		queue = queue[1:]
+		if !reached[name] {
+			reached[name] = true
+			queue = append(queue, destinations[name]...)
 		}
 	}
-	if left := slices.DeleteFunc(slices.Clone(c.States), func(s string) bool { return reached[s] }); len(left) > 0 {
-		return []string{"no woman can reach the state " + strings.Join(left, ", ")}
-	}
-	return nil
+	return slices.DeleteFunc(slices.Clone(b.disease.States), func(name string) bool { return reached[name] })
 }

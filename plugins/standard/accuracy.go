@@ -2,30 +2,38 @@ package standard
 
 import "github.com/sojourn/sojourn/core/model"
 
-type test struct {
+// accuracy is a screening test whose results are independent from screen to screen.
+type accuracy struct {
 	Sensitivity model.Lookup  `json:"sensitivity" by:"age,state,round,years_since_screen" range:"[0,1]" doc:"The chance that a screen finds a preclinical cancer."`
 	Specificity model.Lookup  `json:"specificity" by:"age,round,years_since_screen" range:"[0,1]" doc:"The chance that a woman without preclinical disease tests negative."`
 	Dose        *model.Lookup `json:"dose" by:"age,round,years_since_screen" range:"[0,1000]" unit:"mGy" doc:"The radiation dose of one screen. Without it, measures of dose are absent."`
 }
 
-func (t test) Performance(situations []model.Point) (model.Performance, error) {
+func newAccuracy(a accuracy, _ model.Setting) (model.Test, error) { return a, nil }
+
+func (a accuracy) Performance(situations []model.Point) (model.Performance, error) {
 	var p model.Performance
-	for _, at := range situations {
-		if at.State == "" {
-			p.Positive = append(p.Positive, 1-t.Specificity.At(at))
-		} else {
-			p.Positive = append(p.Positive, t.Sensitivity.At(at))
-		}
-		if t.Dose != nil {
-			p.Dose = append(p.Dose, t.Dose.At(at))
+	for _, situation := range situations {
+		p.Positive = append(p.Positive, a.chanceOfPositive(situation))
+		if a.Dose != nil {
+			p.Dose = append(p.Dose, a.Dose.At(situation))
 		}
 	}
 	return p, nil
 }
 
-func (t test) Memory() model.Memory {
-	if t.Dose == nil {
-		return model.MemoryOf(t.Sensitivity, t.Specificity)
+func (a accuracy) chanceOfPositive(situation model.Point) float64 {
+	if situation.State == "" { // she has no preclinical disease
+		return 1 - a.Specificity.At(situation)
 	}
-	return model.MemoryOf(t.Sensitivity, t.Specificity, *t.Dose)
+	return a.Sensitivity.At(situation)
+}
+
+// Memory tells the host from which round, and from what time since the last screen, the
+// answers no longer change. It then asks about fewer situations.
+func (a accuracy) Memory() model.Memory {
+	if a.Dose == nil {
+		return model.MemoryOf(a.Sensitivity, a.Specificity)
+	}
+	return model.MemoryOf(a.Sensitivity, a.Specificity, *a.Dose)
 }

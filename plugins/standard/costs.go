@@ -2,6 +2,7 @@ package standard
 
 import "github.com/sojourn/sojourn/core/model"
 
+// costs are unit prices. The host multiplies them by the ledger's counts, and discounts them.
 type costs struct {
 	Currency      string       `json:"currency" default:"currency units" doc:"The unit to print beside costs, such as USD."`
 	Invitation    model.Lookup `json:"invitation" by:"age" range:"[0,)" default:"0" doc:"For each invitation, whether or not she comes."`
@@ -13,8 +14,10 @@ type costs struct {
 	Terminal      model.Lookup `json:"terminal" by:"age,state,detection" range:"[0,)" default:"0" doc:"For each cancer death after diagnosis, by the state at diagnosis and her age at death."`
 }
 
+func newCosts(c costs, _ model.Setting) (model.Cost, error) { return c, nil }
+
 func (c costs) Prices(cells []model.Cell) (model.Prices, error) {
-	return model.Prices{Currency: c.Currency, Categories: []model.Category{
+	categories := []model.Category{
 		model.Charge("invitation", cells, model.Invitations, c.Invitation),
 		model.Charge("screen", cells, model.Screens, c.Screen),
 		model.Charge("false_positive", cells, model.FalsePositives, c.FalsePositive),
@@ -22,5 +25,6 @@ func (c costs) Prices(cells []model.Cell) (model.Prices, error) {
 		model.Charge("treatment", cells, model.Diagnoses, c.Treatment),
 		model.Charge("yearly_care", cells, model.DiagnosedYears, c.YearlyCare),
 		model.Charge("terminal", cells, model.CancerDeaths, c.Terminal),
-	}}, nil
+	}
+	return model.Prices{Currency: c.Currency, Categories: categories}, nil
 }

@@ -12,30 +12,34 @@ type outcomeParams struct {
 	FalsePositiveDisutility model.Lookup  `json:"false_positive_disutility" by:"age" range:"[0,1]" default:"0" unit:"QALYs" doc:"The QALYs lost to each false positive."`
 }
 
+// outcomes works out the measures that docs/measures.md defines.
 type outcomes struct {
-	// quality holds the QALYs of one unit of each series, by year of age.
-	quality map[model.Key][]float64
+	// qalyWeights holds the QALYs that one unit of a series adds, by year of age. A unit is
+	// a year lived or an event. Series that do not affect QALYs are absent.
+	qalyWeights map[model.Key][]float64
 }
 
-func newOutcomes(p outcomeParams, s model.Setting) (model.Outcome, error) {
+func newOutcomes(p outcomeParams, setting model.Setting) (model.Outcome, error) {
 	utility := model.Constant(1)
 	if p.Utility != nil {
 		utility = *p.Utility
-	} else if s.Disease.Utility != nil {
-		utility = *s.Disease.Utility
+	} else if setting.Disease.Utility != nil {
+		utility = *setting.Disease.Utility
 	}
-	o := outcomes{map[model.Key][]float64{}}
-	weigh := func(key model.Key, sign float64, l model.Lookup) {
-		for age := int(s.StartAge); float64(age) < s.EndAge; age++ {
-			o.quality[key] = append(o.quality[key], sign*l.At(model.Cell{Key: key, Age: age}.Point()))
+
+	o := outcomes{qalyWeights: map[model.Key][]float64{}}
+	setWeights := func(key model.Key, sign float64, weight model.Lookup) {
+		for age := int(setting.StartAge); float64(age) < setting.EndAge; age++ {
+			cell := model.Cell{Key: key, Age: age}
+			o.qalyWeights[key] = append(o.qalyWeights[key], sign*weight.At(cell.Point()))
 		}
 	}
-	weigh(model.Key{Tally: model.UndiagnosedYears}, 1, model.Constant(1))
-	weigh(model.Key{Tally: model.Screens}, -1, p.ScreenDisutility)
-	weigh(model.Key{Tally: model.FalsePositives}, -1, p.FalsePositiveDisutility)
-	for _, state := range s.Disease.States {
+	setWeights(model.Key{Tally: model.UndiagnosedYears}, 1, model.Constant(1))
+	setWeights(model.Key{Tally: model.Screens}, -1, p.ScreenDisutility)
+	setWeights(model.Key{Tally: model.FalsePositives}, -1, p.FalsePositiveDisutility)
+	for _, state := range setting.Disease.States {
 		for _, detection := range []model.Detection{model.ScreenDetected, model.ClinicallyDetected} {
-			weigh(model.Key{Tally: model.DiagnosedYears, State: state, Detection: detection}, 1, utility)
+			setWeights(model.Key{Tally: model.DiagnosedYears, State: state, Detection: detection}, 1, utility)
 		}
 	}
 	return o, nil
@@ -43,108 +47,135 @@ func newOutcomes(p outcomeParams, s model.Setting) (model.Outcome, error) {
 
 // The units of the measures.
 const (
-	count   = "per 1000 women"
-	years   = "years per 1000 women"
-	qalys   = "QALYs per 1000 women"
-	percent = "percent"
+	countUnit   = "per 1000 women"
+	doseUnit    = "mGy per 1000 women"
+	yearsUnit   = "years per 1000 women"
+	qalysUnit   = "QALYs per 1000 women"
+	percentUnit = "percent"
 )
 
 func (o outcomes) Measures(c model.Comparison) ([]model.Measure, error) {
-	l := c.Ledger
-	tally := func(name string, t model.Tally, d model.Detection) model.Measure {
-		return model.Curve(name, count, l.ByAge(model.Key{Tally: t, Detection: d}, model.Plain))
+	measures := screeningMeasures(c.Ledger)
+	if c.Ledger.Has(model.Dose) {
+		measures = append(measures, model.Curve("dose", doseUnit, sumByAge(c.Ledger, model.Plain, model.Dose)))
 	}
-	found := tally("screen_detected", model.Diagnoses, model.ScreenDetected)
-	over := tally("overdiagnosed", model.Overdiagnoses, "")
-	indolent := tally("overdiagnosed_indolent", model.IndolentOverdiagnoses, "")
-	measures := []model.Measure{
-		tally("invitations", model.Invitations, ""),
-		tally("screens", model.Screens, ""),
-		tally("false_positives", model.FalsePositives, ""),
-		tally("women_with_false_positive", model.FirstFalsePositives, ""),
-		tally("diagnoses", model.Diagnoses, ""),
-		found,
-		tally("clinical_diagnoses", model.Diagnoses, model.ClinicallyDetected),
-		tally("interval_cancers", model.IntervalCancers, ""),
-		over,
-		indolent,
-		model.Ratio("overdiagnosis_percent", percent, 100*over.Value, found.Value),
-		model.Ratio("overdiagnosis_indolent_percent", percent, 100*indolent.Value, over.Value),
-		model.Ratio("mean_lead_time", "years", l.Total(model.Key{Tally: model.LeadTime}, model.Plain), difference(found.Value, over.Value)),
+	if !c.Ledger.Has(model.CancerDeaths) { // the model has no survival
+		return measures, nil
 	}
-	if l.Has(model.Dose) {
-		measures = append(measures, model.Curve("dose", "mGy per 1000 women", l.ByAge(model.Key{Tally: model.Dose}, model.Plain)))
-	}
-	if l.Has(model.CancerDeaths) {
-		measures = append(measures, o.mortality(c)...)
-	}
+
+	measures = append(measures, deathMeasures(c)...)
+	measures = append(measures, o.lifeYearMeasures(c, model.Plain, "")...)
+	measures = append(measures, o.lifeYearMeasures(c, model.DiscountedEffects, "_discounted")...)
 	return measures, nil
 }
 
-func (o outcomes) mortality(c model.Comparison) []model.Measure {
-	deaths := func(l *model.Ledger) model.Measure {
-		return model.Curve("cancer_deaths", count, sum(l, model.Plain, model.CancerDeaths, model.UndiagnosedDeaths))
+// screeningMeasures returns those that any model can give.
+func screeningMeasures(ledger *model.Ledger) []model.Measure {
+	count := func(name string, tally model.Tally) model.Measure {
+		return model.Curve(name, countUnit, sumByAge(ledger, model.Plain, tally))
 	}
-	screened, unscreened := deaths(c.Ledger), deaths(c.Unscreened)
-	averted := change("deaths_averted", screened, unscreened)
-	measures := []model.Measure{
+	diagnoses := func(name string, detection model.Detection) model.Measure {
+		key := model.Key{Tally: model.Diagnoses, Detection: detection}
+		return model.Curve(name, countUnit, ledger.ByAge(key, model.Plain))
+	}
+	screenDetected := diagnoses("screen_detected", model.ScreenDetected)
+	overdiagnosed := count("overdiagnosed", model.Overdiagnoses)
+	indolent := count("overdiagnosed_indolent", model.IndolentOverdiagnoses)
+
+	// Only the cancers that would have surfaced have a lead time.
+	leadTime := ledger.Total(model.Key{Tally: model.LeadTime}, model.Plain)
+	withLeadTime := difference(screenDetected.Value, overdiagnosed.Value)
+
+	return []model.Measure{
+		count("invitations", model.Invitations),
+		count("screens", model.Screens),
+		count("false_positives", model.FalsePositives),
+		count("women_with_false_positive", model.FirstFalsePositives),
+		count("diagnoses", model.Diagnoses),
+		screenDetected,
+		diagnoses("clinical_diagnoses", model.ClinicallyDetected),
+		count("interval_cancers", model.IntervalCancers),
+		overdiagnosed,
+		indolent,
+		model.Ratio("overdiagnosis_percent", percentUnit, 100*overdiagnosed.Value, screenDetected.Value),
+		model.Ratio("overdiagnosis_indolent_percent", percentUnit, 100*indolent.Value, overdiagnosed.Value),
+		model.Ratio("mean_lead_time", "years", leadTime, withLeadTime),
+	}
+}
+
+func deathMeasures(c model.Comparison) []model.Measure {
+	cancerDeaths := func(ledger *model.Ledger) model.Measure {
+		byAge := sumByAge(ledger, model.Plain, model.CancerDeaths, model.UndiagnosedDeaths)
+		return model.Curve("cancer_deaths", countUnit, byAge)
+	}
+	screened := cancerDeaths(c.Ledger)
+	unscreened := cancerDeaths(c.Unscreened)
+	averted := subtract("deaths_averted", unscreened, screened)
+
+	return []model.Measure{
 		screened,
-		model.Curve("other_deaths", count, sum(c.Ledger, model.Plain, model.OtherDeaths)),
+		model.Curve("other_deaths", countUnit, sumByAge(c.Ledger, model.Plain, model.OtherDeaths)),
 		averted,
-		model.Ratio("mortality_reduction_percent", percent, 100*averted.Value, unscreened.Value),
+		model.Ratio("mortality_reduction_percent", percentUnit, 100*averted.Value, unscreened.Value),
 	}
-	for _, w := range []model.Weighting{model.Plain, model.DiscountedEffects} {
-		suffix := ""
-		if w != model.Plain {
-			suffix = "_discounted"
-		}
-		lived := func(l *model.Ledger) model.Measure {
-			return model.Curve("life_years"+suffix, years, sum(l, w, model.UndiagnosedYears, model.DiagnosedYears))
-		}
-		adjusted := func(l *model.Ledger) model.Measure { return model.Curve("qalys"+suffix, qalys, o.adjust(l, w)) }
-		life, quality := lived(c.Ledger), adjusted(c.Ledger)
-		measures = append(measures,
-			life, change("life_years_gained"+suffix, lived(c.Unscreened), life),
-			quality, change("qalys_gained"+suffix, adjusted(c.Unscreened), quality))
-	}
-	return measures
 }
 
-func sum(l *model.Ledger, w model.Weighting, tallies ...model.Tally) []float64 {
-	total := l.ByAge(model.Key{Tally: tallies[0]}, w)
-	for _, t := range tallies[1:] {
-		for age, v := range l.ByAge(model.Key{Tally: t}, w) {
-			total[age] += v
+// lifeYearMeasures returns life-years, QALYs and the gain in each, under one weighting.
+// Their names end in a suffix.
+func (o outcomes) lifeYearMeasures(c model.Comparison, w model.Weighting, suffix string) []model.Measure {
+	lifeYearsOf := func(ledger *model.Ledger) model.Measure {
+		byAge := sumByAge(ledger, w, model.UndiagnosedYears, model.DiagnosedYears)
+		return model.Curve("life_years"+suffix, yearsUnit, byAge)
+	}
+	qalysOf := func(ledger *model.Ledger) model.Measure {
+		return model.Curve("qalys"+suffix, qalysUnit, o.qalysByAge(ledger, w))
+	}
+	lifeYears := lifeYearsOf(c.Ledger)
+	qalys := qalysOf(c.Ledger)
+
+	return []model.Measure{
+		lifeYears,
+		subtract("life_years_gained"+suffix, lifeYears, lifeYearsOf(c.Unscreened)),
+		qalys,
+		subtract("qalys_gained"+suffix, qalys, qalysOf(c.Unscreened)),
+	}
+}
+
+// sumByAge adds up one or more tallies, over all states and modes of detection.
+func sumByAge(ledger *model.Ledger, w model.Weighting, tallies ...model.Tally) []float64 {
+	total := ledger.ByAge(model.Key{Tally: tallies[0]}, w)
+	for _, tally := range tallies[1:] {
+		for age, value := range ledger.ByAge(model.Key{Tally: tally}, w) {
+			total[age] += value
 		}
 	}
 	return total
 }
 
-func (o outcomes) adjust(l *model.Ledger, w model.Weighting) []float64 {
-	total := make([]float64, l.Years)
-	for i := range l.Series {
-		s := &l.Series[i]
-		if s.Tally != model.DiagnosedYears && s.State != "" {
-			continue
-		}
-		for age, quality := range o.quality[s.Key] {
-			total[age] += quality * s.Values[w][age]
+// qalysByAge returns Σ weight × series, for each year of age.
+func (o outcomes) qalysByAge(ledger *model.Ledger, w model.Weighting) []float64 {
+	total := make([]float64, ledger.Years)
+	for i := range ledger.Series {
+		series := &ledger.Series[i]
+		for age, weight := range o.qalyWeights[series.Key] {
+			total[age] += weight * series.Values[w][age]
 		}
 	}
 	return total
 }
 
-// change returns one curve less another.
-func change(name string, from, to model.Measure) model.Measure {
-	m := model.Amount(name, to.Unit, difference(to.Value, from.Value))
-	m.ByAge = make([]float64, len(to.ByAge))
+// subtract returns the curve a - b, under a new name.
+func subtract(name string, a, b model.Measure) model.Measure {
+	m := model.Amount(name, a.Unit, difference(a.Value, b.Value))
+	m.ByAge = make([]float64, len(a.ByAge))
 	for age := range m.ByAge {
-		m.ByAge[age] = difference(to.ByAge[age], from.ByAge[age])
+		m.ByAge[age] = difference(a.ByAge[age], b.ByAge[age])
 	}
 	return m
 }
 
-// difference returns a-b, or 0 where that is only the rounding of long sums.
+// difference returns a - b, or 0 if that is so small that it can only be the rounding
+// error of long sums. A strategy without effect then shows a gain of exactly 0.
 func difference(a, b float64) float64 {
 	if math.Abs(a-b) < 1e-12*math.Abs(a) {
 		return 0
