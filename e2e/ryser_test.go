@@ -2,27 +2,43 @@ package e2e
 
 import (
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 )
 
-// ryserAnalysis writes a manifest whose one analysis is named a.
-func ryserAnalysis(method, data, params string) string {
-	return fmt.Sprintf("version: 1\nanalyses:\n  a:\n    plugin: ryser2022\n    method: %s\n    data: {%s}\n    params: {%s}\n", method, data, params)
+// ryserEntry writes one more analysis, to follow a ryserAnalysis.
+func ryserEntry(name, method, data, params string) string {
+	return fmt.Sprintf("  %s: {plugin: ryser2022, method: %s, data: {%s}, params: {%s}}\n", name, method, data, params)
 }
 
-// ryserRounds are made-up counts.
-const ryserRounds = "Round,Screened,Screen detected,Interval cancers\n1,40000,400,40\n2,38000,170,34\n3,37000,150,37\n4,36000,160,\n"
+// ryserAnalysis writes a manifest whose one analysis is named a.
+func ryserAnalysis(method, data, params string) string {
+	return "version: 1\nanalyses:\n" + ryserEntry("a", method, data, params)
+}
 
-const ryserDesign = "entry_ages: [52, 56], screen_interval: 2, "
+// ryserUnwrapped joins the lines into which the terminal has wrapped a message.
+func ryserUnwrapped(text string) string { return strings.Join(strings.Fields(text), " ") }
+
+// ryserRounds are made-up counts, and ryserDesign starts the params that go with them.
+const (
+	ryserRounds = `Round,Screened,Screen detected,Interval cancers
+1,40000,400,40
+2,38000,170,34
+3,37000,150,37
+4,36000,160,
+`
+	ryserDesign = "entry_ages: [52, 56], screen_interval: 2, "
+)
 
 func TestRyserClosedFormAgreesWithEngines(t *testing.T) {
+	const (
+		disease = "onset: {by_age: {0: 0.0002, 42.5: 0.004, 61: 0.009}}, indolent_fraction: 0.15, progression_rate: 0.22"
+		ages    = "[51.3, {from: 53, to: 71, every: 1.5}, 79.9]"
+		params  = disease + ", sensitivity: 0.7, life_table: sweden-1980-1985, end_age: 85, schedules: {s: " + ages + "}"
+	)
 	onEngines(t, func(t *testing.T, engine string) {
-		const disease = "onset: {by_age: {0: 0.0002, 42.5: 0.004, 61: 0.009}}, indolent_fraction: 0.15, progression_rate: 0.22"
-		const ages = "[51.3, {from: 53, to: 71, every: 1.5}, 79.9]"
-		r := run(t, ryserAnalysis("overdiagnosis", "", disease+", sensitivity: 0.7, life_table: sweden-1980-1985, end_age: 85, schedules: {s: "+ages+"}")+`
+		r := run(t, ryserAnalysis("overdiagnosis", "", params)+`
 engine: `+engine+`
 population: {size: 400000, start_age: 51.3, end_age: 85, life_table: sweden-1980-1985}
 models: {m: {plugin: ryser2022, params: {`+disease+`}}}
@@ -42,8 +58,9 @@ strategies: {s: {ages: `+ages+`}}
 // counts give a sojourn of days, which would then play no part in the result.
 func TestRyserDrawsStayJoint(t *testing.T) {
 	t.Parallel()
-	r := run(t, ryserAnalysis("fit", "rounds: rounds.csv", ryserDesign+"changepoints: [37.5, 55], chains: 2, warmup: 100, draws: 20, "+
-		"priors: {mean_sojourn: {mean: 5, sd: 2}}")+`
+	const fitParams = ryserDesign + "changepoints: [37.5, 55], chains: 2, warmup: 100, draws: 20, " +
+		"priors: {mean_sojourn: {mean: 5, sd: 2}}"
+	r := run(t, ryserAnalysis("fit", "rounds: rounds.csv", fitParams)+`
   od:
     plugin: ryser2022
     method: overdiagnosis
@@ -58,20 +75,24 @@ outcomes: [{plugin: standard}]
 strategies: {s: {ages: [50, 54, 58]}}
 `, "rounds.csv", ryserRounds)
 	contains(t, r.stderr, "effective sample size")
+
 	// As many draws as rows take each row once, in some order.
-	closed, simulated := column(t, r.table("analyses/od/draws.csv"), "s.overdiagnosed"), column(t, r.table("draws.csv"), "overdiagnosed", "strategy", "s")
-	slices.Sort(closed)
-	slices.Sort(simulated)
+	const tolerance = 1e-6
+	closed := column(t, r.table("analyses/od/draws.csv"), "s.overdiagnosed")
+	simulated := column(t, r.table("draws.csv"), "overdiagnosed", "strategy", "s")
 	if len(simulated) != len(closed) {
 		t.Fatalf("%d draws of %d rows", len(simulated), len(closed))
 	}
-	const tolerance = 1e-6
+	slices.Sort(closed)
+	slices.Sort(simulated)
 	for i, want := range closed {
 		near(t, fmt.Sprint("the draw of rank ", i+1), simulated[i], want, tolerance)
 	}
-	row, want := r.row("m/s/overdiagnosed"), r.estimates("od")["s.overdiagnosed"]
+
+	got := r.row("m/s/overdiagnosed")
+	want := r.estimates("od")["s.overdiagnosed"]
 	for _, end := range []string{"lower", "upper"} {
-		near(t, end, row.number(t, end), want.number(t, end), tolerance)
+		near(t, end, got.number(t, end), want.number(t, end), tolerance)
 	}
 	// Draws that were all alike would agree however they were paired.
 	if want.number(t, "upper") < 1.2*want.number(t, "lower") {
@@ -81,57 +102,92 @@ strategies: {s: {ages: [50, 54, 58]}}
 
 func TestRyserDrawsFromElsewhere(t *testing.T) {
 	t.Parallel()
-	point := func(params string) float64 {
-		return run(t, ryserAnalysis("overdiagnosis", "", params)).estimates("a")["biennial.overdiagnosis_percent"].number(t, "value")
+	percent := func(data, params string, files ...string) float64 {
+		r := run(t, ryserAnalysis("overdiagnosis", data, params), files...)
+		return r.estimates("a")["biennial.overdiagnosis_percent"].number(t, "value")
 	}
-	want := (point("onset: {by_age: {0: 0, 35: 0.002, 60: 0.004}}, indolent_fraction: 0.1, mean_sojourn: 5, sensitivity: 0.8") +
-		point("onset: {by_age: {0: 0, 35: 0.003, 60: 0.001}}, indolent_fraction: 0, mean_sojourn: 2, sensitivity: 0.6")) / 2
-	for _, draws := range []string{
+	first := percent("",
+		"onset: {by_age: {0: 0, 35: 0.002, 60: 0.004}}, indolent_fraction: 0.1, mean_sojourn: 5, sensitivity: 0.8")
+	second := percent("",
+		"onset: {by_age: {0: 0, 35: 0.003, 60: 0.001}}, indolent_fraction: 0, mean_sojourn: 2, sensitivity: 0.6")
+
+	// Each file has those two sets of values as its draws.
+	files := []string{
 		"beta,lambda,psi,h1,h0,chain\n0.8,0.2,0.1,0.004,0.002,1\n0.6,0.5,0,0.001,0.003,1\n",
 		"h[1],h[2],Indolent fraction,Mean sojourn,Sensitivity\n0.002,0.004,0.1,5,0.8\n0.003,0.001,0,2,0.6\n",
-	} {
-		r := run(t, ryserAnalysis("overdiagnosis", "posterior: draws.csv", "changepoints: [35, 60]"), "draws.csv", draws)
-		near(t, "mean over the draws", r.estimates("a")["biennial.overdiagnosis_percent"].number(t, "value"), want, 1e-9)
+	}
+	for _, draws := range files {
+		got := percent("posterior: draws.csv", "changepoints: [35, 60]", "draws.csv", draws)
+		near(t, "mean over the draws", got, (first+second)/2, 1e-9)
 	}
 }
 
-func TestRyserVariantsOfTheFit(t *testing.T) {
+func ryserFitToRounds(t *testing.T, params string) *result {
+	t.Helper()
+	return run(t, ryserAnalysis("fit", "rounds: rounds.csv", ryserDesign+params), "rounds.csv", ryserRounds)
+}
+
+func TestRyserFixedValuesAreNotEstimated(t *testing.T) {
 	t.Parallel()
-	fit := func(params string) *result {
-		return run(t, ryserAnalysis("fit", "rounds: rounds.csv", ryserDesign+params), "rounds.csv", ryserRounds)
-	}
-	r := fit("progressive_only: true, algorithm: maximum_likelihood, priors: {sensitivity: {fixed: 0.9}}")
+	r := ryserFitToRounds(t, "progressive_only: true, algorithm: maximum_likelihood, priors: {sensitivity: {fixed: 0.9}}")
 	contains(t, r.stdout, "indolent_fraction is fixed at 0", "sensitivity is fixed at 0.9")
 	contains(t, r.stderr, "do not identify h2")
-	if e := r.estimates("a"); e["indolent_fraction"] != nil || e["sensitivity"] != nil || e["h2"] != nil || e["h1"] == nil {
+
+	e := r.estimates("a")
+	if e["indolent_fraction"] != nil || e["sensitivity"] != nil || e["h2"] != nil || e["h1"] == nil {
 		t.Errorf("the estimates are %v", e)
 	}
-	// Priors this firm leave the records almost no say.
-	e := fit("changepoints: [40], chains: 2, draws: 200, priors: {mean_sojourn: {mean: 3, sd: 0.003}, indolent_fraction: {mean: 0.2, sd: 0.0002}, " +
-		"onset: {mean: 0.002, sd: 0.000002}, sensitivity: {alpha: 700000, beta: 300000}}").estimates("a")
-	for name, want := range map[string][2]float64{"mean_sojourn": {3, 0.003}, "indolent_fraction": {0.2, 0.0002}, "h0": {0.002, 0.000002}, "sensitivity": {0.7, 0.000458}} {
-		near(t, name, e[name].number(t, "value"), want[0], 0.001)
-		near(t, "its sd", e[name].number(t, "se"), want[1], 0.25)
+}
+
+// TestRyserFirmPriorsAreRecovered has priors that leave the records almost no say.
+func TestRyserFirmPriorsAreRecovered(t *testing.T) {
+	t.Parallel()
+	r := ryserFitToRounds(t, "changepoints: [40], chains: 2, draws: 200, priors: {"+
+		"mean_sojourn: {mean: 3, sd: 0.003}, "+
+		"indolent_fraction: {mean: 0.2, sd: 0.0002}, "+
+		"onset: {mean: 0.002, sd: 0.000002}, "+
+		"sensitivity: {alpha: 700000, beta: 300000}}")
+
+	priors := map[string]struct{ mean, sd float64 }{
+		"mean_sojourn":      {mean: 3, sd: 0.003},
+		"indolent_fraction": {mean: 0.2, sd: 0.0002},
+		"h0":                {mean: 0.002, sd: 0.000002},
+		"sensitivity":       {mean: 0.7, sd: 0.000458},
+	}
+	e := r.estimates("a")
+	for name, want := range priors {
+		near(t, name, e[name].number(t, "value"), want.mean, 0.001)
+		near(t, "its sd", e[name].number(t, "se"), want.sd, 0.25)
 	}
 }
 
 func TestRyserLeavesOutAHazardThatNoWomanReaches(t *testing.T) {
 	t.Parallel()
-	const data, brief = "rounds: rounds.csv", ryserDesign + "chains: 1, warmup: 50, draws: 100, "
-	r := run(t, ryserAnalysis("fit", data, brief+"changepoints: [40, 65]")+
-		"  own: {plugin: ryser2022, method: fit, data: {"+data+"}, params: {"+brief+"changepoints: [40, 65], priors: {onset: {mean: 0.003, sd: 0.001}}}}\n"+
-		"  sets: {plugin: ryser2022, method: compare_changepoints, data: {"+data+"}, params: {"+brief+"sets: {s: [40, 65]}}}\n",
-		"rounds.csv", ryserRounds)
-	contains(t, strings.Join(strings.Fields(r.stderr), " "), "It is left out", "only the prior that you gave it", "set s: the data do not identify h1")
-	if set := r.table("analyses/sets/comparison.csv")[0]; r.estimates("a")["h1"] != nil || set["changepoints"] != "40" {
-		t.Errorf("the fit has %v, and the comparison %v", r.estimates("a")["h1"], set)
+	const (
+		data  = "rounds: rounds.csv"
+		short = ryserDesign + "chains: 1, warmup: 50, draws: 100, "
+	)
+	manifest := ryserAnalysis("fit", data, short+"changepoints: [40, 65]") +
+		ryserEntry("own", "fit", data, short+"changepoints: [40, 65], priors: {onset: {mean: 0.003, sd: 0.001}}") +
+		ryserEntry("sets", "compare_changepoints", data, short+"sets: {s: [40, 65]}")
+	r := run(t, manifest, "rounds.csv", ryserRounds)
+	contains(t, ryserUnwrapped(r.stderr),
+		"It is left out", "only the prior that you gave it", "set s: the data do not identify h1")
+
+	if h1 := r.estimates("a")["h1"]; h1 != nil {
+		t.Errorf("the fit has %v", h1)
+	}
+	if set := r.table("analyses/sets/comparison.csv")[0]; set["changepoints"] != "40" {
+		t.Errorf("the comparison has %v", set)
 	}
 	within(t, "the hazard with a prior", r.estimates("own")["h1"].number(t, "value"), 0.003, 0.001)
 }
 
 func TestRyserDoubtsAnOnset(t *testing.T) {
 	t.Parallel()
-	for onset, want := range map[string]int{"{40: 0.002, 65: 0.3}": 2, "{0: 0, 40: 0.002, 90: 0.3}": 0} {
+	// The analysis and the model each warn once, unless the high hazard comes too late to matter.
+	warningsByOnset := map[string]int{"{40: 0.002, 65: 0.3}": 2, "{0: 0, 40: 0.002, 90: 0.3}": 0}
+	for onset, want := range warningsByOnset {
 		params := "onset: {by_age: " + onset + "}"
 		r := run(t, ryserAnalysis("overdiagnosis", "", params)+`
 engine: cohort
@@ -141,7 +197,8 @@ test: {plugin: standard, params: {sensitivity: 0.8, specificity: 1}}
 strategies: {s: {ages: [50]}}
 `)
 		for _, warning := range []string{"also holds below that age", "which is implausible"} {
-			if got := strings.Count(strings.Join(strings.Fields(r.stderr), " "), warning); got != want {
+			got := strings.Count(ryserUnwrapped(r.stderr), warning)
+			if got != want {
 				t.Errorf("%s: %d warnings that say %q, want %d:\n%s", onset, got, warning, want, r.stderr)
 			}
 		}
@@ -151,22 +208,34 @@ strategies: {s: {ages: [50]}}
 func TestRyserComparisonRejectsAWrongSet(t *testing.T) {
 	t.Parallel()
 	// Made-up counts, in which the older women have four times the cancers.
-	const rounds = "trial,round,age,women,screen_detected,interval_cancers\nyoung,1,45,20000,40,6\nyoung,2,47,19000,30,6\n" +
-		"old,1,65,20000,240,24\nold,2,67,19000,120,22\n"
-	r := run(t, ryserAnalysis("compare_changepoints", "rounds: rounds.csv", "sets: {flat: [35], rising: [35, 55]}, draws: 200, progressive_only: true")+
-		"  best: {plugin: ryser2022, method: fit, data: {rounds: rounds.csv}, params: {changepoints: {from: a.changepoints}, algorithm: maximum_likelihood}}\n",
-		"rounds.csv", rounds)
+	const rounds = `trial,round,age,women,screen_detected,interval_cancers
+young,1,45,20000,40,6
+young,2,47,19000,30,6
+old,1,65,20000,240,24
+old,2,67,19000,120,22
+`
+	const (
+		data = "rounds: rounds.csv"
+		sets = "sets: {flat: [35], rising: [35, 55]}, draws: 200, progressive_only: true"
+	)
+	manifest := ryserAnalysis("compare_changepoints", data, sets) +
+		ryserEntry("best", "fit", data, "changepoints: {from: a.changepoints}, algorithm: maximum_likelihood")
+	r := run(t, manifest, "rounds.csv", rounds)
+
 	rows := r.table("analyses/a/comparison.csv")
 	difference := rows[1].number(t, "elpd_difference")
-	if rows[0]["set"] != "rising" || difference > -3*rows[1].number(t, "difference_se") || r.estimates("best")["h1"] == nil {
+	if rows[0]["set"] != "rising" || difference > -3*rows[1].number(t, "difference_se") {
 		t.Errorf("the comparison is %v", rows)
 	}
 	within(t, "difference", difference, rows[1].number(t, "elpd")-rows[0].number(t, "elpd"), 1e-6)
+	if r.estimates("best")["h1"] == nil {
+		t.Error("the fit did not take the best set")
+	}
 }
 
 func TestRyserNamesTheLineAndTheWoman(t *testing.T) {
 	t.Parallel()
-	refused(t, ryserAnalysis("fit", "histories: h.csv", ""), []string{"h.csv", `id,age,event
+	const histories = `id,age,event
 w1,55,negative_screen
 w2,50,negative_screen
 w1,53,negative_screen
@@ -179,52 +248,70 @@ w6,61,clinical
 w7,62,negative_screen
 w7,62,screen_detected
 w8,,censored
-`},
-		"h.csv:4: woman w1 has rows out of order", "h.csv:6: woman w2 has an event after her last",
-		`h.csv:7: woman w3 has the unknown event "screen_detcted"`, "h.csv:8: woman w4 has a cancer at age 39.5",
-		"h.csv:9: woman w5 has no last event", "h.csv:10: woman w6 has no screen", "h.csv:12: woman w7 has two screens", "h.csv:13: woman w8 has a row without an age")
+`
+	refused(t, ryserAnalysis("fit", "histories: h.csv", ""), []string{"h.csv", histories},
+		"h.csv:4: woman w1 has rows out of order",
+		"h.csv:6: woman w2 has an event after her last",
+		`h.csv:7: woman w3 has the unknown event "screen_detcted"`,
+		"h.csv:8: woman w4 has a cancer at age 39.5",
+		"h.csv:9: woman w5 has no last event",
+		"h.csv:10: woman w6 has no screen",
+		"h.csv:12: woman w7 has two screens",
+		"h.csv:13: woman w8 has a row without an age")
 }
 
 func TestRyserRefusals(t *testing.T) {
 	t.Parallel()
 	files := []string{
-		"h.csv", "id,age,event\n1,43,screen_detected\n", "none.csv", "id,age,event\n1,50,negative_screen\n1,50,censored\n", "r.csv", ryserRounds,
-		"gap.csv", "round,women,screen_detected,interval_cancers\n1,100,1,0\n3,90,1,0\n", "d.csv", "h0,h1,psi,lambda\n0.002,0.003,0.1,0.2\n",
+		"h.csv", "id,age,event\n1,43,screen_detected\n",
+		"none.csv", "id,age,event\n1,50,negative_screen\n1,50,censored\n",
+		"r.csv", ryserRounds,
+		"gap.csv", "round,women,screen_detected,interval_cancers\n1,100,1,0\n3,90,1,0\n",
+		"d.csv", "h0,h1,psi,lambda\n0.002,0.003,0.1,0.2\n",
 		"bad.csv", "h0,psi,lambda,beta\n0.002,0.1,0.2,0.8\n-1,0.1,0.2,0.8\n",
 	}
-	manifest, texts := "version: 1\nanalyses:\n", []string{}
-	for i, c := range [][4]string{
-		{"fit", "", "", "there are no screening records"},
-		{"fit", "histories: none.csv", "", "no woman has a cancer"},
-		{"fit", "histories: h.csv", "entry_ages: 50", "histories do not use it"},
-		{"fit", "histories: h.csv", "changepoints: []", "there are 0 changepoints"},
-		{"fit", "histories: h.csv", "changepoints: [55, 38]", "do not rise: 38 comes after 55"},
-		{"fit", "histories: h.csv", "changepoints: {from: 35, to: 55, every: 10}", "write out each number"},
-		{"compare_changepoints", "histories: h.csv", "sets: {s: [30, 30]}", "do not rise: 30 comes after 30"},
-		{"overdiagnosis", "posterior: d.csv", "sensitivity: 0.8, changepoints: [50, 40]", "do not rise: 40 comes after 50"},
-		{"fit", "histories: h.csv", "priors: {sensitivity: {alpha: 3, sd: 0.1}}", "mixes two ways"},
-		{"fit", "histories: h.csv", "priors: {onset: [{fixed: 0.1}, {fixed: 0.2}]}", "2 priors for 3 onset hazards"},
-		{"fit", "rounds: r.csv", "screen_interval: 2", "ages at the first screen"},
-		{"fit", "rounds: r.csv", "entry_ages: 30, screen_interval: 2", "r.csv:2: round 1 of the trial has cancers"},
-		{"fit", "rounds: gap.csv", ryserDesign, "gap.csv:3: the trial has no round 2"},
-		{"compare_changepoints", "histories: h.csv", "", "first changepoint of set G5"},
-		{"overdiagnosis", "posterior: d.csv", "sensitivity: 0.8", "2 onset hazards, but there are 0 changepoints"},
-		{"overdiagnosis", "posterior: d.csv", "changepoints: [40, 50]", "no column sensitivity (or beta)"},
-		{"overdiagnosis", "posterior: bad.csv", "changepoints: [40]", "bad.csv:3: h0 is not a number of at least 0"},
-		{"overdiagnosis", "", "mean_sojourn: 4, progression_rate: 0.25", "mean_sojourn is given too"},
-		{"overdiagnosis", "", "end_age: 70", "after end_age"},
-	} {
-		manifest += fmt.Sprintf("  a%d: {plugin: ryser2022, method: %s, data: {%s}, params: {%s}}\n", i, c[0], c[1], c[2])
-		texts = append(texts, c[3])
+
+	// One manifest has an analysis for each mistake.
+	manifest := "version: 1\nanalyses:\n"
+	var messages []string
+	add := func(method, data, params, message string) {
+		manifest += ryserEntry(fmt.Sprint("a", len(messages)), method, data, params)
+		messages = append(messages, message)
 	}
-	refused(t, manifest, files, texts...)
-	refused(t, ryserAnalysis("fit", "rounds: r.csv", ryserDesign+"priors: {indolent_fraction: {fixed: 1}}"), files, "impossible at the fixed values")
+	add("fit", "", "", "there are no screening records")
+	add("fit", "histories: none.csv", "", "no woman has a cancer")
+	add("fit", "histories: h.csv", "entry_ages: 50", "histories do not use it")
+	add("fit", "histories: h.csv", "changepoints: []", "there are 0 changepoints")
+	add("fit", "histories: h.csv", "changepoints: [55, 38]", "do not rise: 38 comes after 55")
+	add("fit", "histories: h.csv", "changepoints: {from: 35, to: 55, every: 10}", "write out each number")
+	add("fit", "histories: h.csv", "priors: {sensitivity: {alpha: 3, sd: 0.1}}", "mixes two ways")
+	add("fit", "histories: h.csv", "priors: {onset: [{fixed: 0.1}, {fixed: 0.2}]}", "2 priors for 3 onset hazards")
+	add("fit", "rounds: r.csv", "screen_interval: 2", "ages at the first screen")
+	add("fit", "rounds: r.csv", "entry_ages: 30, screen_interval: 2", "r.csv:2: round 1 of the trial has cancers")
+	add("fit", "rounds: gap.csv", ryserDesign, "gap.csv:3: the trial has no round 2")
+	add("compare_changepoints", "histories: h.csv", "sets: {s: [30, 30]}", "do not rise: 30 comes after 30")
+	add("compare_changepoints", "histories: h.csv", "", "first changepoint of set G5")
+	add("overdiagnosis", "posterior: d.csv", "sensitivity: 0.8, changepoints: [50, 40]", "do not rise: 40 comes after 50")
+	add("overdiagnosis", "posterior: d.csv", "sensitivity: 0.8", "2 onset hazards, but there are 0 changepoints")
+	add("overdiagnosis", "posterior: d.csv", "changepoints: [40, 50]", "no column sensitivity (or beta)")
+	add("overdiagnosis", "posterior: bad.csv", "changepoints: [40]", "bad.csv:3: h0 is not a number of at least 0")
+	add("overdiagnosis", "", "mean_sojourn: 4, progression_rate: 0.25", "mean_sojourn is given too")
+	add("overdiagnosis", "", "end_age: 70", "after end_age")
+	refused(t, manifest, files, messages...)
+
+	// This mistake shows only when the fit runs.
+	allIndolent := ryserAnalysis("fit", "rounds: r.csv", ryserDesign+"priors: {indolent_fraction: {fixed: 1}}")
+	refused(t, allIndolent, files, "impossible at the fixed values")
 }
 
 func TestRyserAuthorsDraws(t *testing.T) {
 	t.Parallel()
-	r := run(t, ryserAnalysis("overdiagnosis", "posterior: '"+outside(t, "ryser2022/authors_posterior_draws.csv")+"'",
-		"changepoints: [40, 55, 65], life_table: {file: '"+outside(t, "ryser2022/other_cause_hazard_1971_cohort.csv")+"'}"))
+	draws := outside(t, "ryser2022/authors_posterior_draws.csv")
+	lifeTable := outside(t, "ryser2022/other_cause_hazard_1971_cohort.csv")
+	r := run(t, ryserAnalysis("overdiagnosis",
+		"posterior: '"+draws+"'",
+		"changepoints: [40, 55, 65], life_table: {file: '"+lifeTable+"'}"))
+
 	// Ryser et al. (2022), Results.
 	e := r.estimates("a")
 	for name, want := range map[string]float64{"value": 15.4, "lower": 9.4, "upper": 26.5} {
@@ -233,8 +320,11 @@ func TestRyserAuthorsDraws(t *testing.T) {
 	within(t, "indolent", e["biennial.indolent_percent"].number(t, "value"), 6.1, 0.1)
 	within(t, "progressive", e["biennial.progressive_percent"].number(t, "value"), 9.3, 0.1)
 	within(t, "annual", e["annual.overdiagnosis_percent"].number(t, "value"), 14.6, 0.2)
+
+	byScreen := r.table("analyses/a/by_screen.csv")
 	for age, want := range map[string]float64{"50": 11.5, "58": 11.6, "66": 16.7, "74": 23.6} {
-		within(t, "at "+age, column(t, r.table("analyses/a/by_screen.csv"), "overdiagnosis_percent", "schedule", "biennial", "age", age)[0], want, 0.2)
+		got := column(t, byScreen, "overdiagnosis_percent", "schedule", "biennial", "age", age)[0]
+		within(t, "at "+age, got, want, 0.2)
 	}
 }
 
@@ -243,37 +333,50 @@ func TestRyserAuthorsDraws(t *testing.T) {
 func TestRyserCanadianTrials(t *testing.T) {
 	t.Parallel()
 	data := "rounds: '" + outside(t, "trials/screening_cnbss_rounds.csv") + "'"
-	const design = "screen_interval: 1, trials: {CNBSS-1: {entry_ages: {from: 40.5, to: 49.5, every: 1}}, CNBSS-2: {entry_ages: {from: 50.5, to: 59.5, every: 1}}}"
-	r := run(t, ryserAnalysis("fit", data, design+", changepoints: [35, 50], chains: 2")+
-		"  check: {plugin: ryser2022, method: predictive_check, data: {"+data+", posterior: {from: a.posterior}}, params: {"+design+"}}\n")
-	fit, check := r.estimates("a"), r.estimates("check")
+	const design = "screen_interval: 1, trials: {" +
+		"CNBSS-1: {entry_ages: {from: 40.5, to: 49.5, every: 1}}, " +
+		"CNBSS-2: {entry_ages: {from: 50.5, to: 59.5, every: 1}}}"
+	manifest := ryserAnalysis("fit", data, design+", changepoints: [35, 50], chains: 2") +
+		ryserEntry("check", "predictive_check", data+", posterior: {from: a.posterior}", design)
+	r := run(t, manifest)
+
+	fit := r.estimates("a")
 	within(t, "R-hat", fit["max_rhat"].number(t, "value"), 1, 0.02)
 	within(t, "screen-detected", fit["screen_detected"].number(t, "value"), 592, 0)
-	within(t, "p-value", check["p_value"].number(t, "value"), 0.5, 0.45)
+	within(t, "p-value", r.estimates("check")["p_value"].number(t, "value"), 0.5, 0.45)
 }
 
 func TestRyserScenarioRecoversItsTruth(t *testing.T) {
 	slow(t)
 	t.Parallel()
 	r := runScenario(t, "ryser-fit")
-	fitted, truth := r.row("fitted/biennial/overdiagnosis_percent"), r.value("truth/biennial/overdiagnosis_percent")
+
+	fitted := r.row("fitted/biennial/overdiagnosis_percent")
+	truth := r.value("truth/biennial/overdiagnosis_percent")
 	if truth < fitted.number(t, "lower") || truth > fitted.number(t, "upper") {
 		t.Errorf("the truth, %g, is outside %v", truth, fitted)
 	}
-	contains(t, read(t, r.dir, "report.html"), "Trace of the mean sojourn time", "Interval cancers by round", "Overdiagnosis by screen")
+	contains(t, read(t, r.dir, "report.html"),
+		"Trace of the mean sojourn time", "Interval cancers by round", "Overdiagnosis by screen")
 }
 
 func TestRyserScenarioOfARivalModel(t *testing.T) {
 	slow(t)
 	t.Parallel()
 	r := runScenario(t, "ryser-rival")
-	closed := r.estimates("overdiagnosis")["biennial.overdiagnosis_percent"]
+
 	// One is at the posterior means, and the other a mean over the posterior.
-	near(t, "the simulated estimate", r.value("estimated/biennial/overdiagnosis_percent"), closed.number(t, "value"), 0.03)
-	if truth := r.value("truth/biennial/overdiagnosis_percent"); truth >= closed.number(t, "lower") {
+	simulated := r.value("estimated/biennial/overdiagnosis_percent")
+	closed := r.estimates("overdiagnosis")["biennial.overdiagnosis_percent"]
+	near(t, "the simulated estimate", simulated, closed.number(t, "value"), 0.03)
+
+	truth := r.value("truth/biennial/overdiagnosis_percent")
+	if truth >= closed.number(t, "lower") {
 		t.Errorf("the truth is %g, but the documentation says that the mixture overestimates it", truth)
 	}
-	if histories := read(t, filepath.Join(r.dir, "analyses", "synthetic", "histories.csv")); !strings.HasPrefix(histories, "id,age,event\n") {
+
+	histories := read(t, r.dir, "analyses", "synthetic", "histories.csv")
+	if !strings.HasPrefix(histories, "id,age,event\n") {
 		t.Errorf("the histories begin %.40q", histories)
 	}
 }

@@ -7,52 +7,115 @@
 # Stan's whole fit takes some 18 minutes, so only its gradient is timed here. Its gradients and
 # effective draws are those of the whole fit recorded in cohort_posterior_stan.json.
 set -euo pipefail
-baseline=${1:-}
-[ -f "$baseline" ] && baseline=$(realpath "$baseline")
+
+argument=${1:-}
+if [ -f "$argument" ]; then
+  argument=$(realpath "$argument")
+fi
 cd "$(dirname "$0")/../.."
-data=plugins/ryser2022/testdata
+
+testdata=plugins/ryser2022/testdata
+cohort_size=35986
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-go build -o "$work/" ./cmd/sojourn ./cmd/sojourn-ryser2022
-gzip -dc $data/cohort.csv.gz >"$work/cohort.csv"
-
-manifest() { # method, file, params
-  printf 'version: 1\nanalyses:\n  fit: {plugin: ryser2022, method: %s, data: {histories: %s}, params: {%s}}\n' "$@" >"$work/fit.yaml"
-}
 run=("$work/sojourn" run "$work/fit.yaml" --out "$work/out" --force)
 
-if [ "$baseline" = growth ]; then
+# write_manifest METHOD FILE PARAMS
+write_manifest() {
+  cat >"$work/fit.yaml" <<END
+version: 1
+analyses:
+  fit: {plugin: ryser2022, method: $1, data: {histories: $2}, params: {$3}}
+END
+}
+
+# copy_cohort N prints N copies of the cohort. Each copy is a thousandth of a year older than
+# the one before, so that their histories cannot be merged.
+copy_cohort() {
+  awk -F, -v copies="$1" '
+    NR == 1 { print; next }
+    { for (c = 0; c < copies; c++) printf "%s-%d,%.4f,%s\n", $1, c, $2 + c / 1000, $3 }
+  ' "$work/cohort.csv"
+}
+
+# time_and_memory LABEL runs the manifest once.
+time_and_memory() {
+  env time -o "$work/time" -f '%U %S %M' "${run[@]}" >/dev/null 2>&1
+  awk -v label="$1" '
+    { printf "%-36s %6.1f CPU s, %4.0f MB in the largest process\n", label, $1 + $2, $3 / 1024 }
+  ' "$work/time"
+}
+
+measure_growth() {
+  local sampler='chains: 2, warmup: 100, draws: 100'
   for copies in 1 10; do
-    # Each copy is a thousandth of a year older, so that no two can be merged.
-    awk -F, -v n=$copies 'NR == 1 {print; next} {for (c = 0; c < n; c++) printf "%s-%d,%.4f,%s\n", $1, c, $2 + c / 1000, $3}' \
-      "$work/cohort.csv" >"$work/copies.csv"
-    for method in fit compare_changepoints; do
-      sets=$([ $method = fit ] || echo ', sets: {G6: [40, 55, 65]}')
-      manifest $method copies.csv "chains: 2, warmup: 100, draws: 100$sets"
-      env time -o "$work/time" -f '%U %S %M' "${run[@]}" >/dev/null 2>&1
-      awk -v what="$((copies * 35986)) women, $method:" '{printf "%-36s %6.1f CPU s, %4.0f MB in the largest process\n", what, $1 + $2, $3 / 1024}' "$work/time"
-    done
+    local women=$((copies * cohort_size))
+    copy_cohort $copies >"$work/copies.csv"
+
+    write_manifest fit copies.csv "$sampler"
+    time_and_memory "$women women, fit:"
+
+    write_manifest compare_changepoints copies.csv "$sampler, sets: {G6: [40, 55, 65]}"
+    time_and_memory "$women women, compare_changepoints:"
   done
-  exit
-fi
+}
 
-manifest fit cohort.csv 'chains: 2, warmup: 200, draws: 1800'
-TIMEFORMAT='%3U %3S'
-for seed in 1 2 3; do
-  cpu=$({ time "${run[@]}" --seed $seed >/dev/null 2>&1; } 2>&1 | awk '{print $1 + $2}')
-  ess=$(awk -F, '$1 == "min_ess_bulk" {print $2}' "$work/out/analyses/fit/estimates.csv")
-  gradients=$(awk -F, 'NR > 1 {n += $4} END {print n}' "$work/out/analyses/fit/chains.csv")
-  echo "$cpu $ess $gradients" | tee -a "$work/ours" |
-    awk '{printf "sojourn: %.1f CPU s, %d gradients, least bulk ESS %.0f: %.1f a second\n", $1, $3, $2, $2 / $1}'
-done
-[ -n "$baseline" ] || exit 0
+# measure_fits fits under three seeds, and leaves each one's CPU seconds and ESS in $work/fits.
+measure_fits() {
+  local results=$work/out/analyses/fit
+  local TIMEFORMAT='%3U %3S'
+  write_manifest fit cohort.csv 'chains: 2, warmup: 200, draws: 1800'
+  for seed in 1 2 3; do
+    { time "${run[@]}" --seed $seed >/dev/null 2>&1; } 2>"$work/time"
+    cpu=$(awk '{ print $1 + $2 }' "$work/time")
+    ess=$(awk -F, '$1 == "min_ess_bulk" { print $2 }' "$results/estimates.csv")
+    gradients=$(awk -F, 'NR > 1 { n += $4 } END { print n }' "$results/chains.csv")
 
-read -r each loglik < <(Rscript bench/ryser2022/stan.R "$baseline" "$work/cohort.csv" | tail -1)
-recorded() { grep -o "\"$1\": *[0-9.]*" $data/cohort_posterior_stan.json | awk -F: '{print $2 + 0}' | sort -n | head -1; }
-awk -v each="$each" -v loglik="$loglik" -v gradients="$(recorded gradients)" -v ess="$(recorded ess_bulk)" \
-  -v whole="$(recorded cpu_seconds)" '{cpu += $1; ours += $2} END {
-  stan = ess / (each * gradients)
-  printf "Stan: log-likelihood %s; %.2f ms a gradient now, x %d recorded gradients, least bulk ESS %.0f: %.2f a second\n", loglik, 1000 * each, gradients, ess, stan
-  printf "sojourn gives %.0f times its effective draws per CPU second, and %.0f times the %.2f of the recorded fit\n",
-    ours / cpu / stan, ours / cpu / (ess / whole), ess / whole
-}' "$work/ours"
+    echo "$cpu $ess" >>"$work/fits"
+    awk -v cpu="$cpu" -v ess="$ess" -v gradients="$gradients" 'BEGIN {
+      printf "sojourn: %.1f CPU s, %d gradients, least bulk ESS %.0f: %.1f a second\n", cpu, gradients, ess, ess / cpu
+    }'
+  done
+}
+
+# recorded KEY prints the least value of a key in the record of Stan's whole fit.
+recorded() {
+  grep -o "\"$1\": *[0-9.]*" $testdata/cohort_posterior_stan.json | awk -F: '{ print $2 + 0 }' | sort -n | head -1
+}
+
+# compare_with_stan MODEL.stan
+compare_with_stan() {
+  read -r per_gradient loglik < <(Rscript bench/ryser2022/stan.R "$1" "$work/cohort.csv" | tail -1)
+  awk -v per_gradient="$per_gradient" -v loglik="$loglik" -v gradients="$(recorded gradients)" \
+    -v stan_ess="$(recorded ess_bulk)" -v stan_cpu="$(recorded cpu_seconds)" '
+    {
+      cpu += $1
+      ess += $2
+    }
+    END {
+      ours = ess / cpu
+      stan_now = stan_ess / (per_gradient * gradients)
+      stan_recorded = stan_ess / stan_cpu
+      printf "Stan: log-likelihood %s; %.2f ms a gradient now, ", loglik, 1000 * per_gradient
+      printf "x %d recorded gradients, least bulk ESS %.0f: %.2f a second\n", gradients, stan_ess, stan_now
+      printf "sojourn gives %.0f times its effective draws per CPU second, ", ours / stan_now
+      printf "and %.0f times the %.2f of the recorded fit\n", ours / stan_recorded, stan_recorded
+    }
+  ' "$work/fits"
+}
+
+go build -o "$work/" ./cmd/sojourn ./cmd/sojourn-ryser2022
+gzip -dc $testdata/cohort.csv.gz >"$work/cohort.csv"
+
+case $argument in
+growth)
+  measure_growth
+  ;;
+"")
+  measure_fits
+  ;;
+*)
+  measure_fits
+  compare_with_stan "$argument"
+  ;;
+esac
