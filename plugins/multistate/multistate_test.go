@@ -115,7 +115,8 @@ func TestMistakes(t *testing.T) {
 		`{"death": {"start": 1}}`: `states.death: "death" has a meaning of its own`,
 		`{"a": {"start": 0.9}}`:   "states.*.start: the start shares add up to 0.9, not 1",
 
-		`{"a": {"start": {"by_age": {"0": 1, "60": 0.5}}}}`: "states.*.start: the start shares add up to 0.5, not 1, from age 60",
+		`{"a": {"start": {"by_age": {"0": 1, "60": 0.5}}}}`: "states.*.start: " +
+			"the start shares add up to 0.5, not 1, from age 60",
 
 		`{"a": {"start": 1, "next": {"a": 1}}}`:         "states.a.next.a: a state cannot lead to itself",
 		`{"a": {"start": 1, "next": {"clinicl": 1}}}`:   "states.a.next.clinicl: unknown state",

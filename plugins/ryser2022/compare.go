@@ -283,7 +283,8 @@ func (c *comparison) notes(candidates []*candidate) []string {
 	}
 	if indistinguishable > 0 {
 		notes = append(notes, fmt.Sprintf(
-			"The records do not tell it from %d of the other sets, which are within %d of it or within two standard errors.",
+			"The records do not tell it from %d of the other sets, "+
+				"which are within %d of it or within two standard errors.",
 			indistinguishable, smallDifference))
 	}
 	return notes

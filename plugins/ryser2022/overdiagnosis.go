@@ -53,7 +53,8 @@ func newOverdiagnosis(p overdiagnosisParams, _ model.Setting) (model.Analysis, e
 func (o *overdiagnosis) checkSchedule(path string, ages []float64, problems *model.Problems) {
 	switch {
 	case len(ages) == 0:
-		problems.Add(path, "there are no screens, so nothing can be overdiagnosed", "give their ages, or remove the schedule")
+		problems.Add(path, "there are no screens, so nothing can be overdiagnosed",
+			"give their ages, or remove the schedule")
 	case ages[0] < float64(o.LifeTable.FirstAge):
 		problems.Add(path,
 			fmt.Sprintf("the first screen is at %g, but the life table starts at %d", ages[0], o.LifeTable.FirstAge),

@@ -209,7 +209,8 @@ func (r *posteriorReader) readDrawnOnset() {
 	columns := r.hazardColumns()
 	for _, column := range columns {
 		if row := firstInvalidHazard(column); row >= 0 {
-			r.problems.AddRow("posterior", row, column.Name+" is not a number of at least 0", "correct it, or remove the row")
+			r.problems.AddRow("posterior", row, column.Name+" is not a number of at least 0",
+				"correct it, or remove the row")
 		}
 		r.values = append(r.values, column.Numbers)
 	}
@@ -310,7 +311,8 @@ func (r *posteriorReader) chooseChangepoints(inTable []float64, pieces int) []fl
 	switch {
 	case inTable != nil:
 		if given != nil && !slices.EqualFunc(given, inTable, sameAge) {
-			r.problems.Add("changepoints", "the draws were fitted with the changepoints "+listAges(inTable), "remove these")
+			r.problems.Add("changepoints", "the draws were fitted with the changepoints "+listAges(inTable),
+				"remove these")
 		}
 		return inTable
 	case given != nil:
