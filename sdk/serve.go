@@ -13,6 +13,10 @@ import (
 	"github.com/sojourn/sojourn/internal/wire"
 )
 
+func init() {
+	wire.NewServer = func(p any) (wire.PluginServer, error) { return newServer(p.(Plugin)) }
+}
+
 // Serve runs the plugin until its host ends. Whatever the plugin prints is kept
 // by the host, and shown if the plugin fails.
 func Serve(p Plugin) {
@@ -29,7 +33,10 @@ func Serve(p Plugin) {
 	// go-plugin diverts the standard streams through gRPC, which loses the last
 	// words of a plugin that exits. They are put back at the host's first call.
 	stdout, stderr := os.Stdout, os.Stderr
-	s.connected = sync.OnceFunc(func() { os.Stdout, os.Stderr = stdout, stderr })
+	s.connected = sync.OnceFunc(func() {
+		os.Stdout = stdout
+		os.Stderr = stderr
+	})
 	go func() {
 		awaitHostExit()
 		os.Exit(1)
@@ -39,14 +46,7 @@ func Serve(p Plugin) {
 		Plugins:         wire.Plugins(s),
 		Logger:          hclog.NewNullLogger(),
 		GRPCServer: func(options []grpc.ServerOption) *grpc.Server {
-			return grpc.NewServer(append(options,
-				grpc.ForceServerCodecV2(wire.Codec{}),
-				grpc.MaxRecvMsgSize(wire.MaxMessage),
-				grpc.InitialWindowSize(wire.Window),
-				grpc.InitialConnWindowSize(wire.Window),
-				grpc.WriteBufferSize(1<<18),
-				grpc.ReadBufferSize(1<<18),
-			)...)
+			return grpc.NewServer(append(options, wire.ServerOptions()...)...)
 		},
 	})
 }

@@ -42,7 +42,7 @@ func newServer(p Plugin) (*server, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &server{plugin: p, made: map[string]func() (instance, error){}}
+	s := &server{plugin: p, connected: func() {}, made: map[string]func() (instance, error){}}
 	s.description, err = json.Marshal(description)
 	return s, err
 }

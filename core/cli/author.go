@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"os"
 	"strings"
@@ -15,8 +16,8 @@ import (
 	"github.com/sojourn/sojourn/internal/schema"
 )
 
-func (a *app) pluginNew() *cobra.Command {
-	var p scaffold.Plugin
+func (p *program) pluginNew() *cobra.Command {
+	var plugin scaffold.Plugin
 	var dir, kind string
 	c := &cobra.Command{
 		Use:   "new NAME",
@@ -25,12 +26,18 @@ func (a *app) pluginNew() *cobra.Command {
   sojourn plugin new biopsies --dir biopsies --kind outcome --lang python`,
 		Args: arguments("NAME"),
 		RunE: func(_ *cobra.Command, args []string) error {
-			p.Name, p.Kind, dir = args[0], schema.Kind(kind), cmp.Or(dir, "sojourn-"+args[0])
-			commands, err := p.Write(dir)
-			if err == nil {
-				fmt.Fprintf(a.out, "Wrote the plugin %s, with a README. To try it:\n  cd %s\n  %s\n", p.Name, dir, strings.Join(commands, "\n  "))
+			plugin.Name = args[0]
+			plugin.Kind = schema.Kind(kind)
+			dir = cmp.Or(dir, "sojourn-"+plugin.Name)
+			commands, err := plugin.Write(dir)
+			if err != nil {
+				return err
 			}
-			return err
+			fmt.Fprintf(p.out, "Wrote the plugin %s, with a README. To try it:\n  cd %s\n", plugin.Name, dir)
+			for _, command := range commands {
+				fmt.Fprintln(p.out, " ", command)
+			}
+			return nil
 		},
 	}
 	var kinds []string
@@ -39,12 +46,12 @@ func (a *app) pluginNew() *cobra.Command {
 	}
 	c.Flags().StringVar(&dir, "dir", "", "write it to this `folder` (default sojourn-NAME)")
 	choiceFlag(c, &kind, "kind", "the `kind` of module", kinds...)
-	choiceFlag(c, &p.Language, "lang", "the `language`", scaffold.Go, scaffold.Python)
-	c.Flags().StringVar(&p.SDK, "sdk", "", "build against this `checkout` of Sojourn, not a published release")
+	choiceFlag(c, &plugin.Language, "lang", "the `language`", scaffold.Go, scaffold.Python)
+	c.Flags().StringVar(&plugin.SDK, "sdk", "", "build against this `checkout` of Sojourn, not a published release")
 	return c
 }
 
-func (a *app) pluginTest() *cobra.Command {
+func (p *program) pluginTest() *cobra.Command {
 	return &cobra.Command{
 		Use:   "test EXECUTABLE",
 		Short: "Check that a plugin behaves as Sojourn needs",
@@ -53,34 +60,39 @@ EXECUTABLE is a path, or the name of an installed plugin. A failed check ends wi
 		Example: `  sojourn plugin test ./sojourn-mine
   sojourn plugin test multistate`,
 		Args: arguments("EXECUTABLE"),
-		RunE: func(c *cobra.Command, args []string) error {
-			path := args[0]
-			if installed := a.newHost().Plugin(strings.TrimPrefix(path, "sojourn-")); installed != nil && !isFile(path) {
-				path = installed.Path
-			}
-			var passed, failed, skipped int
-			err := conformance.Run(c.Context(), path, host.Options{Timeout: a.timeout}, func(r conformance.Result) {
-				switch {
-				case r.Err != nil:
-					failed++
-					fmt.Fprintf(a.out, "FAIL  %s: %s\n        %s\n", r.Module, r.Check, strings.ReplaceAll(r.Err.Error(), "\n", "\n        "))
-				case r.Skipped != "":
-					skipped++
-					fmt.Fprintf(a.out, "skip  %s: %s (%s)\n", r.Module, r.Check, r.Skipped)
-				default:
-					passed++
-					fmt.Fprintf(a.out, "ok    %s: %s\n", r.Module, r.Check)
-				}
-			})
-			if err != nil {
-				return err
-			}
-			if fmt.Fprintf(a.out, "%d passed, %d failed, %d skipped\n", passed, failed, skipped); failed > 0 {
-				return fmt.Errorf("the plugin failed %s", diag.Count(failed, "check", "checks"))
-			}
-			return nil
-		},
+		RunE: func(c *cobra.Command, args []string) error { return p.testPlugin(c.Context(), args[0]) },
 	}
+}
+
+func (p *program) testPlugin(ctx context.Context, path string) error {
+	if !isFile(path) {
+		installed := p.newHost().Path(strings.TrimPrefix(path, "sojourn-"))
+		path = cmp.Or(installed, path)
+	}
+
+	var passed, failed, skipped int
+	err := conformance.Run(ctx, path, host.Options{Timeout: p.timeout}, func(r conformance.Result) {
+		switch {
+		case r.Err != nil:
+			failed++
+			const indent = "\n        "
+			fmt.Fprintf(p.out, "FAIL  %s: %s%s%s\n", r.Module, r.Check, indent, strings.ReplaceAll(r.Err.Error(), "\n", indent))
+		case r.Skipped != "":
+			skipped++
+			fmt.Fprintf(p.out, "skip  %s: %s (%s)\n", r.Module, r.Check, r.Skipped)
+		default:
+			passed++
+			fmt.Fprintf(p.out, "ok    %s: %s\n", r.Module, r.Check)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(p.out, "%d passed, %d failed, %d skipped\n", passed, failed, skipped)
+	if failed > 0 {
+		return fmt.Errorf("the plugin failed %s", diag.Count(failed, "check", "checks"))
+	}
+	return nil
 }
 
 func isFile(path string) bool {

@@ -1,26 +1,32 @@
 package cli
 
 import (
-	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sojourn/sojourn/core/internal/decision"
 	"github.com/sojourn/sojourn/core/internal/input/table"
-	"github.com/sojourn/sojourn/core/internal/output/results"
 	"github.com/sojourn/sojourn/core/internal/output/terminal"
+	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/diag"
 )
 
 // asFlags rewords remedies that name keys of a manifest, for a command that has flags instead.
 var asFlags = strings.NewReplacer(
-	" beside `file`", "", "decimal: ", "--decimal ", "sheet: ", "--sheet ", "year: ", "--where year=", "remove `sheet`", "remove --sheet",
-	"columns: {strategy: HEADER}", "--columns strategy=HEADER", "columns: {cost: HEADER}", "--columns cost=HEADER",
-	"columns: {effect: HEADER}", "--columns effect=HEADER", "where: {", "--where ", "}", "",
+	" beside `file`", "",
+	"decimal: ", "--decimal ",
+	"sheet: ", "--sheet ",
+	"year: ", "--where year=",
+	"remove `sheet`", "remove --sheet",
+	"columns: {strategy: HEADER}", "--columns strategy=HEADER",
+	"columns: {cost: HEADER}", "--columns cost=HEADER",
+	"columns: {effect: HEADER}", "--columns effect=HEADER",
+	"where: {", "--where ",
+	"}", "",
 )
 
-func (a *app) cea() *cobra.Command {
+func (p *program) cea() *cobra.Command {
 	var source table.Source
 	var format string
 	var value float64
@@ -37,23 +43,20 @@ as on the frontier (with its incremental cost-effectiveness ratio), dominated, o
 			source.Path = args[0]
 			options, warnings, err := decision.ReadOptions(source)
 			if err != nil {
-				for i, mistakes := 0, diag.Of(err); i < len(mistakes); i++ {
-					if mistakes[i].Fix = asFlags.Replace(mistakes[i].Fix); strings.Contains(mistakes[i].Fix, "--where") {
-						mistakes[i].Fix = strings.Replace(mistakes[i].Fix, ": ", "=", 1)
-					}
-				}
+				rewordForFlags(diag.Of(err))
 				return err
 			}
 			for _, w := range warnings {
-				a.log.Warn().Msg(w)
+				p.log.Warn().Msg(w)
 			}
 			var willingnessToPay *float64
 			if c.Flags().Changed("willingness-to-pay") {
-				if willingnessToPay = &value; !(value >= 0 && value < 1e100) {
+				willingnessToPay = &value
+				if !(value >= 0 && value < 1e100) {
 					return diag.New("--willingness-to-pay must be at least 0", "give the value of one unit of effect")
 				}
 			}
-			return a.printFrontier(decision.Frontier(options), willingnessToPay, format)
+			return p.printFrontier(decision.Frontier(options), willingnessToPay, format)
 		},
 	}
 	choiceFlag(c, &format, "format", "print in this `format`", "text", "csv")
@@ -65,33 +68,31 @@ as on the frontier (with its incremental cost-effectiveness ratio), dominated, o
 	return c
 }
 
-func (a *app) printFrontier(ranked []decision.Ranked, willingnessToPay *float64, format string) error {
-	header := []string{"strategy", "status", "cost", "effect", "icer"}
-	if willingnessToPay != nil {
-		header = append(header, "net_benefit")
+func rewordForFlags(mistakes diag.List) {
+	for i := range mistakes {
+		fix := asFlags.Replace(mistakes[i].Fix)
+		if strings.Contains(fix, "--where") {
+			fix = strings.Replace(fix, ": ", "=", 1)
+		}
+		mistakes[i].Fix = fix
 	}
-	csv, text := results.NewBuilder("", header...), terminal.Table{Header: header, Left: 2}
+}
+
+func (p *program) printFrontier(ranked []decision.Ranked, willingnessToPay *float64, format string) error {
+	if format == "text" {
+		terminal.Frontier(p.out, ranked, willingnessToPay)
+		return nil
+	}
+	rows := model.NewTableBuilder("")
 	for _, r := range ranked {
-		numbers := []float64{r.Cost, r.Effect, r.ICER}
+		rows.AddLabel("strategy", r.Name)
+		rows.AddLabel("status", string(r.Status))
+		rows.AddNumber("cost", r.Cost)
+		rows.AddNumber("effect", r.Effect)
+		rows.AddNumber("icer", r.ICER)
 		if willingnessToPay != nil {
-			numbers = append(numbers, r.NetBenefit(*willingnessToPay))
+			rows.AddNumber("net_benefit", r.NetBenefit(*willingnessToPay))
 		}
-		cells, shown := []any{r.Name, string(r.Status)}, []string{r.Name, strings.ReplaceAll(string(r.Status), "_", " ")}
-		for i, v := range numbers {
-			if cells, shown = append(cells, v), append(shown, terminal.Number(v)); i < 2 {
-				shown[2+i] = diag.Thousands(table.Format(v)) // the user's own figures, in full
-			}
-		}
-		csv.Add(cells...)
-		text.Rows = append(text.Rows, shown)
 	}
-	if format == "csv" {
-		return table.Write(a.out, new(csv.Table()))
-	}
-	if text.Print(a.out); willingnessToPay != nil {
-		best := decision.Standing{Ranked: ranked}.Best(*willingnessToPay)
-		fmt.Fprintln(a.out)
-		terminal.Paragraph(a.out, "", fmt.Sprintf("At %s for a unit of effect, the best is %s.", terminal.Number(*willingnessToPay), best.Name))
-	}
-	return nil
+	return table.Write(p.out, new(rows.Table()))
 }

@@ -2,17 +2,19 @@ package cli
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/sojourn/sojourn/core/internal/app"
 	"github.com/sojourn/sojourn/core/internal/input/manifest"
 	"github.com/sojourn/sojourn/core/internal/output/terminal"
 	"github.com/sojourn/sojourn/core/internal/study"
 	"github.com/sojourn/sojourn/internal/diag"
 )
 
-func (a *app) check() *cobra.Command {
+func (p *program) check() *cobra.Command {
 	var overrides manifest.Overrides
 	c := &cobra.Command{
 		Use:   "check MANIFEST",
@@ -22,22 +24,11 @@ mistake with its file, line and remedy, or else says how each file was understoo
 		Example: "  sojourn check study/scenario.yaml",
 		Args:    arguments("MANIFEST"),
 		RunE: func(c *cobra.Command, args []string) error {
-			h := a.newHost()
-			defer h.Close()
-			m, warnings, err := manifest.Load(c.Context(), args[0], h, overrides)
+			s, err := withApp(p, func(a *app.App) (*study.Study, error) { return a.Check(c.Context(), args[0], overrides) })
 			if err != nil {
 				return err
 			}
-			if err := study.Check(c.Context(), m, warnings, a.options(study.Options{})); err != nil {
-				return err
-			}
-			for _, input := range m.Inputs() {
-				fmt.Fprintf(a.out, "%s (%s)\n", input.Path, input.Key)
-				for _, fact := range input.Reading {
-					terminal.Paragraph(a.out, "  ", fact)
-				}
-			}
-			fmt.Fprintf(a.out, "%s has no mistakes: %s\n", args[0], contents(m))
+			p.printChecked(s)
 			return nil
 		},
 	}
@@ -45,12 +36,37 @@ mistake with its file, line and remedy, or else says how each file was understoo
 	return c
 }
 
-func contents(m *manifest.Manifest) string {
-	var parts []string
-	if m.Models != nil {
-		parts = append(parts, diag.Count(len(m.Models), "model", "models"), diag.Count(m.Strategies, "strategy", "strategies")+" beside none")
+func (p *program) printChecked(s *study.Study) {
+	m := s.Manifest
+	for _, input := range m.Inputs() {
+		fmt.Fprintf(p.out, "%s (%s)\n", input.Path, input.Key)
+		for _, fact := range input.Reading {
+			terminal.Paragraph(p.out, "  ", fact)
+		}
 	}
-	if m.Steps != nil {
+
+	used := m.SimulationUses()
+	for _, step := range m.Steps {
+		used = append(used, m.StepUses(step)...)
+	}
+	if len(used) == 0 {
+		fmt.Fprintf(p.out, "%s has no mistakes: %s\n", m.Path, contents(s))
+		return
+	}
+	slices.Sort(used)
+	fmt.Fprintf(p.out, "%s has no mistakes that show without running it: %s\n", m.Path, contents(s))
+	terminal.Paragraph(p.out, "Not checked: ", "the names and values that it takes from "+diag.Some(slices.Compact(used))+
+		", which only a run can give. A run that then meets a mistake keeps the analyses that it has finished.")
+}
+
+func contents(s *study.Study) string {
+	m := s.Manifest
+	var parts []string
+	if m.HasSimulation() {
+		parts = append(parts, diag.Count(len(m.Models), "model", "models"))
+		parts = append(parts, diag.Count(s.Strategies, "strategy", "strategies")+" beside none")
+	}
+	if len(m.Steps) > 0 {
 		parts = append(parts, diag.Count(len(m.Steps), "analysis or export", "analyses or exports"))
 	}
 	if n := m.Design.Variants(); n > 0 {

@@ -6,15 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"os/signal"
 	"runtime"
-	"syscall"
 	"time"
 
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
+	"github.com/sojourn/sojourn/core/internal/app"
 	"github.com/sojourn/sojourn/core/internal/input/manifest"
 	"github.com/sojourn/sojourn/core/internal/output/results"
 	"github.com/sojourn/sojourn/core/internal/plugin/host"
@@ -31,8 +29,10 @@ const (
 	exitInterrupted = 130
 )
 
-// An app is what all commands share.
-type app struct {
+const maxWorkers = 4096
+
+// A program is what all commands share.
+type program struct {
 	out      io.Writer
 	progress *progress
 	log      zerolog.Logger
@@ -50,45 +50,51 @@ type app struct {
 
 // Main runs one command line and returns its exit status.
 func Main(args []string, stdout, stderr io.Writer) int {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	ctx, stop := untilSignal()
 	defer stop()
-	// After the first signal a second one ends the program at once.
-	context.AfterFunc(ctx, stop)
-
 	heap.Relax()
-	a := &app{out: stdout, progress: newProgress(stderr), workers: runtime.GOMAXPROCS(0)}
-	root := a.root()
+
+	p := &program{out: stdout, progress: newProgress(stderr), workers: runtime.GOMAXPROCS(0)}
+	root := p.root()
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	command, err := root.ExecuteContextC(ctx)
-	a.progress.finish()
-	defer func() {
-		if a.hint != "" {
-			fmt.Fprintln(stderr, a.hint)
-		}
-	}()
-	switch mistakes := diag.Of(err); {
-	case err == nil:
+	p.progress.finish()
+	if err == nil {
 		return 0
-	case ctx.Err() != nil:
-		fmt.Fprintln(stderr, "interrupted")
-		return exitInterrupted
-	case mistakes != nil:
-		fmt.Fprintln(stderr, mistakes)
-		if len(mistakes) > 1 {
-			fmt.Fprintf(stderr, "%d mistakes\n", len(mistakes))
-		}
-		return exitMistake
-	case !a.started:
-		fmt.Fprintf(stderr, "%v\n  fix: see `%s --help`\n", err, command.CommandPath())
-		return exitMistake
 	}
-	fmt.Fprintln(stderr, "error:", err)
-	return exitFailure
+
+	status := p.explain(ctx, stderr, command, err)
+	if p.hint != "" {
+		fmt.Fprintln(stderr, p.hint)
+	}
+	return status
 }
 
-func (a *app) root() *cobra.Command {
+// explain prints an error, and returns the exit status for it.
+func (p *program) explain(ctx context.Context, w io.Writer, command *cobra.Command, err error) int {
+	mistakes := diag.Of(err)
+	switch {
+	case ctx.Err() != nil:
+		fmt.Fprintln(w, "interrupted")
+		return exitInterrupted
+	case mistakes != nil:
+		fmt.Fprintln(w, mistakes)
+		if len(mistakes) > 1 {
+			fmt.Fprintf(w, "%d mistakes\n", len(mistakes))
+		}
+		return exitMistake
+	case !p.started:
+		fmt.Fprintf(w, "%v\n  fix: see `%s --help`\n", err, command.CommandPath())
+		return exitMistake
+	default:
+		fmt.Fprintln(w, "error:", err)
+		return exitFailure
+	}
+}
+
+func (p *program) root() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "sojourn",
 		Short: "Compare cancer screening strategies across rival models of the disease",
@@ -98,49 +104,60 @@ A YAML manifest names the models and the strategies, and a run writes a folder o
 Exit status: 0 on success, 2 for a mistake in the input, 1 for another failure, 130 if interrupted.`,
 		Example: `  sojourn init compare-us study
   sojourn run study/scenario.yaml`,
-		Version:       version.String(),
-		SilenceErrors: true,
-		SilenceUsage:  true,
-		PersistentPreRunE: func(*cobra.Command, []string) error {
-			if a.timeout <= 0 || a.workers < 1 || a.workers > 4096 {
-				return errors.New("--workers must be from 1 to 4096, and --plugin-timeout above 0")
-			}
-			a.started, a.log = true, newLogger(a.progress, a.verbose)
-			if a.everyCore = a.workers >= runtime.GOMAXPROCS(0); !a.everyCore {
-				runtime.GOMAXPROCS(a.workers)
-			}
-			return nil
-		},
+		Version:           version.String(),
+		SilenceErrors:     true,
+		SilenceUsage:      true,
+		PersistentPreRunE: func(*cobra.Command, []string) error { return p.start() },
 	}
-	root.PersistentFlags().BoolVarP(&a.verbose, "verbose", "v", false, "log more to standard error")
-	root.PersistentFlags().DurationVar(&a.timeout, "plugin-timeout", host.DefaultTimeout, "how long a plugin may take over one call")
-	root.AddCommand(a.run(), a.check(), a.init(), a.plugin(), a.verify(), a.merge(), a.report(), a.cea(), a.optimize(), a.schema(), &cobra.Command{
+	root.PersistentFlags().BoolVarP(&p.verbose, "verbose", "v", false, "log more to standard error")
+	root.PersistentFlags().DurationVar(&p.timeout, "plugin-timeout", host.DefaultTimeout, "how long a plugin may take over one call")
+	root.AddCommand(p.run(), p.check(), p.init(), p.plugin(), p.verify(), p.merge())
+	root.AddCommand(p.report(), p.cea(), p.optimize(), p.schema(), p.version())
+	return root
+}
+
+// start applies the flags that all commands share.
+func (p *program) start() error {
+	if p.timeout <= 0 || p.workers < 1 || p.workers > maxWorkers {
+		return errors.New("--workers must be from 1 to 4096, and --plugin-timeout above 0")
+	}
+	p.started = true
+	p.log = newLogger(p.progress, p.verbose)
+	p.everyCore = p.workers >= runtime.GOMAXPROCS(0)
+	if !p.everyCore {
+		runtime.GOMAXPROCS(p.workers)
+	}
+	return nil
+}
+
+func (p *program) version() *cobra.Command {
+	return &cobra.Command{
 		Use:     "version",
 		Short:   "Print the versions of the program and its formats",
 		Example: "  sojourn version",
 		Args:    arguments(),
 		Run: func(*cobra.Command, []string) {
-			fmt.Fprintf(a.out, "sojourn %s (%s, %s/%s)\nmanifest version %d, result format %d, plugin protocol %d\n",
-				version.String(), runtime.Version(), runtime.GOOS, runtime.GOARCH, manifest.Version, results.Format, wire.Version)
+			fmt.Fprintf(p.out, "sojourn %s (%s, %s/%s)\n", version.String(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
+			fmt.Fprintf(p.out, "manifest version %d, result format %d, plugin protocol %d\n", manifest.Version, results.Format, wire.Version)
 		},
-	})
-	return root
-}
-
-// arguments requires exactly the named arguments.
-func arguments(names ...string) cobra.PositionalArgs {
-	return func(c *cobra.Command, args []string) error {
-		if len(args) < len(names) {
-			return fmt.Errorf("%s is missing: %s", names[len(args)], c.UseLine())
-		} else if len(args) > len(names) {
-			return fmt.Errorf("unexpected argument %q: %s", args[len(names)], c.UseLine())
-		}
-		return nil
 	}
 }
 
-func (a *app) newHost() *host.Host {
-	return host.New(host.Options{Workers: a.workers, Timeout: a.timeout, Log: a.log})
+// newHost returns a host for plugins, which the caller closes.
+func (p *program) newHost() *host.Host {
+	return host.New(host.Options{Workers: p.workers, Timeout: p.timeout, Log: p.log})
+}
+
+// withApp does some work with plugins, then stops them and removes the progress bar.
+func withApp[T any](p *program, work func(*app.App) (T, error)) (T, error) {
+	a := &app.App{Host: p.newHost(), Workers: p.workers, Log: p.log, Stage: p.progress.stage}
+	defer a.Host.Close()
+	defer p.progress.finish()
+	if p.everyCore && p.workers > 1 {
+		// A core would idle while a batch passes between the host and a plugin.
+		a.Workers *= 2
+	}
+	return work(a)
 }
 
 func newLogger(w io.Writer, verbose bool) zerolog.Logger {
@@ -149,7 +166,9 @@ func newLogger(w io.Writer, verbose bool) zerolog.Logger {
 		level = zerolog.DebugLevel
 	}
 	return zerolog.New(zerolog.ConsoleWriter{
-		Out: w, NoColor: true, PartsExclude: []string{zerolog.TimestampFieldName},
+		Out:          w,
+		NoColor:      true,
+		PartsExclude: []string{zerolog.TimestampFieldName},
 		FormatLevel: func(level any) string {
 			if level == zerolog.LevelWarnValue {
 				return "warning:"

@@ -9,7 +9,7 @@ import (
 	"github.com/sojourn/sojourn/core/internal/shipped"
 )
 
-func (a *app) init() *cobra.Command {
+func (p *program) init() *cobra.Command {
 	return &cobra.Command{
 		Use:   "init [EXAMPLE DIR]",
 		Short: "Copy a shipped scenario to start from, or list them",
@@ -24,16 +24,17 @@ func (a *app) init() *cobra.Command {
 		RunE: func(_ *cobra.Command, args []string) error {
 			if len(args) == 0 {
 				for _, name := range shipped.Names() {
-					terminal.Paragraph(a.out, fmt.Sprintf("%-24s ", name), shipped.Summary(name))
+					terminal.Paragraph(p.out, fmt.Sprintf("%-24s ", name), shipped.Summary(name))
 				}
-				fmt.Fprintln(a.out, "\nTo copy one: sojourn init EXAMPLE DIR")
+				fmt.Fprintln(p.out, "\nTo copy one: sojourn init EXAMPLE DIR")
 				return nil
 			}
 			path, err := shipped.Copy(args[0], args[1])
-			if err == nil {
-				fmt.Fprintf(a.out, "Wrote %s. To run it: sojourn run %s\n", path, path)
+			if err != nil {
+				return err
 			}
-			return err
+			fmt.Fprintf(p.out, "Wrote %s. To run it: sojourn run %s\n", path, path)
+			return nil
 		},
 	}
 }

@@ -1,53 +1,32 @@
 package cli
 
 import (
-	"errors"
-	"os"
-	"slices"
-
 	"github.com/spf13/cobra"
 
-	"github.com/sojourn/sojourn/core/internal/study"
-	"github.com/sojourn/sojourn/internal/diag"
+	"github.com/sojourn/sojourn/core/internal/app"
+	"github.com/sojourn/sojourn/core/internal/output/results"
+	"github.com/sojourn/sojourn/core/internal/output/terminal"
 )
 
-func (a *app) merge() *cobra.Command {
-	var out output
+func (p *program) merge() *cobra.Command {
+	var out app.Output
 	c := &cobra.Command{
 		Use:   "merge DIR...",
 		Short: "Join the shards of a study into one result",
-		Long: `Merge joins the folders that "sojourn run --shard I/N" wrote. The result has the same bytes as
-that of a single run. Missing, repeated, unfinished and foreign shards are refused.`,
+		Long: `Merge joins the folders that "sojourn run --shard I/N" wrote. The result is that of a single run.
+Missing, repeated, unfinished, damaged and foreign shards are refused.`,
 		Example: "  sojourn merge shard1 shard2 shard3 --out results",
 		Args:    cobra.MinimumNArgs(1),
 		RunE: func(c *cobra.Command, dirs []string) error {
-			shards, err := study.Gather(dirs)
+			result, err := withApp(p, func(a *app.App) (*results.Result, error) { return a.Merge(c.Context(), dirs, out) })
 			if err != nil {
 				return err
 			}
-			if i := slices.IndexFunc(dirs, func(dir string) bool { return sameFile(dir, out.dir) }); i >= 0 {
-				return diag.New("--out is the shard "+dirs[i], "choose another folder")
-			}
-			folder, err := out.claim(nil)
-			if err != nil {
-				return err
-			}
-			defer folder.Release()
-			h := a.newHost()
-			defer h.Close()
-			result, err := shards.Merge(c.Context(), folder, h, a.options(study.Options{}))
-			if err == nil {
-				err = a.commit(folder, result)
-			}
-			return errors.Join(err, os.RemoveAll(folder.Work()))
+			terminal.Result(p.out, result)
+			p.sayWhere(out.Dir)
+			return nil
 		},
 	}
-	out.flags(c, "results")
+	outputFlags(c, &out, "results")
 	return c
-}
-
-func sameFile(a, b string) bool {
-	first, errA := os.Stat(a)
-	second, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(first, second)
 }

@@ -1,13 +1,10 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"math"
-	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -15,14 +12,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sojourn/sojourn/core/internal/app"
 	"github.com/sojourn/sojourn/core/internal/decision"
-	"github.com/sojourn/sojourn/core/internal/input/manifest"
-	"github.com/sojourn/sojourn/core/internal/input/vary"
 	"github.com/sojourn/sojourn/core/internal/optimize"
-	"github.com/sojourn/sojourn/core/internal/output/report"
 	"github.com/sojourn/sojourn/core/internal/output/results"
 	"github.com/sojourn/sojourn/core/internal/output/terminal"
-	"github.com/sojourn/sojourn/core/internal/study"
 	"github.com/sojourn/sojourn/internal/diag"
 )
 
@@ -48,38 +42,56 @@ func parseSpan(text string) (from, to float64, err error) {
 	return from, to, nil
 }
 
+// parseScreens reads numbers of screens, as "10", "1-20" or "5,10,15".
+func parseScreens(text string) ([]int, error) {
+	var screens []int
+	for part := range strings.SplitSeq(text, ",") {
+		from, to, err := parseSpan(part)
+		isWhole := from == math.Trunc(from) && to == math.Trunc(to)
+		if err != nil || from < 1 || to > optimize.MaxScreens || !isWhole {
+			return nil, fmt.Errorf("give whole numbers from 1 to %d, as 10, 1-20 or 5,10,15", optimize.MaxScreens)
+		}
+		for n := int(from); n <= int(to); n++ {
+			screens = append(screens, n)
+		}
+	}
+	return screens, nil
+}
+
 func requestFlags(c *cobra.Command, r *optimize.Request) {
-	limit := func(measure, text string) (err error) {
-		r.Limits[measure], err = parseFinite(text)
-		return err
+	limitOn := func(measure string) func(string) error {
+		return func(text string) (err error) {
+			r.Limits[measure], err = parseFinite(text)
+			return err
+		}
 	}
 	flags := c.Flags()
 	flags.Func("screens", "find the best schedule for each of these `numbers` of screens, as 10, 1-20 or 5,10,15", func(text string) error {
-		for part := range strings.SplitSeq(text, ",") {
-			from, to, err := parseSpan(part)
-			if err != nil || from < 1 || to > optimize.MaxScreens || from != math.Trunc(from) || to != math.Trunc(to) {
-				return fmt.Errorf("give whole numbers from 1 to %d, as 10, 1-20 or 5,10,15", optimize.MaxScreens)
-			}
-			for n := int(from); n <= int(to); n++ {
-				r.Screens = append(r.Screens, n)
-			}
+		screens, err := parseScreens(text)
+		if err != nil {
+			return err
 		}
+		r.Screens = append(r.Screens, screens...)
 		slices.Sort(r.Screens)
 		r.Screens = slices.Compact(r.Screens)
 		return nil
 	})
-	flags.Func("budget", "keep extra_cost_discounted, per 1000 women, within this `amount`", func(text string) error { return limit(decision.CostPerQALY.Cost, text) })
-	flags.Func("max-false-positives", "keep false_positives, per 1000 women, within this `number`", func(text string) error { return limit("false_positives", text) })
+	flags.Func("budget", "keep extra_cost_discounted, per 1000 women, within this `amount`", limitOn(decision.CostPerQALY.Cost))
+	flags.Func("max-false-positives", "keep false_positives, per 1000 women, within this `number`", limitOn("false_positives"))
 	flags.Func("limit", "keep any `MEASURE=AMOUNT`, as overdiagnosed=3; may be repeated", func(text string) error {
 		measure, amount, _ := strings.Cut(text, "=")
-		return limit(measure, amount)
+		return limitOn(measure)(amount)
 	})
 	flags.Func("willingness-to-pay", "maximise net benefit, at this `value` of a unit of the measure", func(text string) error {
 		value, err := parseFinite(text)
-		if r.WillingnessToPay = &value; value < 0 {
+		if err != nil {
+			return err
+		}
+		if value < 0 {
 			return errors.New("give a value of at least 0")
 		}
-		return err
+		r.WillingnessToPay = &value
+		return nil
 	})
 	flags.StringVar(&r.Effect, "maximize", "", "the `measure` to make greatest (default: the first frontier's effect, or qalys_gained_discounted)")
 	flags.Func("ages", "the `range` of candidate ages, as 40-79 (default: start_age to 84)", func(text string) (err error) {
@@ -91,8 +103,8 @@ func requestFlags(c *cobra.Command, r *optimize.Request) {
 	flags.BoolVar(&r.Relative, "relative-regret", false, "across models, take regret as a share of each model's best gain")
 }
 
-func (a *app) optimize() *cobra.Command {
-	var out output
+func (p *program) optimize() *cobra.Command {
+	var out app.Output
 	r := optimize.Request{From: math.NaN(), Limits: map[string]float64{}}
 	c := &cobra.Command{
 		Use:     "optimize MANIFEST",
@@ -111,76 +123,32 @@ the manifest's own strategies, and writes a result folder with schedules.csv and
 		RunE: func(c *cobra.Command, args []string) error {
 			if r.Screens == nil && len(r.Limits) == 0 && r.WillingnessToPay == nil {
 				return diag.New("nothing bounds the search", "add --screens, --budget, --max-false-positives, --limit or --willingness-to-pay")
-			} else if !(r.Every >= 0.01 && r.Every <= 100) {
+			}
+			if !(r.Every >= 0.01 && r.Every <= 100) {
 				return diag.New("--every must be from 0.01 to 100 years", "correct the flag")
 			}
-			return a.search(c.Context(), args[0], r, out)
+			if err := checkOutput(out); err != nil {
+				return err
+			}
+			return p.search(c.Context(), args[0], r, out)
 		},
 	}
 	c.Flags().SortFlags = false
 	requestFlags(c, &r)
-	out.flags(c, "optimized")
-	a.workersFlag(c)
+	outputFlags(c, &out, "optimized")
+	resumeFlag(c, &out)
+	p.workersFlag(c)
 	return c
 }
 
-const strategiesFile = "strategies.yaml"
-
-func (a *app) search(ctx context.Context, path string, r optimize.Request, out output) error {
-	h := a.newHost()
-	defer h.Close()
-	m, warnings, err := manifest.Load(ctx, path, h, manifest.Overrides{})
+func (p *program) search(ctx context.Context, path string, r optimize.Request, out app.Output) error {
+	result, err := withApp(p, func(a *app.App) (*results.Result, error) { return a.Optimize(ctx, path, r, out) })
 	if err != nil {
+		p.hintAtSavedWork(out.Dir, err)
 		return err
 	}
-	axes := append(slices.Clone(m.Decision.Frontiers), decision.CostPerQALY)[0]
-	r.Effect, r.Cost = cmp.Or(r.Effect, axes.Effect), axes.Cost
-	folder, err := out.claim(m)
-	if err != nil {
-		return err
-	}
-	defer folder.Release()
-	defer os.RemoveAll(folder.Work()) // a search is not resumed
-
-	s, err := study.New(ctx, m, warnings, h, a.options(study.Options{}))
-	if err != nil {
-		return err
-	}
-	findings, err := s.Findings(ctx)
-	if err != nil {
-		return err
-	}
-	found, err := optimize.Search(ctx, m, findings, r, a.progress.stage("searching"))
-	if err != nil {
-		return err
-	}
-
-	// The base case alone is run again, with the schedules, and exactly if it can be.
-	names := found.Names(m.HasStrategy)
-	strategies := found.Strategies(names)
-	if m.Design = (vary.Design{}); found.AllHaveRates {
-		m.Overrides.Engine = manifest.Cohort
-	}
-	if err := errors.Join(m.AddStrategies(strategiesFile, strategies).Err(), s.Amended(found.Warnings)); err != nil {
-		return err
-	}
-	result, err := s.Run(ctx, folder)
-	if err != nil {
-		return err
-	}
-	result.Run.Search, result.Tables = found.Bounds(), append(result.Tables, found.Table(names))
-	err = results.WriteFile(folder.Stage(strategiesFile), results.File{Path: strategiesFile, Write: func(w io.Writer) error {
-		_, err := io.WriteString(w, strategies)
-		return err
-	}})
-	if err == nil {
-		err = folder.Commit(result, report.Files)
-	}
-	if a.progress.finish(); err != nil {
-		return err
-	}
-	terminal.Search(a.out, result)
-	fmt.Fprintf(a.out, "\nThe results are in %s; open %s\nTo run the schedules again: sojourn run %s --strategies %s\n",
-		out.dir, filepath.Join(out.dir, report.Page), path, filepath.Join(out.dir, strategiesFile))
+	terminal.Search(p.out, result)
+	p.sayWhere(out.Dir)
+	fmt.Fprintf(p.out, "To run the schedules again: sojourn run %s --strategies %s\n", path, filepath.Join(out.Dir, app.StrategiesFile))
 	return nil
 }

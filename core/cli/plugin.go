@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -15,7 +14,7 @@ import (
 	"github.com/sojourn/sojourn/internal/schema"
 )
 
-func (a *app) plugin() *cobra.Command {
+func (p *program) plugin() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "plugin",
 		Short: "List, describe, write and test plugins",
@@ -27,30 +26,31 @@ of SOJOURN_PLUGIN_PATH, then on PATH. It runs with your rights: install only tho
 		Args: cobra.NoArgs,
 		RunE: func(c *cobra.Command, _ []string) error { return c.Help() },
 	}
-	c.AddCommand(a.pluginList(), a.pluginDescribe(), a.pluginNew(), a.pluginTest())
+	c.AddCommand(p.pluginList(), p.pluginDescribe(), p.pluginNew(), p.pluginTest())
 	return c
 }
 
 // installed describes every plugin that works, under the name by which it is found.
-func (a *app) installed(ctx context.Context, h *host.Host) []*schema.Plugin {
+func (p *program) installed(ctx context.Context, h *host.Host) []*schema.Plugin {
 	names := h.Installed()
 	if names == nil {
-		a.log.Warn().Msg("no plugins are installed; `go install ./cmd/...` in the checkout puts them beside sojourn")
+		p.log.Warn().Msg("no plugins are installed; `go install ./cmd/...` in the checkout puts them beside sojourn")
 	}
 	var all []*schema.Plugin
 	for _, name := range names {
-		plugin := h.Plugin(name)
-		if description, err := plugin.Describe(ctx); err != nil {
-			a.log.Warn().Msgf("%s does not work: %v", plugin.Path, err)
-		} else {
-			found := *description
-			found.Name, all = name, append(all, &found)
+		description, err := h.Describe(ctx, name)
+		if err != nil {
+			p.log.Warn().Msgf("%s does not work: %v", h.Path(name), err)
+			continue
 		}
+		found := *description
+		found.Name = name
+		all = append(all, &found)
 	}
 	return all
 }
 
-func (a *app) schema() *cobra.Command {
+func (p *program) schema() *cobra.Command {
 	return &cobra.Command{
 		Use:   "schema",
 		Short: "Print the JSON Schema of a manifest, for an editor",
@@ -60,32 +60,36 @@ language server then completes keys and shows their meanings, if the manifest ha
 		Example: "  sojourn schema > sojourn.schema.json",
 		Args:    arguments(),
 		RunE: func(c *cobra.Command, _ []string) error {
-			h := a.newHost()
+			h := p.newHost()
 			defer h.Close()
-			return errors.Join(results.JSONFile("", manifest.JSONSchema(a.installed(c.Context(), h))).Write(a.out), c.Context().Err())
+			plugins := p.installed(c.Context(), h)
+			if err := c.Context().Err(); err != nil {
+				return err
+			}
+			return results.JSON(manifest.JSONSchema(plugins))(p.out)
 		},
 	}
 }
 
-func (a *app) pluginList() *cobra.Command {
+func (p *program) pluginList() *cobra.Command {
 	return &cobra.Command{
 		Use:     "list",
 		Short:   "List the installed plugins",
 		Example: "  sojourn plugin list",
 		Args:    arguments(),
 		RunE: func(c *cobra.Command, _ []string) error {
-			h := a.newHost()
+			h := p.newHost()
 			defer h.Close()
-			for _, description := range a.installed(c.Context(), h) {
-				terminal.Paragraph(a.out, fmt.Sprintf("%-22s ", description.Name+" "+description.Version), description.Summary)
-				terminal.Paragraph(a.out, fmt.Sprintf("%-22s Modules: ", ""), terminal.Offers(description))
+			for _, description := range p.installed(c.Context(), h) {
+				terminal.Paragraph(p.out, fmt.Sprintf("%-22s ", description.Name+" "+description.Version), description.Summary)
+				terminal.Paragraph(p.out, fmt.Sprintf("%-22s Modules: ", ""), terminal.Offers(description))
 			}
 			return c.Context().Err()
 		},
 	}
 }
 
-func (a *app) pluginDescribe() *cobra.Command {
+func (p *program) pluginDescribe() *cobra.Command {
 	var asJSON bool
 	c := &cobra.Command{
 		Use:   "describe NAME",
@@ -94,7 +98,7 @@ func (a *app) pluginDescribe() *cobra.Command {
   sojourn plugin describe bansal2020 --json`,
 		Args: arguments("NAME"),
 		RunE: func(c *cobra.Command, args []string) error {
-			h := a.newHost()
+			h := p.newHost()
 			defer h.Close()
 			plugin := h.Plugin(args[0])
 			if plugin == nil {
@@ -105,13 +109,16 @@ func (a *app) pluginDescribe() *cobra.Command {
 				return err
 			}
 			if asJSON {
-				return results.JSONFile("", description).Write(a.out)
+				return results.JSON(description)(p.out)
 			}
-			terminal.Plugin(a.out, description)
-			fmt.Fprintf(a.out, "\nExecutable: %s\n", plugin.Path)
+			terminal.Plugin(p.out, description)
+			fmt.Fprintf(p.out, "\nExecutable: %s\n", plugin.Path)
 			digest, err := plugin.SHA256()
-			fmt.Fprintf(a.out, "SHA-256: %s\n", digest)
-			return err
+			if err != nil {
+				return err
+			}
+			fmt.Fprintf(p.out, "SHA-256: %s\n", digest)
+			return nil
 		},
 	}
 	c.Flags().BoolVar(&asJSON, "json", false, "print the description as JSON")

@@ -24,14 +24,16 @@ type progress struct {
 
 func newProgress(stderr io.Writer) *progress {
 	file, isFile := stderr.(*os.File)
-	return &progress{out: stderr, terminal: isFile && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb"}
+	isTerminal := isFile && term.IsTerminal(int(file.Fd()))
+	return &progress{out: stderr, terminal: isTerminal && os.Getenv("TERM") != "dumb"}
 }
 
 // steps is the bar's resolution.
 const steps = 1000
 
 func (p *progress) stage(name string) model.Progress {
-	if p.finish(); !p.terminal {
+	p.finish()
+	if !p.terminal {
 		return func(int, int) {}
 	}
 	p.mu.Lock()

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -10,26 +11,29 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sojourn/sojourn/core/internal/input/manifest"
+	"github.com/sojourn/sojourn/core/internal/app"
 	"github.com/sojourn/sojourn/core/internal/output/histories"
 	"github.com/sojourn/sojourn/core/internal/output/report"
 	"github.com/sojourn/sojourn/core/internal/output/results"
 	"github.com/sojourn/sojourn/core/internal/output/terminal"
-	"github.com/sojourn/sojourn/core/internal/plugin/host"
 	"github.com/sojourn/sojourn/core/internal/study"
+	"github.com/sojourn/sojourn/core/internal/study/journal"
 	"github.com/sojourn/sojourn/core/internal/study/slurm"
 	"github.com/sojourn/sojourn/internal/diag"
 )
 
+const onSlurm = "slurm"
+
+// slurmOnly names the flags that need --executor slurm.
+var slurmOnly = []string{"shards", "partition", "account", "time", "memory", "cpus", "retries", "detach"}
+
 type runFlags struct {
-	output
-	overrides manifest.Overrides
-	options   study.Options
-	executor  string
-	slurm     slurm.Options
+	app.Run
+	executor string
+	slurm    slurm.Options
 }
 
-func (a *app) run() *cobra.Command {
+func (p *program) run() *cobra.Command {
 	var f runFlags
 	c := &cobra.Command{
 		Use:   "run MANIFEST",
@@ -49,25 +53,50 @@ after an interruption, the same command with --resume goes on from there.`,
 			if err := f.check(c); err != nil {
 				return err
 			}
-			return a.runStudy(c, args[0], f)
+			f.Manifest = args[0]
+			if f.executor == onSlurm {
+				f.Cluster = &app.Cluster{Options: f.slurm, PluginTimeout: p.timeout}
+			}
+			return p.runStudy(c.Context(), f.Run)
 		},
 	}
 	c.Flags().SortFlags = false
-	f.flags(c, "results")
-	c.Flags().BoolVar(&f.resume, "resume", false, "go on with the unfinished run in that folder")
-	overrideFlags(c, &f.overrides)
-	a.workersFlag(c)
-	c.Flags().Func("precision", "add women until `MEASURE=SE` holds, as deaths_averted=0.05 or deaths_averted=1%", func(text string) (err error) {
-		f.options.Precision, err = parsePrecision(text)
-		return err
-	})
-	choiceFlag(c, &f.options.Histories, "histories", "also write every simulated life, in this `format`", "", histories.CSV, histories.Parquet)
-	c.Flags().Func("shard", "do only part `I/N` of the work, for sojourn merge", func(text string) (err error) {
-		f.options.Shard, err = parseShard(text)
-		return err
-	})
-	slurmFlags(c, &f)
+	outputFlags(c, &f.Output, "results")
+	resumeFlag(c, &f.Output)
+	overrideFlags(c, &f.Overrides)
+	p.workersFlag(c)
+	f.addStudyFlags(c)
+	f.addSlurmFlags(c)
 	return c
+}
+
+func (f *runFlags) addStudyFlags(c *cobra.Command) {
+	c.Flags().Func("precision", "add women until `MEASURE=SE` holds, as deaths_averted=0.05 or deaths_averted=1%", func(text string) (err error) {
+		f.Options.Precision, err = parsePrecision(text)
+		return err
+	})
+	choiceFlag(c, &f.Options.Histories, "histories", "also write every simulated life, in this `format`", "", histories.CSV, histories.Parquet)
+	c.Flags().Func("shard", "do only part `I/N` of the work, for sojourn merge", func(text string) (err error) {
+		f.Options.Shard, err = parseShard(text)
+		return err
+	})
+}
+
+func (f *runFlags) addSlurmFlags(c *cobra.Command) {
+	flags := c.Flags()
+	choiceFlag(c, &f.executor, "executor", "run at this `place`", "local", onSlurm)
+	flags.IntVar(&f.slurm.Shards, "shards", 16, "Slurm: the `number` of tasks")
+	flags.StringVar(&f.slurm.Partition, "partition", "", "Slurm: the partition's `name`")
+	flags.StringVar(&f.slurm.Account, "account", "", "Slurm: the account's `name`")
+	flags.StringVar(&f.slurm.Time, "time", "", "Slurm: each task's time `limit`, as 2:00:00")
+	flags.StringVar(&f.slurm.Memory, "memory", "", "Slurm: each task's `memory`, as 1G")
+	flags.IntVar(&f.slurm.CPUs, "cpus", 1, "Slurm: each task's `cores`")
+	flags.IntVar(&f.slurm.Retries, "retries", 2, "Slurm: how many `times` a failed or cancelled task is submitted again")
+	flags.BoolVar(&f.slurm.Detach, "detach", false, "Slurm: submit and return; collect later with --resume")
+
+	// A task is given the fingerprint of the study that was submitted.
+	flags.StringVar(&f.Expected, "expect", "", "")
+	flags.Lookup("expect").Hidden = true
 }
 
 func parsePrecision(text string) (*study.Precision, error) {
@@ -80,100 +109,70 @@ func parsePrecision(text string) (*study.Precision, error) {
 	return &study.Precision{Measure: measure, SE: se, Relative: relative}, nil
 }
 
-func parseShard(text string) (study.Shard, error) {
+func parseShard(text string) (journal.Shard, error) {
 	first, second, _ := strings.Cut(text, "/")
 	index, errIndex := strconv.Atoi(first)
 	of, errOf := strconv.Atoi(second)
-	if errIndex != nil || errOf != nil || index < 1 || index > of || of > study.MaxShards {
-		return study.Shard{}, fmt.Errorf("give I/N with I from 1 to N, and N up to %d", study.MaxShards)
+	if errIndex != nil || errOf != nil || index < 1 || index > of || of > journal.MaxShards {
+		return journal.Shard{}, fmt.Errorf("give I/N with I from 1 to N, and N up to %d", journal.MaxShards)
 	}
-	return study.Shard{Index: index, Of: of}, nil
+	return journal.Shard{Index: index, Of: of}, nil
 }
 
+// check refuses flags that do not go together.
 func (f *runFlags) check(c *cobra.Command) error {
-	split := f.options.Shard.Of > 0 || f.executor == onSlurm
-	switch {
-	case f.force && f.resume:
-		return diag.New("--force starts again and --resume goes on", "give one of them")
-	case f.options.Shard.Of > 0 && f.executor == onSlurm:
+	if err := checkOutput(f.Output); err != nil {
+		return err
+	}
+	isShard := f.Options.Shard.Of > 0
+	onCluster := f.executor == onSlurm
+	if isShard && onCluster {
 		return diag.New("--executor slurm makes its own shards", "give their number with --shards, and leave --shard out")
-	case split && f.options.Precision != nil:
-		return diag.New("--precision cannot be split into shards, since no shard knows the whole error", "find the size with a small local run, and give it with --size")
+	}
+	if (isShard || onCluster) && f.Options.Precision != nil {
+		return diag.New("--precision cannot be split into shards, since no shard knows the whole error",
+			"find the size with a small local run, and give it with --size")
 	}
 	for _, name := range slurmOnly {
-		if c.Flags().Changed(name) && f.executor != onSlurm {
+		if c.Flags().Changed(name) && !onCluster {
 			return diag.New("--"+name+" is for a cluster", "add --executor slurm")
 		}
+	}
+	if f.slurm.Shards < 1 || f.slurm.Shards > journal.MaxShards || f.slurm.CPUs < 1 || f.slurm.Retries < 0 {
+		problem := fmt.Sprintf("--shards must be from 1 to %d, --cpus at least 1, and --retries at least 0", journal.MaxShards)
+		return diag.New(problem, "correct the flag")
 	}
 	return nil
 }
 
-// options completes the options of a study.
-func (a *app) options(o study.Options) study.Options {
-	o.Workers, o.Log, o.Stage = a.workers, a.log, a.progress.stage
-	if a.everyCore && a.workers > 1 {
-		// A core would idle while a batch passes between the host and a plugin.
-		o.Workers *= 2
+func (p *program) runStudy(ctx context.Context, r app.Run) error {
+	result, err := withApp(p, func(a *app.App) (*results.Result, error) { return a.Run(ctx, r) })
+	shard := r.Options.Shard
+	switch {
+	case err != nil:
+		p.hintAtSavedWork(r.Output.Dir, err)
+		return err
+	case result != nil:
+		terminal.Result(p.out, result)
+		p.sayWhere(r.Output.Dir)
+	case r.Cluster != nil:
+		fmt.Fprintln(p.out, "The jobs are on the cluster. To wait for them and collect the result, run this command with --resume in place of --detach.")
+	default:
+		fmt.Fprintf(p.out, "Shard %d/%d%s To join all %[2]d: sojourn merge %[4]s ... --out DIR\n", shard.Index, shard.Of, slurm.DoneMark, r.Output.Dir)
 	}
-	return o
+	return nil
 }
 
-func (a *app) runStudy(c *cobra.Command, path string, f runFlags) error {
-	ctx, h := c.Context(), a.newHost()
-	defer h.Close()
-	go func() { _, _ = host.OwnDigest() }() // while the plugins start; the study asks again
-	m, warnings, err := manifest.Load(ctx, path, h, f.overrides)
-	if err != nil {
-		return err
-	}
-	s, err := study.New(ctx, m, warnings, h, a.options(f.options))
-	if err != nil {
-		return err
-	}
-	if f.resume && results.Complete(f.dir) {
-		result, err := results.Load(f.dir)
-		if err == nil {
-			if err = study.Changed(f.dir, s.Identity(), &result.Run); err == nil {
-				a.show(result, f.dir)
-			}
-		}
-		return err
-	}
-	if f.force && !results.InUse(f.dir) {
-		slurm.Cancel(results.WorkIn(f.dir), a.log)
-	}
-	folder, err := f.claim(m)
-	if err != nil {
-		return err
-	}
-	defer folder.Release()
-	var result *results.Result
-	if f.executor == onSlurm {
-		result, err = a.runOnSlurm(c, path, f, s, folder, h)
-	} else if result, err = s.Run(ctx, folder); err == nil && result == nil {
-		a.progress.finish()
-		fmt.Fprintf(a.out, "Shard %d/%d is done. To join all %[2]d: sojourn merge %s ... --out DIR\n", f.options.Shard.Index, f.options.Shard.Of, f.dir)
-	}
-	if err == nil && result != nil {
-		err = a.commit(folder, result)
-	}
-	if err != nil && diag.Of(err) == nil && folder.HasWork() {
-		a.hint = "the work so far is saved: run the same command with --resume"
-	}
-	return err
+func (p *program) sayWhere(dir string) {
+	fmt.Fprintf(p.out, "\nThe results are in %s; open %s\n", dir, filepath.Join(dir, report.Page))
 }
 
-// commit completes a folder with its report, and prints the result.
-func (a *app) commit(folder *results.Folder, result *results.Result) error {
-	a.progress.stage("writing the report")
-	err := folder.Commit(result, report.Files)
-	if a.progress.finish(); err == nil {
-		a.show(result, folder.Dir)
+// hintAtSavedWork says how to go on after an error, if some work is saved.
+func (p *program) hintAtSavedWork(dir string, err error) {
+	switch {
+	case app.EndedByMistake(dir):
+		p.hint = "the work so far is saved: mend the mistake, and run the same command again"
+	case diag.Of(err) == nil && app.HasWork(dir):
+		p.hint = "the work so far is saved: run the same command with --resume"
 	}
-	return err
-}
-
-func (a *app) show(result *results.Result, dir string) {
-	terminal.Result(a.out, result)
-	fmt.Fprintf(a.out, "\nThe results are in %s; open %s\n", dir, filepath.Join(dir, report.Page))
 }

@@ -53,6 +53,9 @@ type Lookup struct {
 	Values []Lookup
 }
 
+// DefaultName is the key of a named axis that serves all names without their own.
+const DefaultName = "default"
+
 // Constant returns the lookup that is v everywhere.
 func Constant(v float64) Lookup { return Lookup{Value: v} }
 
@@ -74,7 +77,8 @@ func constants(values []float64) []Lookup {
 	return out
 }
 
-// At returns the value at p. It is 0 for a name that the lookup lacks.
+// At returns the value at p. It is 0 for a name that the lookup lacks, if it
+// has no default.
 func (l Lookup) At(p Point) float64 {
 	at := &l
 	for at.By != "" {
@@ -94,9 +98,9 @@ func (l *Lookup) index(p *Point) int {
 	var x float64
 	switch l.By {
 	case ByState:
-		return slices.Index(l.Names, p.State)
+		return l.named(p.State)
 	case ByDetection:
-		return slices.Index(l.Names, string(p.Detection))
+		return l.named(string(p.Detection))
 	case ByAge:
 		x = p.Age
 	case ByRound:
@@ -111,6 +115,13 @@ func (l *Lookup) index(p *Point) int {
 		return i
 	}
 	return i - 1
+}
+
+func (l *Lookup) named(name string) int {
+	if i := slices.Index(l.Names, name); i >= 0 {
+		return i
+	}
+	return slices.Index(l.Names, DefaultName)
 }
 
 // Breaks returns, in rising order, the keys along a numeric axis at which any

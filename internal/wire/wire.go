@@ -50,3 +50,33 @@ func (a *adapter) GRPCServer(_ *plugin.GRPCBroker, s *grpc.Server) error {
 func (a *adapter) GRPCClient(_ context.Context, _ *plugin.GRPCBroker, c *grpc.ClientConn) (any, error) {
 	return NewPluginClient(c), nil
 }
+
+// bufferSize is that of each side's buffers for reading and writing, in bytes.
+const bufferSize = 1 << 18
+
+// DialOptions are the host's options for a connection to a plugin.
+func DialOptions() []grpc.DialOption {
+	return []grpc.DialOption{
+		grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(MaxMessage), grpc.ForceCodecV2(Codec{})),
+		grpc.WithInitialWindowSize(Window),
+		grpc.WithInitialConnWindowSize(Window),
+		grpc.WithReadBufferSize(bufferSize),
+		grpc.WithWriteBufferSize(bufferSize),
+	}
+}
+
+// ServerOptions are a plugin's options for its side.
+func ServerOptions() []grpc.ServerOption {
+	return []grpc.ServerOption{
+		grpc.ForceServerCodecV2(Codec{}),
+		grpc.MaxRecvMsgSize(MaxMessage),
+		grpc.InitialWindowSize(Window),
+		grpc.InitialConnWindowSize(Window),
+		grpc.ReadBufferSize(bufferSize),
+		grpc.WriteBufferSize(bufferSize),
+	}
+}
+
+// NewServer returns the server of an sdk.Plugin. The SDK sets it, so that the core's
+// tests can serve a plugin without a process, and the SDK need not export its server.
+var NewServer func(plugin any) (PluginServer, error)

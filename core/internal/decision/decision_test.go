@@ -87,14 +87,14 @@ func TestShortfall(t *testing.T) {
 }
 
 func TestEVPIAndAcceptability(t *testing.T) {
-	u := NewUncertain([]float64{1}, 3)
+	u := NewAcceptability([]float64{1}, 3)
 	u.Add([]Option{{Effect: 12}, {Effect: 4}, {Effect: 4}})
 	u.Add([]Option{{Effect: 2}, {Effect: 8}, {Effect: 8}})
 	if value, best := u.EVPI(0); value != 3 || best != 0 {
 		t.Errorf("EVPI %v with option %d, want 10 - 7 = 3 with option 0", value, best)
 	}
 	for option, want := range []float64{0.5, 0.25, 0.25} {
-		if got, _ := u.Acceptability(0, option); got != want {
+		if got := u.Probability(0, option); got != want {
 			t.Errorf("option %d is best with probability %v, want %v", option, got, want)
 		}
 	}

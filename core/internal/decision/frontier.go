@@ -1,5 +1,5 @@
-// Package decision turns costs and effects into choices: efficiency frontiers,
-// net benefit, acceptability and the value of information.
+// Package decision turns costs and effects into choices: cost-effectiveness
+// frontiers, net benefit, acceptability and the value of information.
 package decision
 
 import (
@@ -12,6 +12,11 @@ import (
 type Option struct {
 	Name         string
 	Cost, Effect float64
+}
+
+// NetBenefit is the value of an option's effect less its cost, in units of cost.
+func (o Option) NetBenefit(willingnessToPay float64) float64 {
+	return willingnessToPay*o.Effect - o.Cost
 }
 
 // A Status is an option's standing against the others.
@@ -30,8 +35,8 @@ const (
 type Ranked struct {
 	Option
 	Status Status
-	// ICER is the extra cost for a unit of extra effect over the previous option on
-	// the frontier. It is NaN for the first, and off the frontier.
+	// ICER is the incremental cost-effectiveness ratio over the previous option on the
+	// frontier. It is NaN for the first, and off the frontier.
 	ICER float64
 }
 
@@ -41,83 +46,101 @@ const tie = 1e-11
 
 func above(a, b float64) bool { return a-b > tie*max(math.Abs(a), math.Abs(b)) }
 
+func equal(a, b float64) bool { return !above(a, b) && !above(b, a) }
+
+func icer(from, to *Ranked) float64 { return (to.Cost - from.Cost) / (to.Effect - from.Effect) }
+
 // Frontier returns the options in rising order of cost. Equal options share their
 // standing and their ICER; one on the line between two others is on the frontier.
+//
+// The frontier is a convex hull, and is found in one pass as in Andrew's monotone chain.
 func Frontier(options []Option) []Ranked {
 	ranked := make([]Ranked, len(options))
 	for i, o := range options {
-		ranked[i] = Ranked{o, Dominated, math.NaN()}
+		ranked[i] = Ranked{Option: o, Status: Dominated, ICER: math.NaN()}
 	}
-	slices.SortStableFunc(ranked, func(a, b Ranked) int { return cmp.Or(cmp.Compare(a.Cost, b.Cost), cmp.Compare(b.Effect, a.Effect)) })
+	slices.SortStableFunc(ranked, func(a, b Ranked) int {
+		return cmp.Or(cmp.Compare(a.Cost, b.Cost), cmp.Compare(b.Effect, a.Effect))
+	})
 
-	// hull holds the frontier so far; each entry is a set of equal options.
-	var hull [][]*Ranked
-	slope := func(from, to *Ranked) float64 { return (to.Cost - from.Cost) / (to.Effect - from.Effect) }
-	drop := func(status Status) {
-		for _, r := range hull[len(hull)-1] {
-			r.Status = status
-		}
-		hull = hull[:len(hull)-1]
-	}
+	var h hull
 	for i := range ranked {
-		r := &ranked[i]
-		if n := len(hull); n > 0 {
-			switch last := hull[n-1][0]; {
-			case above(r.Effect, last.Effect):
-				if !above(r.Cost, last.Cost) {
-					drop(Dominated)
-				}
-			case above(r.Cost, last.Cost) || above(last.Effect, r.Effect):
-				continue
-			default:
-				hull[n-1] = append(hull[n-1], r)
-				continue
-			}
-		}
-		for n := len(hull); n > 1 && above(slope(hull[n-2][0], hull[n-1][0]), slope(hull[n-1][0], r)); n-- {
-			drop(ExtendedlyDominated)
-		}
-		hull = append(hull, []*Ranked{r})
+		h.add(&ranked[i])
 	}
-	for i, equals := range hull {
+	for i, equals := range h {
 		for _, r := range equals {
-			if r.Status = OnFrontier; i > 0 {
-				r.ICER = slope(hull[i-1][0], equals[0])
+			r.Status = OnFrontier
+			if i > 0 {
+				r.ICER = icer(h[i-1][0], equals[0])
 			}
 		}
 	}
 	return ranked
 }
 
-// Shortfall returns how far an option is from a frontier: the share of the
-// frontier's gain over a baseline effect that it misses at its cost or, beyond
-// the frontier's end, the share of its extra cost that buys nothing, if that is more.
+// A hull is the frontier so far. Each of its points is a set of equal options.
+type hull [][]*Ranked
+
+// fromEnd returns an option of the last point, or of one so many before it.
+func (h hull) fromEnd(back int) *Ranked { return h[len(h)-1-back][0] }
+
+func (h *hull) dropLast(status Status) {
+	last := len(*h) - 1
+	for _, r := range (*h)[last] {
+		r.Status = status
+	}
+	*h = (*h)[:last]
+}
+
+// add takes an option that costs no less than any before it.
+func (h *hull) add(r *Ranked) {
+	if len(*h) > 0 {
+		last := h.fromEnd(0)
+		if equal(r.Effect, last.Effect) && equal(r.Cost, last.Cost) {
+			(*h)[len(*h)-1] = append((*h)[len(*h)-1], r)
+			return
+		}
+		if !above(r.Effect, last.Effect) {
+			return
+		}
+		if equal(r.Cost, last.Cost) {
+			h.dropLast(Dominated)
+		}
+	}
+	for len(*h) > 1 && above(icer(h.fromEnd(1), h.fromEnd(0)), icer(h.fromEnd(0), r)) {
+		h.dropLast(ExtendedlyDominated)
+	}
+	*h = append(*h, []*Ranked{r})
+}
+
+// Shortfall returns how far an option is from a frontier. That is the share which it
+// misses of the frontier's gain over a baseline, at its own cost. Beyond the frontier's
+// end it is the share of its extra cost that buys nothing, if that is more.
 func Shortfall(frontier []Ranked, o Ranked, baseline Option) float64 {
 	if o.Status == OnFrontier {
 		return 0
 	}
-	var before *Ranked
+	var cheaper *Ranked
 	for i := range frontier {
-		switch r := &frontier[i]; {
-		case r.Status != OnFrontier:
-		case r.Cost <= o.Cost || before == nil:
-			before = r
-		default:
-			reach := before.Effect + (o.Cost-before.Cost)/r.ICER
-			return share(reach-o.Effect, reach-baseline.Effect)
+		r := &frontier[i]
+		if r.Status != OnFrontier {
+			continue
 		}
+		if r.Cost > o.Cost && cheaper != nil {
+			reachable := cheaper.Effect + (o.Cost-cheaper.Cost)/r.ICER
+			return share(reachable-o.Effect, reachable-baseline.Effect)
+		}
+		cheaper = r
 	}
-	return max(share(before.Effect-o.Effect, before.Effect-baseline.Effect), share(o.Cost-before.Cost, math.Abs(o.Cost-baseline.Cost)))
+	missedGain := share(cheaper.Effect-o.Effect, cheaper.Effect-baseline.Effect)
+	wastedCost := share(o.Cost-cheaper.Cost, math.Abs(o.Cost-baseline.Cost))
+	return max(missedGain, wastedCost)
 }
 
+// share returns part/whole, within 0 and 1.
 func share(part, whole float64) float64 {
 	if part <= 0 {
 		return 0
 	}
 	return part / max(whole, part)
-}
-
-// NetBenefit is the value of an option's effect less its cost.
-func (o Option) NetBenefit(willingnessToPay float64) float64 {
-	return willingnessToPay*o.Effect - o.Cost
 }

@@ -8,24 +8,6 @@ import (
 	"github.com/sojourn/sojourn/core/model"
 )
 
-// The usual frontiers. The last is for studies in which no model has survival.
-var (
-	CostPerQALY        = results.Axes{Cost: "extra_cost_discounted", Effect: "qalys_gained_discounted"}
-	screensPerLifeYear = results.Axes{Cost: "screens", Effect: "life_years_gained"}
-	ScreensPerCancer   = results.Axes{Cost: "screens", Effect: "screen_detected"}
-)
-
-// UsualFrontiers returns those that some model of a result can give.
-func UsualFrontiers(r *results.Result) []results.Axes {
-	for _, candidates := range [][]results.Axes{{CostPerQALY, screensPerLifeYear}, {ScreensPerCancer}} {
-		given := slices.DeleteFunc(candidates, func(axes results.Axes) bool { return len(Judge(r, axes).Models) == 0 })
-		if len(given) > 0 {
-			return given
-		}
-	}
-	return nil
-}
-
 // A Judgement is one pair of measures, judged in each model that gives both.
 type Judgement struct {
 	results.Axes
@@ -33,6 +15,8 @@ type Judgement struct {
 	Models               []Standing
 	// Strategies has an entry for each strategy, in the manifest's order.
 	Strategies []Agreement
+	// WillingnessToPay is nil unless the study has one that is meant for these measures.
+	WillingnessToPay *float64
 }
 
 // A Standing is the frontier of one model.
@@ -55,52 +39,73 @@ type Agreement struct {
 // Judge works out the frontiers of a result on one pair of measures.
 func Judge(r *results.Result, axes results.Axes) *Judgement {
 	j := &Judgement{Axes: axes}
-	index, names := results.NewIndex(r.Summary), r.Run.StrategyNames()
-	for _, name := range names {
+	for _, name := range r.Run.StrategyNames() {
 		j.Strategies = append(j.Strategies, Agreement{Name: name})
 	}
+	index := results.NewIndex(r.Summary)
 	for _, m := range r.Run.Models {
-		var options []Option
-		for _, name := range names {
-			cost, hasCost := index.Get(m.Name, name, axes.Cost)
-			effect, hasEffect := index.Get(m.Name, name, axes.Effect)
-			if hasCost && hasEffect {
-				options = append(options, Option{name, cost.Value, effect.Value})
-				j.CostUnit, j.EffectUnit = commonUnit(j.CostUnit, cost.Unit), commonUnit(j.EffectUnit, effect.Unit)
-			}
+		if options := j.optionsIn(index, m.Name); options != nil {
+			j.addModel(m.Name, options, r.Run.Decision.Nearly)
 		}
-		if options == nil {
-			continue
-		}
-		s := Standing{Model: m.Name, Ranked: Frontier(options), Baseline: options[0]}
-		for _, o := range s.Ranked {
-			shortfall, agreement := Shortfall(s.Ranked, o, s.Baseline), &j.Strategies[slices.Index(names, o.Name)]
-			if s.Shortfall = append(s.Shortfall, shortfall); o.Status == OnFrontier {
-				agreement.Efficient++
-			}
-			if shortfall <= r.Run.Decision.Nearly {
-				agreement.NearlyOrBetter++
-			}
-		}
-		j.Models = append(j.Models, s)
 	}
 	return j
 }
 
-func commonUnit(sofar, next string) string {
-	if sofar != "" && sofar != next {
+// optionsIn returns the strategies for which a model gives both measures, and notes their units.
+func (j *Judgement) optionsIn(index results.Index, modelName string) []Option {
+	var options []Option
+	for _, strategy := range j.Strategies {
+		cost, hasCost := index.Get(modelName, strategy.Name, j.Cost)
+		effect, hasEffect := index.Get(modelName, strategy.Name, j.Effect)
+		if hasCost && hasEffect {
+			options = append(options, Option{Name: strategy.Name, Cost: cost.Value, Effect: effect.Value})
+			j.CostUnit = commonUnit(j.CostUnit, cost.Unit)
+			j.EffectUnit = commonUnit(j.EffectUnit, effect.Unit)
+		}
+	}
+	return options
+}
+
+func commonUnit(soFar, next string) string {
+	if soFar != "" && soFar != next {
 		return "the model's own unit"
 	}
 	return next
 }
 
-// JudgeAll judges a result on each of its frontiers.
+func (j *Judgement) addModel(name string, options []Option, nearly float64) {
+	s := Standing{Model: name, Ranked: Frontier(options), Baseline: options[0]}
+	for _, o := range s.Ranked {
+		shortfall := Shortfall(s.Ranked, o, s.Baseline)
+		s.Shortfall = append(s.Shortfall, shortfall)
+		agreement := j.AgreementOn(o.Name)
+		if o.Status == OnFrontier {
+			agreement.Efficient++
+		}
+		if shortfall <= nearly {
+			agreement.NearlyOrBetter++
+		}
+	}
+	j.Models = append(j.Models, s)
+}
+
+// AgreementOn returns the entry of one of the result's strategies.
+func (j *Judgement) AgreementOn(strategy string) *Agreement {
+	return &j.Strategies[slices.IndexFunc(j.Strategies, func(a Agreement) bool { return a.Name == strategy })]
+}
+
+// JudgeAll judges a result on each of its frontiers that some model gives.
 func JudgeAll(r *results.Result) []*Judgement {
 	var all []*Judgement
 	for _, axes := range r.Run.Decision.Frontiers {
-		if j := Judge(r, axes); len(j.Models) > 0 {
-			all = append(all, j)
+		j := Judge(r, axes)
+		if len(j.Models) == 0 {
+			continue
 		}
+		if all == nil {
+			j.WillingnessToPay = r.Run.Decision.WillingnessToPay
+		}
+		all = append(all, j)
 	}
 	return all
 }
@@ -118,6 +123,11 @@ func (j *Judgement) InAll() (efficient, nearly []string) {
 	return efficient, nearly
 }
 
+// Find returns a strategy's place in Ranked, or -1.
+func (s Standing) Find(strategy string) int {
+	return slices.IndexFunc(s.Ranked, func(r Ranked) bool { return r.Name == strategy })
+}
+
 // Best returns the option with the greatest net benefit; of equals, the cheapest.
 func (s Standing) Best(willingnessToPay float64) Option {
 	best := s.Ranked[0].Option
@@ -129,42 +139,46 @@ func (s Standing) Best(willingnessToPay float64) Option {
 	return best
 }
 
-// Equals returns the other strategies that have a strategy's net benefit in every model.
-func (j *Judgement) Equals(name string, willingnessToPay float64) (equals []string) {
-	count := map[string]int{}
-	for _, s := range j.Models {
-		i := slices.IndexFunc(s.Ranked, func(o Ranked) bool { return o.Name == name })
-		for _, o := range s.Ranked {
-			if i >= 0 && o.Name != name {
-				if a, b := o.NetBenefit(willingnessToPay), s.Ranked[i].NetBenefit(willingnessToPay); !above(a, b) && !above(b, a) {
-					count[o.Name]++
-				}
-			}
-		}
+// netBenefitOf is NaN for a strategy that the model lacks.
+func (s Standing) netBenefitOf(strategy string, willingnessToPay float64) float64 {
+	i := s.Find(strategy)
+	if i < 0 {
+		return math.NaN()
 	}
-	for _, a := range j.Strategies {
-		if count[a.Name] == len(j.Models) {
-			equals = append(equals, a.Name)
+	return s.Ranked[i].NetBenefit(willingnessToPay)
+}
+
+// Equals returns the other strategies that have a strategy's net benefit in every model.
+func (j *Judgement) Equals(name string, willingnessToPay float64) []string {
+	var equals []string
+	for _, other := range j.Strategies {
+		differs := slices.ContainsFunc(j.Models, func(s Standing) bool {
+			ours := s.netBenefitOf(name, willingnessToPay)
+			theirs := s.netBenefitOf(other.Name, willingnessToPay)
+			return math.IsNaN(ours+theirs) || !equal(ours, theirs)
+		})
+		if other.Name != name && !differs {
+			equals = append(equals, other.Name)
 		}
 	}
 	return equals
 }
 
-// Safest returns the strategy whose greatest loss of net benefit in any model,
-// against that model's best, is least; and that loss.
+// Safest returns the strategy of minimax regret, and that regret. A strategy's regret in
+// a model is its loss of net benefit against that model's best.
 func (j *Judgement) Safest(willingnessToPay float64) (name string, regret float64) {
-	worst, seen := map[string]float64{}, map[string]int{}
+	worst := make([]float64, len(j.Strategies))
 	for _, s := range j.Models {
 		best := s.Best(willingnessToPay).NetBenefit(willingnessToPay)
-		for _, o := range s.Ranked {
-			worst[o.Name] = max(worst[o.Name], best-o.NetBenefit(willingnessToPay))
-			seen[o.Name]++
+		for i, strategy := range j.Strategies {
+			worst[i] = max(worst[i], best-s.netBenefitOf(strategy.Name, willingnessToPay))
 		}
 	}
 	regret = math.Inf(1)
-	for _, a := range j.Strategies {
-		if seen[a.Name] == len(j.Models) && worst[a.Name] < regret {
-			name, regret = a.Name, worst[a.Name]
+	for i, strategy := range j.Strategies {
+		if worst[i] < regret { // never if it is NaN
+			name = strategy.Name
+			regret = worst[i]
 		}
 	}
 	return name, regret
@@ -172,26 +186,27 @@ func (j *Judgement) Safest(willingnessToPay float64) (name string, regret float6
 
 // Tables returns frontier.csv and efficient.csv.
 func Tables(r *results.Result) []model.Table {
-	frontier := results.NewBuilder("frontier",
-		"cost_measure", "effect_measure", "model", "strategy", "cost", "effect", "status", "icer", "shortfall_percent", "net_benefit")
-	efficient := results.NewBuilder("efficient", "cost_measure", "effect_measure", "strategy", "models", "efficient_in", "nearly_efficient_in")
 	judgements := JudgeAll(r)
-	for i, j := range judgements {
+	if judgements == nil {
+		return nil
+	}
+	frontier := model.NewTableBuilder("frontier",
+		"cost_measure", "effect_measure", "model", "strategy", "cost", "effect", "status", "icer", "shortfall_percent", "net_benefit")
+	efficient := model.NewTableBuilder("efficient",
+		"cost_measure", "effect_measure", "strategy", "models", "efficient_in", "nearly_efficient_in")
+	for _, j := range judgements {
 		for _, s := range j.Models {
-			for k, o := range s.Ranked {
+			for i, o := range s.Ranked {
 				benefit := results.Absent
-				if value := r.Run.Decision.WillingnessToPay; value != nil && i == 0 {
+				if value := j.WillingnessToPay; value != nil {
 					benefit = o.NetBenefit(*value) - s.Baseline.NetBenefit(*value)
 				}
-				frontier.Add(j.Cost, j.Effect, s.Model, o.Name, o.Cost, o.Effect, string(o.Status), o.ICER, 100*s.Shortfall[k], benefit)
+				frontier.AddRow(j.Cost, j.Effect, s.Model, o.Name, o.Cost, o.Effect, string(o.Status), o.ICER, 100*s.Shortfall[i], benefit)
 			}
 		}
 		for _, a := range j.Strategies {
-			efficient.Add(j.Cost, j.Effect, a.Name, len(j.Models), a.Efficient, a.NearlyOrBetter)
+			efficient.AddRow(j.Cost, j.Effect, a.Name, len(j.Models), a.Efficient, a.NearlyOrBetter)
 		}
-	}
-	if judgements == nil {
-		return nil
 	}
 	return []model.Table{frontier.Table(), efficient.Table()}
 }

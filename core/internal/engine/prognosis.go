@@ -2,7 +2,6 @@ package engine
 
 import (
 	"math"
-	"slices"
 
 	"github.com/sojourn/sojourn/core/internal/engine/ledger"
 	"github.com/sojourn/sojourn/core/model"
@@ -11,13 +10,16 @@ import (
 // Prognoses is a model's survival, worked out for every kind of diagnosis.
 type Prognoses struct {
 	Clock model.Clock
-	// Breaks are the ages at diagnosis at which the prognosis may change.
+	// Breaks are the ages at which the prognosis may change.
 	Breaks []float64
-	// table is by state, mode of detection, and span between breaks.
+	// table is by state, mode of detection, and age group between breaks.
 	table [][2][]Prognosis
 }
 
-// A Prognosis is the survival after one kind of diagnosis.
+// A Prognosis is the survival after one kind of diagnosis. It is a mixture cure
+// model with a piecewise constant hazard:
+//
+//	S(t) = 1 - Fatal + Fatal × exp(-H(t))
 type Prognosis struct {
 	Fatal float64
 	// Pieces give a fatal cancer's hazard from 0 years on the clock. The last
@@ -28,47 +30,64 @@ type Prognosis struct {
 // A Piece is a constant yearly hazard from some years on the clock.
 type Piece struct {
 	From, Hazard float64
-	// Cumulative is the integral of the hazard up to From.
+	// Cumulative is H(From), the integral of the hazard up to From.
 	Cumulative float64
 }
 
 // NewPrognoses returns nil for a disease without survival.
-func NewPrognoses(d model.Disease) *Prognoses {
-	s := d.Survival
-	if s == nil {
+func NewPrognoses(disease model.Disease) *Prognoses {
+	survival := disease.Survival
+	if survival == nil {
 		return nil
 	}
-	p := &Prognoses{Clock: s.Clock, Breaks: model.Breaks(model.ByAge, s.Fatal, s.Hazard), table: make([][2][]Prognosis, len(d.States))}
-	years := slices.DeleteFunc(model.Breaks(model.ByYearsSinceDiagnosis, s.Hazard), func(y float64) bool { return y <= 0 })
-	for i, state := range d.States {
+	p := &Prognoses{
+		Clock:  survival.Clock,
+		Breaks: model.Breaks(model.ByAge, survival.Fatal, survival.Hazard),
+		table:  make([][2][]Prognosis, len(disease.States)),
+	}
+	ageGroups := append([]float64{math.Inf(-1)}, p.Breaks...)
+	changes := model.Breaks(model.ByYearsSinceDiagnosis, survival.Hazard)
+	for i, state := range disease.States {
 		for mode, detection := range ledger.Detections {
-			for _, age := range append([]float64{math.Inf(-1)}, p.Breaks...) {
+			for _, age := range ageGroups {
 				at := model.Point{Age: age, State: state, Detection: detection}
-				one := Prognosis{Fatal: s.Fatal.At(at), Pieces: []Piece{{Hazard: s.Hazard.At(at)}}}
-				for _, at.YearsSinceDiagnosis = range years {
-					last, from := one.Pieces[len(one.Pieces)-1], at.YearsSinceDiagnosis
-					if hazard := s.Hazard.At(at); hazard != last.Hazard {
-						one.Pieces = append(one.Pieces, Piece{from, hazard, last.Cumulative + last.Hazard*(from-last.From)})
-					}
-				}
-				p.table[i][mode] = append(p.table[i][mode], one)
+				p.table[i][mode] = append(p.table[i][mode], newPrognosis(survival, at, changes))
 			}
 		}
 	}
 	return p
 }
 
-// Of returns the prognosis after a diagnosis in a state, by a mode, at an age.
-func (p *Prognoses) Of(state, mode int, age float64) *Prognosis {
-	span := 0
-	for span < len(p.Breaks) && age >= p.Breaks[span] {
-		span++
+// newPrognosis reads a survival at one kind of diagnosis. Its hazard may change
+// at some years since then.
+func newPrognosis(survival *model.Survival, at model.Point, changes []float64) Prognosis {
+	p := Prognosis{
+		Fatal:  survival.Fatal.At(at),
+		Pieces: []Piece{{Hazard: survival.Hazard.At(at)}},
 	}
-	return &p.table[state][mode][span]
+	for _, years := range changes {
+		at.YearsSinceDiagnosis = years
+		hazard := survival.Hazard.At(at)
+		last := p.Pieces[len(p.Pieces)-1]
+		if years > 0 && hazard != last.Hazard {
+			cumulative := last.Cumulative + last.Hazard*(years-last.From)
+			p.Pieces = append(p.Pieces, Piece{From: years, Hazard: hazard, Cumulative: cumulative})
+		}
+	}
+	return p
 }
 
-// Years returns when a fatal cancer's cumulative hazard reaches a value: the
-// time to death, if the value is a unit exponential draw. It may be +Inf.
+// Of returns the prognosis of a cancer that is diagnosed in a state, by a mode, at an age.
+func (p *Prognoses) Of(state, mode int, age float64) *Prognosis {
+	group := 0
+	for group < len(p.Breaks) && age >= p.Breaks[group] {
+		group++
+	}
+	return &p.table[state][mode][group]
+}
+
+// Years inverts the cumulative hazard: it returns the t at which H(t) reaches a
+// value. For a unit exponential draw that is the time to death. It may be +Inf.
 func (p *Prognosis) Years(cumulative float64) float64 {
 	i := 0
 	for i+1 < len(p.Pieces) && p.Pieces[i+1].Cumulative < cumulative {

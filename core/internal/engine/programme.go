@@ -8,6 +8,13 @@ import (
 	"github.com/sojourn/sojourn/internal/diag"
 )
 
+// Screening is the programmes of one model, that of no screening first.
+type Screening struct {
+	Programmes []*Programme
+	// HasDose says that the test gives a radiation dose.
+	HasDose bool
+}
+
 // A Programme is a strategy with the test's answers filled in. Women who have
 // attended differently meet the test differently, so each invitation has a
 // branch for every history of attendance that the test can tell apart.
@@ -26,17 +33,14 @@ type Invitation struct {
 	Branches []Branch
 }
 
-// A Branch is the women who reach an invitation with like histories.
+// A Branch is the women who reach an invitation with like histories of attendance.
 type Branch struct {
 	Attendance float64
-	// Attended and Skipped are the branch of the next invitation that follows.
+	// Attended and Skipped give the branch of the next invitation that follows.
 	Attended, Skipped int
-	// Result is the test's answer without preclinical disease, then in each state.
-	Result []Result
+	// Results has the test's answer without preclinical disease, then in each state.
+	Results []TestResult
 }
-
-// A Result is the chance of a positive result, and the dose in mGy.
-type Result struct{ Positive, Dose float64 }
 
 // The limits on one model's distinct histories of attendance, and on the answers
 // that it needs of its test or the branches that it keeps.
@@ -48,125 +52,143 @@ const (
 // loneGap is the interval, in years, after a strategy's only screen.
 const loneGap = 2
 
-// A Planner builds the programmes of one model, and gathers the distinct
-// situations that they can produce, so that the test is asked once.
-type Planner struct {
-	states  []string
-	memory  model.Memory
-	results map[model.Point][]Result
-	// asked lists the keys of results in order.
-	asked []model.Point
-	size  int
+// NewScreening lays out each strategy's programme, and asks the test one
+// question for them all. A limit that is passed comes back as a diag.List.
+func NewScreening(strategies []model.Strategy, states []string, test Test) (*Screening, error) {
+	p := planner{
+		questions: NewQuestionnaire(states),
+		memory:    model.Memory{Rounds: math.MaxInt, Years: math.Inf(1)},
+	}
+	if test.Memory != nil {
+		p.memory = *test.Memory
+	}
+
+	screening := &Screening{}
+	for _, strategy := range strategies {
+		programme, err := p.programme(strategy)
+		if err != nil {
+			return nil, err
+		}
+		screening.Programmes = append(screening.Programmes, programme)
+	}
+	hasDose, err := p.questions.Ask(test)
+	if err != nil {
+		return nil, err
+	}
+	screening.HasDose = hasDose
+	return screening, nil
 }
 
-// NewPlanner returns a planner for a test with some memory; nil for a perfect one.
-func NewPlanner(states []string, memory *model.Memory) *Planner {
-	p := &Planner{states: states, memory: model.Memory{Rounds: math.MaxInt, Years: math.Inf(1)}, results: map[model.Point][]Result{}}
-	if memory != nil {
-		p.memory = *memory
-	}
-	return p
+// A planner builds the programmes of one model.
+type planner struct {
+	questions *Questionnaire
+	// memory is the test's.
+	memory model.Memory
+	// branches counts those of all programmes so far.
+	branches int
 }
 
 // A history is what is remembered of a woman's attendance.
 type history struct {
+	// round is the number that her next screen will have.
 	round int
-	// last is the age at her last screen, or -Inf if none is remembered.
-	last float64
+	// lastScreen is her age then, or -Inf if no screen is remembered.
+	lastScreen float64
 }
 
-// Plan returns a strategy's programme. Its results are empty until Answer.
-func (p *Planner) Plan(s model.Strategy) (*Programme, error) {
-	own := model.MemoryOf(s.Attendance)
-	memory := model.Memory{Rounds: max(p.memory.Rounds, own.Rounds), Years: max(p.memory.Years, own.Years)}
-	// willing is the share who ever would come, among those who have not yet.
-	willing := 1 - s.NeverAttend
-	if willing < 1 {
-		memory.Rounds = max(memory.Rounds, 2)
+// histories numbers the distinct histories with which women reach an invitation.
+type histories struct {
+	age    float64
+	memory model.Memory
+	list   []history
+	index  map[history]int
+}
+
+// branchOf returns the number of a history, once all that cannot matter is forgotten.
+func (all *histories) branchOf(h history) int {
+	if all == nil {
+		return 0 // no invitation follows
 	}
-	programme := &Programme{Strategy: s}
-	histories := []history{{round: 1, last: math.Inf(-1)}}
-	for k, age := range s.Ages {
-		var next []history
-		index := map[history]int{}
-		branchOf := func(h history) int {
-			if k+1 == len(s.Ages) {
-				return 0
-			}
-			if h.round = min(h.round, memory.Rounds); Gap(h.last, s.Ages[k+1]) >= memory.Years {
-				h.last = math.Inf(-1)
-			}
-			if _, ok := index[h]; !ok {
-				index[h], next = len(next), append(next, h)
-			}
-			return index[h]
+	h.round = min(h.round, all.memory.Rounds)
+	if Gap(h.lastScreen, all.age) >= all.memory.Years {
+		h.lastScreen = math.Inf(-1)
+	}
+	branch, known := all.index[h]
+	if !known {
+		branch = len(all.list)
+		all.index[h] = branch
+		all.list = append(all.list, h)
+	}
+	return branch
+}
+
+// memoryFor returns how much of a history matters to the test or to attendance.
+func (p *planner) memoryFor(strategy model.Strategy) model.Memory {
+	memory := model.MemoryOf(strategy.Attendance)
+	memory.Rounds = max(memory.Rounds, p.memory.Rounds)
+	memory.Years = max(memory.Years, p.memory.Years)
+	if strategy.NeverAttend > 0 {
+		memory.Rounds = max(memory.Rounds, 2) // whether she has ever come
+	}
+	return memory
+}
+
+func (p *planner) programme(strategy model.Strategy) (*Programme, error) {
+	programme := &Programme{Strategy: strategy, IntervalEnd: intervalEnd(strategy.Ages)}
+	memory := p.memoryFor(strategy)
+	// willing is the share who would ever come, among those who have not yet come.
+	willing := 1 - strategy.NeverAttend
+	current := &histories{list: []history{{round: 1, lastScreen: math.Inf(-1)}}}
+
+	for k, age := range strategy.Ages {
+		var next *histories
+		if k+1 < len(strategy.Ages) {
+			next = &histories{age: strategy.Ages[k+1], memory: memory, index: map[history]int{}}
 		}
 		invitation := Invitation{Age: age}
-		for _, h := range histories {
-			at := model.Point{Age: age, Round: h.round, YearsSinceScreen: Gap(h.last, age)}
-			b := Branch{Attendance: s.Attendance.At(at), Result: p.Ask(at)}
+		for _, h := range current.list {
+			at := model.Point{Age: age, Round: h.round, YearsSinceScreen: Gap(h.lastScreen, age)}
+			branch := Branch{Attendance: strategy.Attendance.At(at), Results: p.questions.Add(at)}
 			if h.round == 1 && willing < 1 {
-				b.Attendance *= willing
-				willing = (willing - b.Attendance) / (1 - b.Attendance)
+				// By Bayes' rule, those who stay away again are less often willing.
+				branch.Attendance *= willing
+				willing = (willing - branch.Attendance) / (1 - branch.Attendance)
 			}
-			if b.Attendance > 0 {
-				b.Attended = branchOf(history{h.round + 1, age})
+			if branch.Attendance > 0 {
+				branch.Attended = next.branchOf(history{round: h.round + 1, lastScreen: age})
 			}
-			if b.Attendance < 1 {
-				b.Skipped = branchOf(h)
+			if branch.Attendance < 1 {
+				branch.Skipped = next.branchOf(h)
 			}
-			invitation.Branches = append(invitation.Branches, b)
+			invitation.Branches = append(invitation.Branches, branch)
 		}
-		if p.size += len(histories); p.size > maxSituations || len(p.asked) > maxHistories || len(p.asked)*(1+len(p.states)) > maxSituations {
-			return nil, diag.New(fmt.Sprintf("with strategy %s, partial attendance passes the limit of %s, or %s in all states",
-				s.Name, diag.Count(maxHistories, "", "situations for the test"), diag.Thousands(fmt.Sprint(maxSituations))),
-				"use fewer screens or full attendance, or have the test's plugin declare its memory")
+		programme.Invitations = append(programme.Invitations, invitation)
+		p.branches += len(invitation.Branches)
+		if err := p.checkLimits(strategy.Name); err != nil {
+			return nil, err
 		}
-		programme.Invitations, histories = append(programme.Invitations, invitation), next
-	}
-	if n := len(s.Ages); n == 1 {
-		programme.IntervalEnd = s.Ages[0] + loneGap
-	} else if n > 1 {
-		programme.IntervalEnd = s.Ages[n-1] + Gap(s.Ages[n-2], s.Ages[n-1])
+		current = next
 	}
 	return programme, nil
 }
 
-// Gap returns the years between two screens, rounded so that 51.1 - 50.1 is 1.
-func Gap(earlier, later float64) float64 { return math.Round((later-earlier)*1e9) / 1e9 }
-
-// Ask notes a situation, and returns where its results will stand after Answer.
-func (p *Planner) Ask(at model.Point) []Result {
-	results, ok := p.results[at]
-	if !ok {
-		results = make([]Result, 1+len(p.states))
-		p.results[at], p.asked = results, append(p.asked, at)
+func (p *planner) checkLimits(strategy string) error {
+	if p.branches <= maxSituations && len(p.questions.asked) <= maxHistories && p.questions.situations() <= maxSituations {
+		return nil
 	}
-	return results
+	problem := fmt.Sprintf("with strategy %s, partial attendance passes the limit of %s, or %s in all states",
+		strategy, diag.Count(maxHistories, "", "situations for the test"), diag.Thousands(fmt.Sprint(maxSituations)))
+	return diag.New(problem, "use fewer screens or full attendance, or have the test's plugin declare its memory")
 }
 
-// Situations lists what the test must be asked.
-func (p *Planner) Situations() []model.Point {
-	situations := make([]model.Point, 0, len(p.asked)*(1+len(p.states)))
-	for _, at := range p.asked {
-		situations = append(situations, at)
-		for _, at.State = range p.states {
-			situations = append(situations, at)
-		}
-	}
-	return situations
-}
-
-// Answer fills the test's answers to Situations into every programme.
-func (p *Planner) Answer(performance model.Performance) {
-	i := 0
-	for _, at := range p.asked {
-		for j := range p.results[at] {
-			p.results[at][j].Positive = performance.Positive[i]
-			if performance.Dose != nil {
-				p.results[at][j].Dose = performance.Dose[i]
-			}
-			i++
-		}
+// intervalEnd returns the age of the last screen plus the gap before it.
+func intervalEnd(ages []float64) float64 {
+	switch n := len(ages); n {
+	case 0:
+		return 0
+	case 1:
+		return ages[0] + loneGap
+	default:
+		return ages[n-1] + Gap(ages[n-2], ages[n-1])
 	}
 }

@@ -1,5 +1,3 @@
-// Package engine holds what the microsimulation and the cohort engine share:
-// the timeline, the screening programmes and the prognoses of one model.
 package engine
 
 import (
@@ -13,8 +11,14 @@ import (
 // ByYear is the axis of a discount rate that steps: years since the start age.
 const ByYear model.Axis = "year"
 
-// A Timeline cuts the follow-up into cells, in each of which the year of age,
-// other-cause mortality and the discount rates are constant.
+// Discount holds the annual discount rates, which may step by year.
+type Discount struct {
+	Costs   model.Lookup `json:"costs"`
+	Effects model.Lookup `json:"effects"`
+}
+
+// A Timeline cuts the follow-up into cells. Within a cell the year of age, the
+// mortality from other causes and the discount rates are constant.
 type Timeline struct {
 	Start, End float64
 	Cells      []Cell
@@ -27,55 +31,74 @@ type Cell struct {
 	From, To float64
 	// Year indexes the ledger's years of age.
 	Year int
-	// Mortality is the yearly hazard of death from other causes, and Alive the
-	// chance of escaping it from the start age to From.
-	Mortality, Alive float64
-	// Rate is the continuous discount rate ln(1+r) of each weighting, and Factor
-	// the discount factor at From.
-	Rate, Factor ledger.Entry
+	// Mortality is the yearly hazard of death from other causes.
+	Mortality float64
+	// Alive is the chance of escaping other causes from the start age to From.
+	Alive float64
+	// Rate is the continuous discount rate ln(1+r) of each weighting.
+	Rate ledger.Entry
+	// Factor is the discount factor of each weighting at From.
+	Factor ledger.Entry
 }
 
-// NewTimeline returns the timeline of a study, given its annual discount rates.
-func NewTimeline(s model.Setting, costs, effects model.Lookup) *Timeline {
-	t := &Timeline{Start: s.StartAge, End: s.EndAge}
-	var cuts []float64
-	for age := math.Ceil(t.Start); age < t.End; age++ {
-		cuts = append(cuts, age)
+// NewTimeline returns the timeline of a study.
+func NewTimeline(setting model.Setting, discount Discount) *Timeline {
+	t := &Timeline{Start: setting.StartAge, End: setting.EndAge}
+	var changes []float64
+	for birthday := math.Ceil(t.Start); birthday < t.End; birthday++ {
+		changes = append(changes, birthday)
 	}
-	for _, years := range model.Breaks(ByYear, costs, effects) {
-		cuts = append(cuts, t.Start+years)
+	for _, years := range model.Breaks(ByYear, discount.Costs, discount.Effects) {
+		changes = append(changes, t.Start+years)
 	}
-	cuts = t.Cut(cuts)
-	alive, factor := 1.0, ledger.Entry{1, 1, 1}
-	for i, from := range cuts[:len(cuts)-1] {
-		c := Cell{From: from, To: cuts[i+1], Year: int(from) - t.FirstAge(), Mortality: s.LifeTable.HazardAt(from), Alive: alive, Factor: factor}
-		middle := (c.From+c.To)/2 - t.Start
-		c.Rate = ledger.Entry{0, math.Log1p(inYear(costs, middle)), math.Log1p(inYear(effects, middle))}
-		if c.Year == len(t.firstCell) {
+	cuts := t.Cut(changes)
+
+	alive := 1.0
+	factor := ledger.Entry{1, 1, 1}
+	t.Cells = make([]Cell, len(cuts)-1)
+	for i := range t.Cells {
+		from, to := cuts[i], cuts[i+1]
+		years := (from+to)/2 - t.Start
+		cell := Cell{
+			From:      from,
+			To:        to,
+			Year:      int(from) - t.FirstAge(),
+			Mortality: setting.LifeTable.HazardAt(from),
+			Alive:     alive,
+			Rate: ledger.Entry{
+				model.DiscountedCosts:   math.Log1p(rateAfter(discount.Costs, years)),
+				model.DiscountedEffects: math.Log1p(rateAfter(discount.Effects, years)),
+			},
+			Factor: factor,
+		}
+		if cell.Year == len(t.firstCell) {
 			t.firstCell = append(t.firstCell, i)
 		}
-		t.Cells = append(t.Cells, c)
-		alive, factor = c.AliveAt(c.To), c.FactorAt(c.To)
+		t.Cells[i] = cell
+		alive = cell.AliveAt(to)
+		factor = cell.FactorAt(to)
 	}
 	return t
 }
 
-func inYear(rate model.Lookup, years float64) float64 {
+// rateAfter returns the annual discount rate so many years after the start.
+func rateAfter(rate model.Lookup, years float64) float64 {
 	if rate.By == "" {
 		return rate.Value
 	}
-	i, _ := slices.BinarySearch(rate.From, years)
-	return inYear(rate.Values[max(i-1, 0)], years)
+	next, _ := slices.BinarySearch(rate.From, years)
+	return rateAfter(rate.Values[max(next-1, 0)], years)
 }
 
 // Cut returns the start, the end and the given ages between them, sorted, each once.
 func (t *Timeline) Cut(ages []float64) []float64 {
-	cuts := []float64{t.Start, t.End}
+	cuts := append(make([]float64, 0, len(ages)+2), t.Start)
 	for _, age := range ages {
 		if age > t.Start && age < t.End {
 			cuts = append(cuts, age)
 		}
 	}
+	cuts = append(cuts, t.End)
 	slices.Sort(cuts)
 	return slices.Compact(cuts)
 }
@@ -99,24 +122,33 @@ func (t *Timeline) Index(age float64) int {
 func (t *Timeline) At(age float64) *Cell { return &t.Cells[t.Index(age)] }
 
 // AliveAt returns the chance of escaping other causes of death up to an age in the cell.
-func (c *Cell) AliveAt(age float64) float64 { return c.Alive * math.Exp(-c.Mortality*(age-c.From)) }
+func (c *Cell) AliveAt(age float64) float64 {
+	return c.Alive * math.Exp(-c.Mortality*(age-c.From))
+}
 
 // FactorAt returns the discount factors, (1+r)^-t, at an age in the cell.
 func (c *Cell) FactorAt(age float64) ledger.Entry {
-	x := age - c.From
-	return ledger.Entry{1, c.Factor[1] * math.Exp(-c.Rate[1]*x), c.Factor[2] * math.Exp(-c.Rate[2]*x)}
+	const costs, effects = model.DiscountedCosts, model.DiscountedEffects
+	years := age - c.From
+	return ledger.Entry{
+		model.Plain: 1,
+		costs:       c.Factor[costs] * math.Exp(-c.Rate[costs]*years),
+		effects:     c.Factor[effects] * math.Exp(-c.Rate[effects]*years),
+	}
 }
 
 // Annuity returns the years lived during a span by one who leaves, or is
 // discounted, at a continuous yearly rate:
 //
-//	(1 - exp(-rate*years)) / rate
+//	(1 - exp(-rate × years)) / rate
 func Annuity(rate, years float64) float64 {
 	z := rate * years
 	if z > 0.07 {
 		return -math.Expm1(-z) / rate
 	}
-	// The series errs by less than z^8/9!, which is 2e-15.
+	// The Taylor series of (1 - exp(-z))/z errs by less than z^8/9!, which is 2e-15.
 	z2 := z * z
-	return years * ((1 - z/2) + z2*(1.0/6-z*(1.0/24)) + z2*z2*((1.0/120-z*(1.0/720))+z2*(1.0/5040-z*(1.0/40320))))
+	low := (1 - z/2) + z2*(1.0/6-z*(1.0/24))
+	high := (1.0/120 - z*(1.0/720)) + z2*(1.0/5040-z*(1.0/40320))
+	return years * (low + z2*z2*high)
 }

@@ -1,84 +1,49 @@
 // Package optimize searches irregular screening schedules, in one model or across several.
 //
 // With everyone attending, the undiagnosed women are a vector on which ageing and
-// screening act linearly, and each additive measure is a sum of linear functions
-// of it. A sweep through the candidate ages therefore needs to keep only the
-// schedules that no other dominates, which proves its answer best.
+// screening act linearly, and each additive measure is a sum of linear functions of it
+// (linear.go). The search is therefore dynamic programming over the candidate ages, by
+// label setting: it keeps only the partial schedules that no other dominates, which proves
+// its answer best (search.go). Across models it minimises the worst-case regret.
 package optimize
 
 import (
 	"context"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 
-	"github.com/sojourn/sojourn/core/internal/input/manifest"
+	"github.com/sojourn/sojourn/core/internal/evaluate"
 	"github.com/sojourn/sojourn/core/internal/output/results"
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/diag"
 )
 
-// The limits on a search.
-const (
-	MaxAges    = 200
-	MaxScreens = 60
-)
-
-// A Request says what to search for.
-type Request struct {
-	// From, To and Every give the candidate ages. NaN ends are the population's, up to age 84.
-	From, To, Every float64
-	// Screens lists the numbers of screens to find a schedule for; nil leaves the number free.
-	Screens []int
-	// Effect is maximised; with a willingness to pay, its value less Cost is.
-	Effect, Cost     string
-	WillingnessToPay *float64
-	// Limits has the most that a schedule may reach of some measures, in every model.
-	Limits map[string]float64
-	// Models chooses among the manifest's; nil is all that can be searched.
-	Models []string
-	// Relative takes regret as a share of each model's best gain, not as a difference.
-	Relative bool
-}
-
-func (r *Request) objective() []term {
-	if r.WillingnessToPay == nil {
-		return []term{{r.Effect, 1}}
-	}
-	return []term{{r.Effect, *r.WillingnessToPay}, {r.Cost, -1}}
-}
-
-func (r *Request) measures() []string {
-	names := slices.Collect(maps.Keys(r.Limits))
-	for _, t := range r.objective() {
-		names = append(names, t.measure)
-	}
-	slices.Sort(names)
-	return slices.Compact(names)
-}
-
-// A contender is one model of the search.
-type contender struct {
-	name   string
-	groups []*lattice
-	plans  []*manifest.Simulation
-	// aims has the objective first, then the limits.
-	aims []aim
-	own  *search
-}
-
 // An Outcome is what a search found.
 type Outcome struct {
 	Request
+	// Ages are the candidate ages.
 	Ages      []float64
 	Schedules []Schedule
 	Warnings  []string
-	// AllHaveRates says that every model of the manifest can run on the cohort engine.
-	AllHaveRates bool
 
-	contenders []*contender
+	models []*searchedModel
+	// taken names the manifest's own strategies.
+	taken []string
 }
+
+// A searchedModel is one model of the search.
+type searchedModel struct {
+	name   string
+	groups []*linearModel
+	// criteria has the objective first, then the limits.
+	criteria []criterion
+	// own is the search for this model's own best schedules.
+	own *search
+}
+
+// unscreened returns the model's objective without screening.
+func (m *searchedModel) unscreened() float64 { return m.criteria[0].unscreened() }
 
 // A Schedule is the answer for one number of screens.
 type Schedule struct {
@@ -91,49 +56,52 @@ type Schedule struct {
 // A Standing is how a schedule does in one model, beside that model's own best.
 type Standing struct {
 	Model string
+	Value float64
 	// Regular is the value of the best evenly spaced schedule with as many screens; NaN if there is none.
-	Value, Regular float64
-	Best           float64
-	BestAges       []float64
-	BestProved     bool
-	BestRegular    float64
+	Regular float64
+
+	Best, BestRegular float64
+	BestAges          []float64
+	BestProved        bool
 }
 
-// Search finds the schedules, and confirms their values on the cohort engine.
-func Search(ctx context.Context, m *manifest.Manifest, findings map[string]*model.Findings, r Request, progress model.Progress) (*Outcome, error) {
-	o := &Outcome{Request: r, AllHaveRates: true}
+// Search finds the schedules, and confirms their values on the cohort engine. It takes
+// the base case by model and risk group.
+func Search(ctx context.Context, models [][]*evaluate.Model, r Request, progress model.Progress) (*Outcome, error) {
+	o := &Outcome{Request: r}
 	if results.IsHarm(r.Effect) {
 		o.Warnings = append(o.Warnings, results.Harmful(r.Effect))
 	}
-	if err := o.enrol(ctx, m, findings); err != nil {
+	if err := o.prepare(ctx, models); err != nil {
 		return nil, err
 	}
-	wanted := r.Screens
-	if wanted == nil {
-		wanted = []int{anyNumber}
-	}
-	for i, c := range o.contenders {
-		progress(i, len(o.contenders)+1)
-		if err := o.searchOwn(ctx, c); err != nil {
+
+	stages := len(o.models) + 1
+	for i, m := range o.models {
+		progress(i, stages)
+		if err := o.searchOwn(ctx, m); err != nil {
 			return nil, err
 		}
 	}
-	progress(len(o.contenders), len(o.contenders)+1)
-	joint, err := o.searchJoint(ctx, wanted)
+	progress(len(o.models), stages)
+	joint, err := o.searchJoint(ctx)
 	if err != nil {
 		return nil, err
 	}
+
 	var impossible []string
-	for _, n := range wanted {
-		if found, proved := joint.answer(ctx, n); found.exists() {
-			o.record(ctx, joint, n, found, proved)
+	for _, n := range o.wanted() {
+		best, proved := joint.answer(ctx, n)
+		if best.exists() {
+			o.record(ctx, joint, n, best, proved)
 		} else {
 			impossible = append(impossible, fmt.Sprint(n))
 		}
 	}
 	if o.Schedules == nil {
 		return nil, diag.New("no schedule within the limits was found", "raise the limits, which are per 1000 women, or ask for fewer screens")
-	} else if impossible != nil {
+	}
+	if impossible != nil {
 		o.Warnings = append(o.Warnings, "no schedule within the limits was found with "+diag.Some(impossible)+" screens")
 	}
 	return o, o.confirm(ctx)
@@ -148,72 +116,84 @@ func (o *Outcome) mostScreens() int {
 
 // searchOwn finds a model's own best schedules. It first looks without the limits,
 // since that is quick, and proves every answer that keeps within them anyway.
-func (o *Outcome) searchOwn(ctx context.Context, c *contender) error {
+func (o *Outcome) searchOwn(ctx context.Context, m *searchedModel) error {
 	loss := func(values []float64, _ int) float64 { return -values[0] }
-	free := newSearch(newSpace(c.aims[:1]), o.mostScreens(), loss)
-	free.tryRegular()
-	if err := free.sweep(ctx); err != nil || len(c.aims) == 1 {
-		c.own = free
+	unlimited := newSearch(newSpace(m.criteria[:1]), o.mostScreens(), loss)
+	if err := unlimited.run(ctx); err != nil {
 		return err
 	}
-	c.own = newSearch(newSpace(c.aims), o.mostScreens(), loss)
-	c.own.tryRegular()
-	for _, f := range free.best {
-		c.own.try(f.schedule)
+	m.own = unlimited
+	if len(m.criteria) == 1 {
+		return nil
 	}
-	err := c.own.sweep(ctx)
-	leader := math.Inf(1)
-	for _, f := range c.own.best {
-		leader = min(leader, f.loss)
+
+	var starts [][]int
+	for _, best := range unlimited.best {
+		starts = append(starts, best.schedule)
 	}
-	for n, f := range free.best {
-		// With a free number of screens it is enough that n cannot beat the leader.
-		reached := c.own.best[n].loss
+	m.own = newSearch(newSpace(m.criteria), o.mostScreens(), loss)
+	if err := m.own.run(ctx, starts...); err != nil {
+		return err
+	}
+
+	leastLoss := m.own.best[m.own.leader()].loss
+	for n, bound := range unlimited.best {
+		reached := m.own.best[n].loss
 		if o.Screens == nil {
-			reached = leader
+			reached = leastLoss // it is enough that n screens cannot beat the leader
 		}
-		c.own.proved[n] = c.own.proved[n] || free.proved[n] && reached <= f.loss+rounding*math.Abs(f.loss)
+		if unlimited.proved[n] && reached <= bound.loss+rounding*math.Abs(bound.loss) {
+			m.own.proved[n] = true
+		}
 	}
-	return err
+	return nil
 }
 
-// searchJoint looks for the least worst-case regret. With one model that is its own best.
-func (o *Outcome) searchJoint(ctx context.Context, wanted []int) (*search, error) {
-	if len(o.contenders) == 1 {
-		return o.contenders[0].own, nil
+// An ideal is a model's own best value for some number of screens. Regret is the
+// shortfall from it, over a scale.
+type ideal struct{ value, scale float64 }
+
+// searchJoint looks for minimax regret. With one model that is its own best.
+func (o *Outcome) searchJoint(ctx context.Context) (*search, error) {
+	if len(o.models) == 1 {
+		return o.models[0].own, nil
 	}
-	// ideal and scale are by number of screens and model. Only wanted numbers have them.
-	ideal, scale := map[int][]float64{}, map[int][]float64{}
-	var aims []aim
-	var seeds [][]int
-	for _, c := range o.contenders {
-		aims = append(aims, c.aims...)
-		for _, n := range wanted {
-			best, _ := c.own.answer(ctx, n)
-			ideal[n], scale[n], seeds = append(ideal[n], -best.loss), append(scale[n], 1), append(seeds, best.schedule)
-			if gain := math.Abs(-best.loss - c.aims[0].base()); o.Relative && best.exists() {
-				scale[n][len(scale[n])-1] = max(gain, 1e-9)
+	// ideals is by number of screens and model. Only the wanted numbers have them.
+	ideals := map[int][]ideal{}
+	var criteria []criterion
+	var starts [][]int
+	for _, m := range o.models {
+		criteria = append(criteria, m.criteria...)
+		for _, n := range o.wanted() {
+			best, _ := m.own.answer(ctx, n)
+			own := ideal{value: -best.loss, scale: 1}
+			if o.Relative && best.exists() {
+				own.scale = max(math.Abs(own.value-m.unscreened()), 1e-9)
 			}
+			ideals[n] = append(ideals[n], own)
+			starts = append(starts, best.schedule)
 		}
 	}
-	joint := newSearch(newSpace(aims), o.mostScreens(), func(values []float64, n int) float64 {
+
+	worstRegret := func(values []float64, screens int) float64 {
 		if o.Screens == nil {
-			n = anyNumber
-		} else if ideal[n] == nil {
+			screens = anyNumber
+		}
+		if ideals[screens] == nil {
 			return math.Inf(1)
 		}
 		worst := math.Inf(-1)
-		for m, best := range ideal[n] {
-			worst = max(worst, (best-values[m*(1+len(o.Limits))])/scale[n][m])
+		for m, own := range ideals[screens] {
+			worst = max(worst, (own.value-values[o.objectiveOf(m)])/own.scale)
 		}
 		return worst
-	})
-	joint.tryRegular()
-	for _, seed := range seeds {
-		joint.try(seed)
 	}
-	return joint, joint.sweep(ctx)
+	joint := newSearch(newSpace(criteria), o.mostScreens(), worstRegret)
+	return joint, joint.run(ctx, starts...)
 }
+
+// objectiveOf returns the place of a model's objective among the criteria of all models.
+func (o *Outcome) objectiveOf(modelIndex int) int { return modelIndex * (1 + len(o.Limits)) }
 
 func (o *Outcome) agesOf(schedule []int) []float64 {
 	ages := make([]float64, len(schedule))
@@ -223,24 +203,26 @@ func (o *Outcome) agesOf(schedule []int) []float64 {
 	return ages
 }
 
-func (o *Outcome) record(ctx context.Context, joint *search, n int, found find, proved bool) {
-	s, stride := Schedule{Ages: o.agesOf(found.schedule), Proved: proved}, 1+len(o.Limits)
-	valueOf := func(f find, at int) float64 {
-		if !f.exists() {
-			return math.NaN()
-		}
-		return f.values[at]
-	}
-	regretless := true
-	for m, c := range o.contenders {
-		c.own.try(found.schedule) // it may beat an unproved best
-		best, bestProved := c.own.answer(ctx, n)
+// record adds the joint search's answer for n screens to the schedules.
+func (o *Outcome) record(ctx context.Context, joint *search, n int, found incumbent, proved bool) {
+	s := Schedule{Ages: o.agesOf(found.schedule)}
+	idealsProved := true
+	bestInAll := true
+	for i, m := range o.models {
+		m.own.try(found.schedule) // it may beat an unproved best
+		best, bestProved := m.own.answer(ctx, n)
 		s.In = append(s.In, Standing{
-			Model: c.name, Value: found.values[m*stride], Regular: valueOf(joint.regular[len(found.schedule)], m*stride),
-			Best: best.values[0], BestAges: o.agesOf(best.schedule), BestProved: bestProved, BestRegular: valueOf(c.own.regular[len(best.schedule)], 0),
+			Model:       m.name,
+			Value:       found.value(o.objectiveOf(i)),
+			Regular:     joint.regular[len(found.schedule)].value(o.objectiveOf(i)),
+			Best:        best.value(0),
+			BestRegular: m.own.regular[len(best.schedule)].value(0),
+			BestAges:    o.agesOf(best.schedule),
+			BestProved:  bestProved,
 		})
-		s.Proved, regretless = s.Proved && bestProved, regretless && bestProved && slices.Equal(best.schedule, found.schedule)
+		idealsProved = idealsProved && bestProved
+		bestInAll = bestInAll && slices.Equal(best.schedule, found.schedule)
 	}
-	s.Proved = s.Proved || regretless
+	s.Proved = idealsProved && (proved || bestInAll)
 	o.Schedules = append(o.Schedules, s)
 }

@@ -7,13 +7,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn/sojourn/core/internal/input/manifest"
 	"github.com/sojourn/sojourn/core/internal/input/table"
 	"github.com/sojourn/sojourn/core/internal/output/results"
 	"github.com/sojourn/sojourn/core/model"
 )
 
-func list(ages []float64, separator string) string {
+func joinAges(ages []float64, separator string) string {
 	words := make([]string, len(ages))
 	for i, age := range ages {
 		words[i] = table.Format(age)
@@ -21,10 +20,10 @@ func list(ages []float64, separator string) string {
 	return strings.Join(words, separator)
 }
 
-// Names returns a strategy's name for each schedule, avoiding those that are taken.
-func (o *Outcome) Names(taken func(string) bool) []string {
+// names returns a strategy's name for each schedule, none of them the manifest's.
+func (o *Outcome) names() []string {
 	stem := "best"
-	if len(o.contenders) > 1 {
+	if len(o.models) > 1 {
 		stem = "safest"
 	}
 	for {
@@ -32,20 +31,32 @@ func (o *Outcome) Names(taken func(string) bool) []string {
 		for _, s := range o.Schedules {
 			names = append(names, fmt.Sprint(stem, "-", len(s.Ages)))
 		}
-		if !slices.ContainsFunc(names, taken) {
+		if !slices.ContainsFunc(names, func(name string) bool { return slices.Contains(o.taken, name) }) {
 			return names
 		}
 		stem = "new-" + stem
 	}
 }
 
-// Strategies returns the schedules as YAML that `sojourn run --strategies` takes.
-func (o *Outcome) Strategies(names []string) string {
-	text := fmt.Sprintf("# Paste these into a manifest, or add them with: sojourn run MANIFEST --strategies FILE\nversion: %d\nstrategies:\n", manifest.Version)
-	for i, s := range o.Schedules {
-		text += fmt.Sprintf("  %s: {ages: [%s]}  # %s\n", names[i], list(s.Ages, ", "), proof(s.Proved))
+// Strategies returns the schedules as strategies.
+func (o *Outcome) Strategies() []model.Strategy {
+	var strategies []model.Strategy
+	for i, name := range o.names() {
+		strategies = append(strategies, attendedByAll(name, o.Schedules[i].Ages))
 	}
-	return text
+	return strategies
+}
+
+// YAML returns them as `sojourn run --strategies` takes them, in a version of that format.
+func (o *Outcome) YAML(version int) string {
+	var text strings.Builder
+	text.WriteString("# Paste these into a manifest, or add them with: sojourn run MANIFEST --strategies FILE\n")
+	fmt.Fprintf(&text, "version: %d\nstrategies:\n", version)
+	for i, name := range o.names() {
+		s := o.Schedules[i]
+		fmt.Fprintf(&text, "  %s: {ages: [%s]}  # %s\n", name, joinAges(s.Ages, ", "), proof(s.Proved))
+	}
+	return text.String()
 }
 
 func proof(proved bool) string {
@@ -57,41 +68,56 @@ func proof(proved bool) string {
 
 // Table returns schedules.csv. With several models it has each schedule in each
 // model, and then each model's own best, which is no strategy of the run.
-func (o *Outcome) Table(names []string) model.Table {
-	b := results.NewBuilder("schedules", "strategy", "chosen_for", "screens", "ages", "proof", "model", "measure", "value", "regret", "regret_percent", "best_regular")
+func (o *Outcome) Table() model.Table {
+	b := model.NewTableBuilder("schedules",
+		"strategy", "chosen_for", "screens", "ages", "proof", "model", "measure", "value", "regret", "regret_percent", "best_regular")
 	measure := o.Effect
-	// Net benefit is against no screening.
-	zero := make([]float64, len(o.contenders))
+	// origins is what each model's values are counted from.
+	origins := make([]float64, len(o.models))
 	if o.WillingnessToPay != nil {
 		measure = "net_benefit"
-		for m, c := range o.contenders {
-			zero[m] = c.aims[0].base()
+		for i, m := range o.models {
+			origins[i] = m.unscreened()
 		}
 	}
-	for i, s := range o.Schedules {
+
+	for i, name := range o.names() {
+		s := o.Schedules[i]
 		for m, in := range s.In {
-			chosenFor, regret, percent := "", max(0, in.Best-in.Value), 0.0
-			if len(s.In) == 1 {
+			chosenFor := ""
+			if len(o.models) == 1 {
 				chosenFor = in.Model
 			}
-			if regret < rounding*math.Abs(in.Best) {
-				regret = 0
-			} else if gain := math.Abs(in.Best - o.contenders[m].aims[0].base()); gain > 0 {
-				percent = 100 * regret / gain
-			} else if regret > 0 {
-				percent = results.Absent
-			}
-			b.Add(names[i], chosenFor, len(s.Ages), list(s.Ages, " "), proof(s.Proved), in.Model, measure, in.Value-zero[m], regret, percent, in.Regular-zero[m])
+			regret, percent := in.regret(o.models[m].unscreened())
+			b.AddRow(name, chosenFor, len(s.Ages), joinAges(s.Ages, " "), proof(s.Proved),
+				in.Model, measure, in.Value-origins[m], regret, percent, in.Regular-origins[m])
 		}
+	}
+	if len(o.models) == 1 {
+		return b.Table()
 	}
 	for _, s := range o.Schedules {
 		for m, in := range s.In {
-			if len(s.In) > 1 {
-				b.Add("", in.Model, len(in.BestAges), list(in.BestAges, " "), proof(in.BestProved), in.Model, measure, in.Best-zero[m], 0.0, 0.0, in.BestRegular-zero[m])
-			}
+			b.AddRow("", in.Model, len(in.BestAges), joinAges(in.BestAges, " "), proof(in.BestProved),
+				in.Model, measure, in.Best-origins[m], 0, 0, in.BestRegular-origins[m])
 		}
 	}
 	return b.Table()
+}
+
+// regret returns what a schedule gives up against the model's best, also as a percentage
+// of that best's gain over no screening.
+func (in Standing) regret(unscreened float64) (amount, percent float64) {
+	amount = in.Best - in.Value
+	gain := math.Abs(in.Best - unscreened)
+	switch {
+	case amount <= rounding*math.Abs(in.Best):
+		return 0, 0
+	case gain == 0:
+		return amount, results.Absent
+	default:
+		return amount, 100 * amount / gain
+	}
 }
 
 // Bounds states the candidate ages and the limits, as the end of a sentence.
@@ -100,13 +126,14 @@ func (o *Outcome) Bounds() string {
 	if o.Every != 1 {
 		text += fmt.Sprintf(" in steps of %g", o.Every)
 	}
-	if text += ", with everyone attending"; o.WillingnessToPay != nil {
+	text += ", with everyone attending"
+	if o.WillingnessToPay != nil {
 		text += fmt.Sprintf(", at %s for a unit of %s", table.Format(*o.WillingnessToPay), o.Effect)
 	}
 	for _, name := range slices.Sorted(maps.Keys(o.Limits)) {
 		text += fmt.Sprintf(", with %s at most %s", name, table.Format(o.Limits[name]))
 	}
-	if o.Relative && len(o.contenders) > 1 {
+	if o.Relative && len(o.models) > 1 {
 		text += ", taking regret as a share of each model's best"
 	}
 	return text

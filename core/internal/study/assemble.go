@@ -7,146 +7,210 @@ import (
 	"slices"
 
 	"github.com/sojourn/sojourn/core/internal/decision"
+	"github.com/sojourn/sojourn/core/internal/disk"
+	"github.com/sojourn/sojourn/core/internal/estimate"
+	"github.com/sojourn/sojourn/core/internal/evaluate"
 	"github.com/sojourn/sojourn/core/internal/output/histories"
 	"github.com/sojourn/sojourn/core/internal/output/results"
+	"github.com/sojourn/sojourn/core/internal/study/journal"
 	"github.com/sojourn/sojourn/internal/diag"
 )
 
-// An assembler turns pieces, in order, into a result. A run and a merge of shards
-// go through the same one.
+// An assembler turns units, in order, into a result. A run and a merge of shards go
+// through the same one.
 type assembler struct {
 	*outline
 	folder  *results.Folder
 	options Options
 	result  *results.Result
 
-	sum    total
-	sheets []sheet
-	// parts are the files of histories so far.
-	parts    []string
+	// sum is of the current stratum, and groups has the current model's finished ones.
+	sum    evaluate.Sum
+	groups []estimate.ByStrategy
+	// historyFiles are those of the units so far.
+	historyFiles []string
+	// variants is nil until the base case is whole.
 	variants *variants
 }
 
 func newAssembler(o *outline, folder *results.Folder, options Options) *assembler {
-	return &assembler{outline: o, folder: folder, options: options, result: &results.Result{Run: o.Run}}
+	result := &results.Result{Run: o.Run}
+	result.Run.Warnings = append([]string{}, o.Run.Warnings...)
+	return &assembler{outline: o, folder: folder, options: options, result: result}
 }
 
-// add takes the next unit's piece, whose work was saved in a folder.
-func (a *assembler) add(ctx context.Context, unit int, p *piece, workDir string) error {
-	at := a.place(unit)
+// add takes the next unit, whose work was saved in a folder.
+func (a *assembler) add(ctx context.Context, u *journal.Unit, workDir string) error {
+	at := a.place(u.Number)
 	if at.variant >= 0 {
-		return a.variants.add(at, &p.Figures)
+		return a.variants.add(at, &u.Figures)
 	}
 	if a.Histories != "" {
-		a.parts = append(a.parts, historiesPart(workDir, unit))
+		a.historyFiles = append(a.historyFiles, journal.HistoriesPath(workDir, u.Number))
 	}
-	st := a.Strata[at.stratum]
-	if a.sum.add(p.Block); at.block < st.Blocks-1 {
+
+	s := a.Strata[at.stratum]
+	a.sum.Add(u.Block)
+	if at.block < s.Blocks-1 {
 		return nil
 	}
-	finished, err := a.sum.sheet(ctx, st.Measurer, st.Sampled, true)
+	measures, err := a.sum.Measure(ctx, s.Measurer, true)
 	if err != nil {
 		return err
 	}
-	if a.sheets, a.sum = append(a.sheets, finished), (total{}); len(a.sheets) == len(a.Groups) {
-		a.result.Run.Models[at.model].Special = st.special
-		a.record(a.Run.Models[at.model].Name, a.Strata[at.stratum+1-len(a.Groups):][:len(a.Groups)])
-		a.sheets = nil
+	a.groups = append(a.groups, a.sum.Estimates(measures, s.Sampled))
+	a.sum = evaluate.Sum{}
+	if at.group < len(a.Groups)-1 {
+		return nil
 	}
+
+	a.addModel(at.model)
+	a.groups = nil
 	if at.stratum < len(a.Strata)-1 {
 		return nil
 	}
+	return a.endBaseCase()
+}
+
+// addModel adds one model's groups to the result, and the population that they make.
+func (a *assembler) addModel(index int) {
+	r := a.result
+	name := a.Run.Models[index].Name
+	strata := a.Strata[index*len(a.Groups):][:len(a.Groups)]
+	r.Run.Models[index].Special = strata[len(strata)-1].Special()
+	a.dropFreeCosts(strata)
+
+	var shares []float64
+	for g, group := range a.Groups {
+		shares = append(shares, group.Share)
+		if group.Name != "" {
+			r.ByGroup = append(r.ByGroup, a.rows(a.groups[g], name, group.Name)...)
+		}
+	}
+	whole := estimate.Pool(a.groups, shares)
+	r.Summary = append(r.Summary, a.rows(whole, name, "")...)
+	r.ByAge = append(r.ByAge, a.curves(whole, name, strata[0].Layout.FirstAge)...)
+
+	pooled := whole.Names()
+	partial := slices.DeleteFunc(slices.Concat(a.groups...).Names(), func(measure string) bool { return slices.Contains(pooled, measure) })
+	if len(partial) > 0 {
+		a.warn(fmt.Sprintf("model %s: only some groups give %s; by_group.csv has them, and the whole population does not",
+			name, diag.Some(partial)))
+	}
+}
+
+// dropFreeCosts leaves out each part of the cost that is free in every group, unless a
+// variant could give it a price, and so leave the parts short of the total.
+func (a *assembler) dropFreeCosts(strata []stratum) {
+	if tariff := strata[0].Tariff; a.Run.Design.Variants() > 0 && tariff != nil && tariff.Whole {
+		return
+	}
+	for _, estimates := range a.groups {
+		estimates.Keep(func(measure string) bool {
+			return slices.ContainsFunc(strata, func(s stratum) bool { return !s.Tariff.IsFree(measure) })
+		})
+	}
+}
+
+func (a *assembler) rows(all estimate.ByStrategy, modelName, group string) []results.Row {
+	var rows []results.Row
+	for i, strategy := range a.Run.StrategyNames() {
+		for _, e := range all[i] {
+			value, se, ok := e.Resolve()
+			if !ok {
+				continue
+			}
+			rows = append(rows, results.Row{
+				Model:    modelName,
+				Group:    group,
+				Strategy: strategy,
+				Measure:  e.Name,
+				Unit:     e.Unit,
+				Value:    value,
+				SE:       se,
+				Lower:    results.Absent,
+				Upper:    results.Absent,
+			})
+		}
+	}
+	return rows
+}
+
+func (a *assembler) curves(all estimate.ByStrategy, modelName string, firstAge int) []results.Curve {
+	var curves []results.Curve
+	for i, strategy := range a.Run.StrategyNames() {
+		for _, e := range all[i] {
+			if len(e.ByAge) == 0 || e.IsRatio {
+				continue
+			}
+			curves = append(curves, results.Curve{
+				Model:    modelName,
+				Strategy: strategy,
+				Measure:  e.Name,
+				Unit:     e.Unit,
+				FirstAge: firstAge,
+				Values:   e.ByAge,
+			})
+		}
+	}
+	return curves
+}
+
+func (a *assembler) endBaseCase() error {
 	if err := a.options.Precision.check(a.result); err != nil {
 		return err
 	}
-	a.chooseFrontiers()
+	a.warn(decision.Settle(a.result)...)
 	a.variants = newVariants(a.result, a.Groups, a.folder)
 	return nil
 }
 
-// record adds one model's sheets, one for each group, to the result.
-func (a *assembler) record(modelName string, strata []stratumOutline) {
-	r, strategies, firstAge := a.result, a.Run.StrategyNames(), strata[0].Layout.FirstAge
-	// A part of the cost that is free in every group has no row, unless a variant
-	// could give it a price, and so leave the parts short of the total.
-	if t := strata[0].Tariff; a.Run.Design.Variants() == 0 || t == nil || !t.Whole {
-		for _, s := range a.sheets {
-			s.keep(func(name string) bool {
-				return slices.ContainsFunc(strata, func(st stratumOutline) bool { return st.Tariff.charges(name) })
-			})
-		}
-	}
-	var shares []float64
-	for g, group := range a.Groups {
-		if shares = append(shares, group.Share); group.Name != "" {
-			r.ByGroup = append(r.ByGroup, a.sheets[g].rows(results.Row{Model: modelName, Group: group.Name}, strategies)...)
-		}
-	}
-	whole := pool(a.sheets, shares)
-	var partial []string
-	pooled := whole.names()
-	for _, s := range a.sheets {
-		partial = append(partial, slices.DeleteFunc(s.names(), func(name string) bool {
-			return slices.Contains(partial, name) || slices.Contains(pooled, name)
-		})...)
-	}
-	if partial != nil {
-		a.warn(fmt.Sprintf("model %s: only some groups give %s; by_group.csv has them, and the whole population does not", modelName, diag.Some(partial)))
-	}
-	r.Summary = append(r.Summary, whole.rows(results.Row{Model: modelName}, strategies)...)
-	r.ByAge = append(r.ByAge, whole.curves(modelName, strategies, firstAge)...)
-}
-
-// chooseFrontiers picks the usual frontiers, if the manifest names none.
-func (a *assembler) chooseFrontiers() {
+// warn logs the warnings that the result does not yet have, and adds them to it.
+func (a *assembler) warn(warnings ...string) {
 	run := &a.result.Run
-	if run.Decision.Frontiers != nil {
-		return
+	for _, warning := range warnings {
+		if !slices.Contains(run.Warnings, warning) {
+			run.Warnings = append(run.Warnings, warning)
+			a.options.Log.Warn().Msg(warning)
+		}
 	}
-	run.Decision.Frontiers = decision.UsualFrontiers(a.result)
-	if run.Decision.WillingnessToPay != nil && !slices.Contains(run.Decision.Frontiers, decision.CostPerQALY) {
-		run.Decision.WillingnessToPay = nil
-		a.warn("willingness_to_pay is not used, since no model gives both a total cost and QALYs")
-	}
-}
-
-func (a *assembler) warn(warning string) {
-	a.result.Run.Warnings = append(slices.Clone(a.result.Run.Warnings), warning)
-	a.options.Log.Warn().Msg(warning)
 }
 
 // finish returns the result, once every unit has been added.
-func (a *assembler) finish(steps []*step) (*results.Result, error) {
+func (a *assembler) finish(steps []*journal.Step) (*results.Result, error) {
 	r := a.result
+	// The steps' warnings come last, since a shard has met only some of them.
+	var ofSteps []string
+	for _, step := range steps {
+		r.Analyses = append(r.Analyses, step.Analysis)
+		ofSteps = append(ofSteps, step.Warnings...)
+	}
+	r.Run.Analyses = r.Analyses
+
 	if a.variants != nil {
-		if warning, err := a.variants.finish(); err != nil {
+		warnings, err := a.variants.finish()
+		if err != nil {
 			return nil, err
-		} else if warning != "" {
-			a.warn(warning)
 		}
+		a.warn(warnings...)
 		r.Tables = slices.Concat(r.Tables, decision.Tables(r))
 		r.Tables = append(r.Tables, r.AcrossTable())
 	}
-	warnings := slices.Clone(r.Run.Warnings)
-	for _, done := range steps {
-		r.Analyses, warnings = append(r.Analyses, done.Analysis), append(warnings, done.Warnings...)
+	for _, warning := range ofSteps {
+		r.Run.Warnings = slices.DeleteFunc(r.Run.Warnings, func(earlier string) bool { return earlier == warning })
+		r.Run.Warnings = append(r.Run.Warnings, warning)
 	}
-	r.Run.Analyses, r.Run.Warnings = r.Analyses, []string{}
-	for _, w := range warnings {
-		if !slices.Contains(r.Run.Warnings, w) {
-			r.Run.Warnings = append(r.Run.Warnings, w)
-		}
-	}
-	if a.parts == nil {
+
+	if a.historyFiles == nil {
 		return r, nil
 	}
 	a.options.stage("writing histories")
-	name := "histories." + a.Histories
-	return r, results.WriteFile(a.folder.Stage(name), results.File{Path: name, Write: func(w io.Writer) error {
-		return histories.Join(a.Histories, a.parts, w)
-	}})
+	return r, disk.Write(a.folder.Stage("histories."+a.Histories), func(w io.Writer) error {
+		return histories.Join(a.Histories, a.historyFiles, w)
+	})
 }
 
+// close releases the files of an assembly that may not have finished.
 func (a *assembler) close() {
 	if a.variants != nil {
 		_ = a.variants.close() // finish reports what matters

@@ -2,14 +2,111 @@ package study
 
 import (
 	"context"
-	"math"
+	"encoding/json"
 	"slices"
 
 	"github.com/sojourn/sojourn/core/internal/engine/microsim"
+	"github.com/sojourn/sojourn/core/internal/evaluate"
 	"github.com/sojourn/sojourn/core/internal/input/manifest"
+	"github.com/sojourn/sojourn/core/internal/output/results"
+	"github.com/sojourn/sojourn/core/internal/plan"
+	"github.com/sojourn/sojourn/core/internal/study/journal"
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/diag"
 )
+
+func (s *Study) prepareExport(ctx context.Context, name string) (*pendingStep, error) {
+	export, notes := s.Manifest.Export(ctx, s.findings, name)
+	if err := notes.Err(); err != nil {
+		return nil, err
+	}
+	params, err := json.Marshal(export)
+	if err != nil {
+		return nil, err
+	}
+
+	input := newDigest()
+	input.add(s.identity.Fingerprint())
+	s.addFindings(input, s.Manifest.StepUses(name))
+	return &pendingStep{input: input.String(), run: func() (*journal.Step, error) {
+		findings, err := s.export(ctx, export, s.Manifest.Seed, s.options.stage("export "+name))
+		if err != nil {
+			return nil, err
+		}
+		return &journal.Step{Analysis: results.Analysis{
+			Name:     name,
+			Method:   "export",
+			Summary:  "Simulated screening histories.",
+			Params:   params,
+			Findings: findings,
+		}}, nil
+	}}, nil
+}
+
+// openExported opens an export's model in each risk group, under the export's strategies.
+func (s *Study) openExported(ctx context.Context, export manifest.Export) ([]*evaluate.Model, error) {
+	p, notes := s.Manifest.Plan(ctx, s.findings)
+	for _, group := range p.Groups {
+		exported := group.Models[slices.Index(s.Manifest.Models, export.Model)]
+		exported.Engine = plan.Microsim
+		exported.Cost = nil
+		exported.Outcomes = nil
+		group.Models = []*plan.Model{exported}
+	}
+	models, more := evaluate.Open(ctx, s.host, p)
+	notes.Add(more)
+	if err := notes.Err(); err != nil {
+		return nil, err
+	}
+
+	groups := models[0]
+	for g, m := range groups {
+		var chosen []model.Strategy
+		for _, name := range append([]string{plan.None}, export.Strategies...) {
+			i := slices.IndexFunc(m.Strategies, func(strategy model.Strategy) bool { return strategy.Name == name })
+			chosen = append(chosen, m.Strategies[i])
+		}
+		groups[g] = m.WithStrategies(chosen)
+	}
+	return groups, nil
+}
+
+// maxExportedRows keeps an export to about a gigabyte of memory.
+const maxExportedRows = 20_000_000
+
+// export simulates screening histories, as the findings of a step.
+func (s *Study) export(ctx context.Context, export manifest.Export, seed uint64, report model.Progress) (*model.Findings, error) {
+	groups, err := s.openExported(ctx, export)
+	if err != nil {
+		return nil, err
+	}
+	r := &registry{}
+	progress := &meter{units: 1, report: report}
+	for g, m := range groups {
+		record := func(life *microsim.Life) {
+			// The women take the strategies in turn.
+			own := 1 + int(life.Woman%uint64(len(export.Strategies)))
+			ages := m.Strategies[own].Ages
+			if life.Strategy == own && len(ages) > 0 && len(r.ids) <= maxExportedRows {
+				r.add(life, min(ages[len(ages)-1]+export.FollowUp, m.Setting.EndAge))
+			}
+		}
+		request := evaluate.Request{
+			Women:    womenOf(seed, g, m.Share, export.Size),
+			Observe:  record,
+			Progress: func(share float64) { progress.add(share * m.Share) },
+		}
+		if _, err := m.Block(ctx, request, 0); err != nil {
+			return nil, err
+		}
+	}
+
+	if len(r.ids) > maxExportedRows {
+		problem := "an export has more than the limit of " + diag.Count(maxExportedRows, "", "rows")
+		return nil, diag.In(s.Manifest.Path, 0, problem, "lower its `size`")
+	}
+	return r.findings(export.Model), nil
+}
 
 // The events of an exported history.
 const (
@@ -19,6 +116,8 @@ const (
 	censored
 )
 
+var eventNames = []string{"negative_screen", "screen_detected", "clinical", "censored"}
+
 // A registry collects lives as a screening registry would record them.
 type registry struct {
 	ids, ages []float64
@@ -27,71 +126,36 @@ type registry struct {
 	counts    [censored + 1]float64
 }
 
-func (r *registry) row(age float64, event int32) {
-	r.ids, r.ages, r.events = append(r.ids, float64(r.women)), append(r.ages, age), append(r.events, event)
+func (r *registry) addRow(age float64, event int32) {
+	r.ids = append(r.ids, float64(r.women))
+	r.ages = append(r.ages, age)
+	r.events = append(r.events, event)
 	r.counts[event]++
 }
 
-// add records a woman who came to a screen, from then until her cancer, her death
-// or the end of the follow-up. A false positive is a negative screen: it found no cancer.
-func (r *registry) add(l *microsim.Life, until float64) {
-	if !slices.ContainsFunc(l.Invitations, func(i microsim.Invited) bool { return i.Result != microsim.Missed }) {
+// add records a woman who came to a screen, from then until her cancer, her death or
+// the end of the follow-up. A false positive is a negative screen: it found no cancer.
+func (r *registry) add(life *microsim.Life, until float64) {
+	if !slices.ContainsFunc(life.Invitations, func(i microsim.Invited) bool { return i.Result != microsim.Missed }) {
 		return
 	}
 	r.women++
-	for _, invited := range l.Invitations {
+	for _, invited := range life.Invitations {
 		if invited.Result == microsim.Negative || invited.Result == microsim.FalsePositive {
-			r.row(invited.Age, negativeScreen)
+			r.addRow(invited.Age, negativeScreen)
 		}
 	}
 	switch {
-	case l.Detection == model.ScreenDetected:
-		r.row(l.Diagnosis, screenDetected)
-	case l.Diagnosis <= until:
-		r.row(l.Diagnosis, clinical)
+	case life.Detection == model.ScreenDetected:
+		r.addRow(life.Diagnosis, screenDetected)
+	case life.Diagnosis <= until:
+		r.addRow(life.Diagnosis, clinical)
 	default:
-		r.row(min(l.Death, until), censored)
+		r.addRow(min(life.Death, until), censored)
 	}
 }
 
-// maxExportedRows keeps an export to about a gigabyte of memory.
-const maxExportedRows = 20_000_000
-
-// export simulates screening histories, as the findings of a step.
-func (s *Study) export(ctx context.Context, e manifest.Export, progress model.Progress) (*model.Findings, error) {
-	r, simulated := &registry{}, uint64(0)
-	for g, group := range s.manifest.Groups {
-		plan, err := s.manifest.Simulation(ctx, &manifest.Values{Findings: s.findings}, group.Name, e.Model)
-		if err != nil {
-			return nil, err
-		}
-		all := plan.Strategies
-		plan.Strategies, plan.Models[0].Cost, plan.Models[0].Outcomes = nil, nil, nil
-		for _, name := range append([]string{manifest.None}, e.Strategies...) {
-			plan.Strategies = append(plan.Strategies, all[slices.IndexFunc(all, func(s model.Strategy) bool { return s.Name == name })])
-		}
-		job, err := NewJob(ctx, plan, plan.Models[0], nil)
-		if err != nil {
-			return nil, err
-		}
-		block := microsim.New(job.Task, s.manifest.Seed).NewBlock()
-		block.Observe(func(l *microsim.Life) {
-			ages := plan.Strategies[l.Strategy].Ages
-			if uint64(l.Strategy) == 1+l.Woman%uint64(len(e.Strategies)) && len(ages) > 0 && len(r.ids) <= maxExportedRows {
-				r.add(l, math.Min(ages[len(ages)-1]+e.FollowUp, plan.EndAge))
-			}
-		})
-		err = job.simulate(ctx, block, s.women(g, e.Size), func(n uint64) {
-			simulated += n
-			progress(int(simulated), int(e.Size))
-		})
-		if err != nil {
-			return nil, err
-		}
-	}
-	if len(r.ids) > maxExportedRows {
-		return nil, diag.In(s.manifest.Path, 0, "an export has more than the limit of "+diag.Count(maxExportedRows, "", "rows"), "lower its `size`")
-	}
+func (r *registry) findings(modelName string) *model.Findings {
 	return &model.Findings{
 		Estimates: []model.Estimate{
 			{Name: "women_screened", Value: float64(r.women)},
@@ -100,9 +164,10 @@ func (s *Study) export(ctx context.Context, e manifest.Export, progress model.Pr
 			{Name: "clinical", Value: r.counts[clinical]},
 		},
 		Tables: []model.Table{{Name: manifest.ExportTable, Columns: []model.Column{
-			model.Numbers("id", r.ids), model.Numbers("age", r.ages),
-			{Name: "event", Codes: r.events, Levels: []string{"negative_screen", "screen_detected", "clinical", "censored"}},
+			model.Numbers("id", r.ids),
+			model.Numbers("age", r.ages),
+			{Name: "event", Codes: r.events, Levels: eventNames},
 		}}},
-		Notes: []string{"These histories are synthetic: simulated from the model " + e.Model + "."},
-	}, nil
+		Notes: []string{"These histories are synthetic: simulated from the model " + modelName + "."},
+	}
 }

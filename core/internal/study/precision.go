@@ -5,8 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sojourn/sojourn/core/internal/input/manifest"
 	"github.com/sojourn/sojourn/core/internal/output/results"
+	"github.com/sojourn/sojourn/core/internal/plan"
+	"github.com/sojourn/sojourn/core/internal/study/journal"
 	"github.com/sojourn/sojourn/internal/diag"
 )
 
@@ -24,15 +25,15 @@ type needsMore uint64
 
 func (n needsMore) Error() string { return fmt.Sprint("the precision needs ", uint64(n), " women") }
 
-// pilot is the most women of the first try, unless --size gives their number.
-const pilot = 200_000
+// pilotWomen is the most women of the first try, unless --size gives their number.
+const pilotWomen = 200_000
 
-func (s *Study) startSize() uint64 {
-	switch m := s.manifest; {
-	case s.work.state.Size > 0:
-		return s.work.state.Size
+func (s *Study) startSize(work *journal.Journal) uint64 {
+	switch m := s.Manifest; {
+	case work.State.Size > 0:
+		return work.State.Size
 	case s.options.Precision != nil && m.Overrides.Size == 0:
-		return min(m.Size, pilot)
+		return min(m.Size, pilotWomen)
 	default:
 		return m.Size
 	}
@@ -46,32 +47,42 @@ func (p *Precision) check(r *results.Result) error {
 	if known := r.Measures(); !slices.Contains(known, p.Measure) {
 		return diag.New("--precision: no model gives the measure "+diag.Quote(p.Measure), diag.Choose(p.Measure, known))
 	}
+
 	worst := 0.0
 	for _, row := range r.Summary {
-		if row.Measure == p.Measure && row.Value == 0 && row.Strategy != manifest.None && r.Run.Size > 0 && r.Run.Size < pilot {
-			return needsMore(pilot) // no event yet is no precision
-		} else if row.Measure != p.Measure || row.SE == 0 {
+		if row.Measure != p.Measure {
 			continue
 		}
-		target := p.SE
-		if p.Relative {
-			target *= max(math.Abs(row.Value), row.SE) / 100
+		if row.Value == 0 && row.Strategy != plan.None && r.Run.Size > 0 && r.Run.Size < pilotWomen {
+			return needsMore(pilotWomen) // no event yet is no precision
 		}
-		if math.IsNaN(row.SE) { // too few women for any standard error
-			row.SE = 3 * target
-		}
-		worst = max(worst, row.SE/target)
+		worst = max(worst, p.shortfall(row))
 	}
 	if worst <= 1 {
 		return nil
 	}
+
 	// The error falls as one over the root of the women. The margin covers the
 	// error of a standard error from 64 blocks, which is 9%.
 	const margin = 1.3
 	women := math.Ceil(float64(r.Run.Size)*worst*worst*margin/1000) * 1000
-	if women > manifest.MaxWomen {
-		return diag.New(fmt.Sprintf("--precision: that needs about %.2g women, beyond the limit of %g", women, float64(manifest.MaxWomen)),
+	if women > plan.MaxWomen {
+		return diag.New(fmt.Sprintf("--precision: that needs about %.2g women, beyond the limit of %g", women, float64(plan.MaxWomen)),
 			"ask for less, or use --engine cohort, which has no Monte Carlo error")
 	}
 	return needsMore(women)
+}
+
+// shortfall returns a row's standard error over the one that is wanted.
+func (p *Precision) shortfall(row results.Row) float64 {
+	switch {
+	case math.IsNaN(row.SE):
+		return 3 // too few women for any standard error
+	case row.SE == 0:
+		return 0
+	case p.Relative:
+		return row.SE / (p.SE * max(math.Abs(row.Value), row.SE) / 100)
+	default:
+		return row.SE / p.SE
+	}
 }

@@ -1,105 +1,148 @@
 package study
 
 import (
-	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"slices"
 
-	"github.com/sojourn/sojourn/core/internal/input/manifest"
 	"github.com/sojourn/sojourn/core/internal/output/results"
+	"github.com/sojourn/sojourn/core/internal/plan"
+	"github.com/sojourn/sojourn/core/internal/plugin/host"
+	"github.com/sojourn/sojourn/core/internal/study/journal"
 	"github.com/sojourn/sojourn/core/model"
-	"github.com/sojourn/sojourn/internal/schema"
 )
 
-// A step is an analysis or an export that has run.
-type step struct {
-	results.Analysis
-	// Warnings has those about its input, and its own, each with its name.
-	Warnings []string
-}
-
-// needed returns, in order, the steps that are wanted and all that they or the simulation use.
+// needed returns, in order, the steps that are wanted, and all that they or the
+// simulation use.
 func (s *Study) needed(wanted func(i int) bool) []string {
-	m := s.manifest
-	used := m.Uses("")
+	m := s.Manifest
+	used := m.SimulationUses()
 	for i, name := range slices.Backward(m.Steps) {
 		if wanted(i) || slices.Contains(used, name) {
-			used = append(append(used, name), m.Uses(name)...)
+			used = append(used, name)
+			used = append(used, m.StepUses(name)...)
 		}
 	}
 	return slices.DeleteFunc(slices.Clone(m.Steps), func(name string) bool { return !slices.Contains(used, name) })
 }
 
-// Findings runs only the steps that the simulation uses, and saves nothing.
-func (s *Study) Findings(ctx context.Context) (map[string]*model.Findings, error) {
-	for _, name := range s.needed(func(int) bool { return false }) {
-		done, err := s.runStep(ctx, name)
+// runSteps does, or reads back, the steps that fall to this shard.
+func (s *Study) runSteps(ctx context.Context, work *journal.Journal) ([]*journal.Step, error) {
+	var steps []*journal.Step
+	for _, name := range s.needed(s.options.Shard.Has) {
+		step, err := s.step(ctx, work, name)
 		if err != nil {
 			return nil, err
 		}
-		s.findings[name], s.early[name] = done.Findings, done
-	}
-	return s.findings, nil
-}
-
-// runSteps does, or reads back, the steps that fall to this shard.
-func (s *Study) runSteps(ctx context.Context) (steps []*step, err error) {
-	for _, name := range s.needed(s.options.Shard.has) {
-		done := cmp.Or(s.early[name], s.work.loadStep(name))
-		if done == nil {
-			if done, err = s.runStep(ctx, name); err != nil {
-				return nil, err
-			}
-			if err := s.work.saveStep(done); err != nil {
-				return nil, err
-			}
-		}
-		s.warn(done.Warnings)
-		s.findings[name], steps = done.Findings, append(steps, done)
+		s.warn(step.Warnings...)
+		s.findings[name] = step.Findings
+		steps = append(steps, step)
 	}
 	return steps, nil
 }
 
-func (s *Study) runStep(ctx context.Context, name string) (*step, error) {
-	values, done := &manifest.Values{Findings: s.findings}, &step{Analysis: results.Analysis{Name: name}}
-	if s.manifest.IsExport(name) {
-		e, err := s.manifest.Export(ctx, values, name)
+// A pendingStep is ready to run.
+type pendingStep struct {
+	// input is a digest of all that decides its findings.
+	input string
+	run   func() (*journal.Step, error)
+}
+
+// step returns a saved step if it had the same input, and else runs and saves it.
+func (s *Study) step(ctx context.Context, work *journal.Journal, name string) (*journal.Step, error) {
+	prepare := s.prepareAnalysis
+	if s.Manifest.IsExport(name) {
+		prepare = s.prepareExport
+	}
+	pending, err := prepare(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	if saved := work.Step(name, pending.input); saved != nil {
+		s.options.Log.Debug().Str("step", name).Msg("read back from the saved work")
+		return saved, nil
+	}
+
+	step, err := pending.run()
+	if err != nil {
+		return nil, err
+	}
+	step.Input = pending.input
+	return step, work.SaveStep(step)
+}
+
+func (s *Study) analysisModule(analysis *plan.Bound) *host.Module {
+	module := s.host.Module(analysis.Plugin, analysis.Kind, analysis.Method)
+	module.Params = analysis.JSON
+	module.Tables = analysis.ModelTables()
+	return module
+}
+
+func (s *Study) prepareAnalysis(ctx context.Context, name string) (*pendingStep, error) {
+	analysis, notes := s.Manifest.Analysis(ctx, s.findings, name)
+	if err := notes.Err(); err != nil {
+		return nil, err
+	}
+	module := s.analysisModule(analysis)
+	executable, err := module.Plugin.SHA256()
+	if err != nil {
+		return nil, err
+	}
+	seed := s.Manifest.Seed
+	synthetic := s.Manifest.Synthetic(name)
+
+	input := newDigest()
+	input.add(executable, module.Method, string(module.Params), seed, synthetic)
+	input.addTables(module.Tables)
+	return &pendingStep{input: input.String(), run: func() (*journal.Step, error) {
+		description, err := module.Plugin.Describe(ctx)
 		if err != nil {
 			return nil, err
 		}
-		done.Method, done.Summary = "export", "Simulated screening histories."
-		if done.Params, err = json.Marshal(e); err == nil {
-			done.Findings, err = s.export(ctx, e, s.options.stage("export "+name))
+		findings, err := module.Analyse(ctx, seed, s.options.stage("analysis "+name))
+		if problems, ok := errors.AsType[model.Problems](err); ok {
+			return nil, analysis.Locate(problems).Err()
 		}
-		return done, err
+		if err != nil {
+			return nil, err
+		}
+		if synthetic {
+			markSynthetic(findings)
+		}
+
+		notes.Warn("analysis "+name, findings.Warnings...)
+		return &journal.Step{Warnings: notes.Warnings, Analysis: results.Analysis{
+			Name:     name,
+			Plugin:   analysis.Plugin,
+			Method:   analysis.Method,
+			Summary:  description.Module(analysis.Kind, analysis.Method).Summary,
+			Params:   analysis.JSON,
+			Findings: findings,
+		}}, nil
+	}}, nil
+}
+
+func markSynthetic(findings *model.Findings) {
+	const note = "The data are synthetic: they rest on histories that this manifest simulates."
+	findings.Notes = append([]string{note}, findings.Notes...)
+	for i := range findings.Plots {
+		findings.Plots[i].Title += " (synthetic data)"
 	}
-	module, warnings, err := s.manifest.Analysis(ctx, values, name)
-	if err != nil {
-		return nil, err
-	}
-	description, err := module.Plugin.Describe(ctx)
-	if err != nil {
-		return nil, err
-	}
-	done.Plugin, done.Method, done.Params = module.Plugin.Name, module.Method, module.Params
-	done.Summary = description.Module(schema.Analysis, module.Method).Summary
-	done.Findings, err = module.Analyse(ctx, s.manifest.Seed, s.options.stage("analysis "+name))
-	if problems, ok := errors.AsType[model.Problems](err); ok {
-		return nil, module.Locate(problems)
-	} else if err != nil {
-		return nil, err
-	}
-	if done.Warnings = warnings; s.manifest.Synthetic(name) {
-		f := done.Findings
-		f.Notes = append([]string{"The data are synthetic: they rest on histories that this manifest simulates."}, f.Notes...)
-		for i := range f.Plots {
-			f.Plots[i].Title += " (synthetic data)"
+}
+
+// addFindings adds to a digest what a manifest can take from some steps.
+func (s *Study) addFindings(to digest, steps []string) {
+	for _, name := range slices.Compact(slices.Sorted(slices.Values(steps))) {
+		findings := s.findings[name]
+		for _, e := range findings.Estimates {
+			to.add(e.Name, e.Value)
+		}
+		to.add(findings.Parameters)
+		for i := range findings.Tables {
+			to.addTable(&findings.Tables[i])
+		}
+		if findings.Draws != nil {
+			to.addTable(findings.Draws)
 		}
 	}
-	for _, w := range done.Findings.Warnings {
-		done.Warnings = append(done.Warnings, "analysis "+name+": "+w)
-	}
-	return done, nil
 }

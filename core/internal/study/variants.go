@@ -3,19 +3,18 @@ package study
 import (
 	"errors"
 	"math"
-	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/sojourn/sojourn/core/internal/decision"
-	"github.com/sojourn/sojourn/core/internal/input/manifest"
+	"github.com/sojourn/sojourn/core/internal/disk"
+	"github.com/sojourn/sojourn/core/internal/estimate"
 	"github.com/sojourn/sojourn/core/internal/input/table"
 	"github.com/sojourn/sojourn/core/internal/input/vary"
 	"github.com/sojourn/sojourn/core/internal/output/results"
 )
 
-// variants streams the figures of ranges, sweeps and draws to their files, and
-// keeps only what does not grow with their number.
+// variants streams the figures of ranges, sweeps and draws to their files, and keeps
+// only what does not grow with their number.
 type variants struct {
 	result     *results.Result
 	folder     *results.Folder
@@ -26,198 +25,194 @@ type variants struct {
 
 	current vary.Variant
 	streams map[string]*table.Writer
-	files   []*os.File
-	err     error
+	files   []*disk.File
 
-	spill *spill
+	// draws has every row's value in every draw, for the intervals.
+	draws *estimate.Draws
 	// written holds the parameters of the current draw that are in their file.
 	written []string
-	varied  bool
-	// uncertain is by model, and nil for one that lacks the first frontier's measures.
-	uncertain []*decision.Uncertain
+	// anyDrawn says that some draw differs from the base case.
+	anyDrawn    bool
+	uncertainty *decision.Uncertainty
 }
 
+// A baseRow is a row of the base case, with where estimate.Figures has its figure.
 type baseRow struct {
 	*results.Row
-	sheet, strategy int
+	population, strategy int
 }
 
-func newVariants(r *results.Result, groups []manifest.Group, folder *results.Folder) *variants {
+// scratchFile holds the draws until their intervals are worked out.
+const scratchFile = "draws.scratch"
+
+func newVariants(r *results.Result, groups []group, folder *results.Folder) *variants {
 	v := &variants{
-		result: r, folder: folder, strategies: r.Run.StrategyNames(), measures: r.Measures(), streams: map[string]*table.Writer{},
-		rows: make([][]baseRow, len(r.Run.Models)), uncertain: make([]*decision.Uncertain, len(r.Run.Models)),
+		result:     r,
+		folder:     folder,
+		strategies: r.Run.StrategyNames(),
+		measures:   r.Measures(),
+		rows:       make([][]baseRow, len(r.Run.Models)),
+		streams:    map[string]*table.Writer{},
 	}
 	if r.Run.Design.Variants() == 0 {
 		return v
 	}
-	modelOf := func(name string) int {
-		return slices.IndexFunc(r.Run.Models, func(m results.Model) bool { return m.Name == name })
-	}
 	for _, rows := range [][]results.Row{r.Summary, r.ByGroup} {
 		for i, row := range rows {
-			sheet := 1 + slices.IndexFunc(groups, func(g manifest.Group) bool { return g.Name == row.Group && g.Name != "" })
-			v.rows[modelOf(row.Model)] = append(v.rows[modelOf(row.Model)], baseRow{&rows[i], sheet, slices.Index(v.strategies, row.Strategy)})
+			m := slices.IndexFunc(r.Run.Models, func(m results.Model) bool { return m.Name == row.Model })
+			g := slices.IndexFunc(groups, func(g group) bool { return g.Name == row.Group && g.Name != "" })
+			v.rows[m] = append(v.rows[m], baseRow{Row: &rows[i], population: 1 + g, strategy: slices.Index(v.strategies, row.Strategy)})
 		}
 	}
-	if rule := r.Run.Decision; rule.Frontiers != nil {
-		standings := decision.Judge(r, rule.Frontiers[0]).Models
-		var icers []float64
-		for _, s := range standings {
-			for _, o := range s.Ranked {
-				icers = append(icers, o.ICER)
-			}
-		}
-		for _, s := range standings {
-			v.uncertain[modelOf(s.Model)] = decision.NewUncertain(decision.Thresholds(icers, rule.WillingnessToPay), len(v.strategies))
-		}
-	}
+	v.uncertainty = decision.NewUncertainty(r)
 	return v
 }
 
-// stream returns the writer of a file, which starts with a header.
-func (v *variants) stream(name string, header func() []any) *table.Writer {
-	if v.streams[name] == nil {
-		path := v.folder.Stage(name + ".csv")
-		err := os.MkdirAll(filepath.Dir(path), 0o777)
-		file, errCreate := os.Create(path)
-		v.err, v.files, v.streams[name] = errors.Join(v.err, err, errCreate), append(v.files, file), table.NewWriter(file)
-		v.streams[name].Row(header()...)
+func (v *variants) create(name string) (*disk.File, error) {
+	file, err := disk.Create(v.folder.Stage(name))
+	if err == nil {
+		v.files = append(v.files, file)
 	}
-	return v.streams[name]
+	return file, err
 }
 
-func cells[T any](first []any, more []T, last ...any) []any {
-	for _, cell := range more {
-		first = append(first, cell)
+// stream returns the writer of a CSV file, which it starts with a header.
+func (v *variants) stream(name string, header ...[]string) (*table.Writer, error) {
+	if w := v.streams[name]; w != nil {
+		return w, w.Err()
 	}
-	return append(first, last...)
+	file, err := v.create(name)
+	if err != nil {
+		return nil, err
+	}
+	w := table.NewWriter(file)
+	w.Row(cells(slices.Concat(header...))...)
+	v.streams[name] = w
+	return w, nil
 }
 
-func (v *variants) add(at place, f *figures) error {
+func cells[T any](values []T) []any {
+	row := make([]any, len(values))
+	for i, value := range values {
+		row[i] = value
+	}
+	return row
+}
+
+// add takes the figures of the next model under the next variant.
+func (v *variants) add(at place, f *estimate.Figures) error {
 	if at.model == 0 {
-		v.current, v.written = v.result.Run.Design.Variant(at.variant), v.written[:0]
+		v.current = v.result.Run.Design.Variant(at.variant)
+		v.written = v.written[:0]
 	}
 	switch v.current.Kind {
 	case vary.OneWay:
-		v.addRows("one_way", []any{"parameter", "end", "setting"}, []any{f.Parameters[0], v.current.End(), f.Settings[0]}, at.model, f)
+		setting := []any{f.Parameters[0], v.current.End(), f.Settings[0]}
+		return v.addSummary("one_way.csv", []string{"parameter", "end", "setting"}, setting, at.model, f)
 	case vary.Point:
-		v.addRows("sweep", cells([]any{"point"}, f.Parameters), cells([]any{v.current.Index + 1}, f.Settings), at.model, f)
+		setting := append([]any{v.current.Index + 1}, cells(f.Settings)...)
+		return v.addSummary("sweep.csv", append([]string{"point"}, f.Parameters...), setting, at.model, f)
 	default:
-		v.addDraw(at.model, f)
+		v.uncertainty.Add(at.model, f)
+		return errors.Join(v.addParameters(f), v.addDraw(at.model, f), v.addForIntervals(at.model, f))
 	}
-	for _, w := range v.streams {
-		v.err = errors.Join(v.err, w.Err())
-	}
-	return v.err
 }
 
-// addRows writes a variant's summary, with some columns before each row.
-func (v *variants) addRows(name string, header, setting []any, modelIndex int, f *figures) {
-	w := v.stream(name, func() []any { return append(header, "model", "strategy", "measure", "value", "se", "unit") })
+// addSummary writes a variant's summary, with its setting before each row.
+func (v *variants) addSummary(file string, header []string, setting []any, modelIndex int, f *estimate.Figures) error {
+	w, err := v.stream(file, header, []string{"model", "strategy", "measure", "value", "se", "unit"})
+	if err != nil {
+		return err
+	}
 	for _, row := range v.rows[modelIndex] {
-		if value, se := f.at(row.sheet, row.strategy, row.Measure); row.sheet == 0 && !math.IsNaN(value) {
+		value, se := f.At(row.population, row.strategy, row.Measure)
+		if row.population == 0 && !math.IsNaN(value) {
 			w.Row(append(slices.Clip(setting), row.Model, row.Strategy, row.Measure, value, se, row.Unit)...)
 		}
 	}
+	return nil
 }
 
-func (v *variants) addDraw(modelIndex int, f *figures) {
-	draw, run := v.current.Index+1, &v.result.Run
-	parameters := v.stream("parameter_draws", func() []any { return []any{"draw", "parameter", "value"} })
+func (v *variants) addParameters(f *estimate.Figures) error {
+	w, err := v.stream("parameter_draws.csv", []string{"draw", "parameter", "value"})
+	if err != nil {
+		return err
+	}
 	for i, name := range f.Parameters {
 		if !slices.Contains(v.written, name) {
-			v.written, v.varied = append(v.written, name), true
-			parameters.Row(draw, name, f.Settings[i])
+			v.written = append(v.written, name)
+			v.anyDrawn = true
+			w.Row(v.current.Index+1, name, f.Settings[i])
 		}
 	}
-	w := v.stream("draws", func() []any { return cells([]any{"draw", "model", "strategy"}, v.measures) })
-	var options []decision.Option
+	return nil
+}
+
+func (v *variants) addDraw(modelIndex int, f *estimate.Figures) error {
+	w, err := v.stream("draws.csv", []string{"draw", "model", "strategy"}, v.measures)
+	if err != nil {
+		return err
+	}
+	row := make([]any, 0, 3+len(v.measures))
 	for s, strategy := range v.strategies {
-		row := []any{draw, run.Models[modelIndex].Name, strategy}
+		row = append(row[:0], v.current.Index+1, v.result.Run.Models[modelIndex].Name, strategy)
 		for _, measure := range v.measures {
-			value, _ := f.at(0, s, measure)
+			value, _ := f.At(0, s, measure)
 			row = append(row, value)
 		}
-		if w.Row(row...); v.uncertain[modelIndex] != nil {
-			cost, _ := f.at(0, s, run.Decision.Frontiers[0].Cost)
-			if effect, _ := f.at(0, s, run.Decision.Frontiers[0].Effect); !math.IsNaN(cost + effect) {
-				options = append(options, decision.Option{Cost: cost, Effect: effect})
-			}
-		}
+		w.Row(row...)
 	}
-	if len(options) == len(v.strategies) {
-		v.uncertain[modelIndex].Add(options)
-	} else {
-		v.uncertain[modelIndex] = nil
-	}
-	if v.spill == nil {
-		if v.spill, v.err = newSpill(filepath.Join(v.folder.Work(), "draws")); v.err != nil {
-			return
+	return nil
+}
+
+func (v *variants) addForIntervals(modelIndex int, f *estimate.Figures) error {
+	if v.draws == nil {
+		file, err := v.create(scratchFile)
+		if err != nil {
+			return err
 		}
+		v.draws = estimate.NewDraws(file, len(slices.Concat(v.rows...)))
 	}
 	for _, row := range v.rows[modelIndex] {
-		value, _ := f.at(row.sheet, row.strategy, row.Measure)
-		v.spill.add(value)
+		value, _ := f.At(row.population, row.strategy, row.Measure)
+		v.draws.Add(value)
 	}
+	return nil
 }
 
 // finish gives the result its intervals, acceptability and value of information.
-func (v *variants) finish() (warning string, err error) {
-	if draws := v.result.Run.Design.Draws; draws > 0 {
-		rows := slices.Concat(v.rows...)
-		err = v.spill.columns(draws, len(rows), func(i int, values []float64) {
-			if !slices.ContainsFunc(values, math.IsNaN) {
-				slices.Sort(values)
-				rows[i].Lower, rows[i].Upper = quantile(values, 0.025), quantile(values, 0.975)
-			}
-		})
-		if v.decide(); !v.varied {
-			warning = "every draw is the base case: no parameter has a distribution, and no reference has joint draws"
-		}
+func (v *variants) finish() (warnings []string, err error) {
+	if v.draws == nil {
+		return nil, v.close()
 	}
-	return warning, errors.Join(err, v.close())
-}
+	intervals, err := v.draws.Intervals()
+	if err != nil {
+		return nil, err
+	}
+	for i, row := range slices.Concat(v.rows...) {
+		row.Lower = intervals[i].Lower
+		row.Upper = intervals[i].Upper
+	}
+	v.result.Tables = append(v.result.Tables, v.uncertainty.Tables()...)
+	if !v.anyDrawn {
+		warnings = []string{"every draw is the base case: no parameter has a distribution, and no reference has joint draws"}
+	}
 
-// quantile interpolates between sorted values, as R's default (type 7) does.
-func quantile(sorted []float64, p float64) float64 {
-	whole, part := math.Modf(p * float64(len(sorted)-1))
-	low := sorted[int(whole)]
-	return low + part*(sorted[min(int(whole)+1, len(sorted)-1)]-low)
-}
-
-func (v *variants) decide() {
-	acceptability := results.NewBuilder("acceptability", "model", "willingness_to_pay", "strategy", "probability", "expected_net_benefit")
-	evpi := results.NewBuilder("evpi", "model", "willingness_to_pay", "best_strategy", "evpi")
-	for m, u := range v.uncertain {
-		if u == nil {
-			continue
-		}
-		name := v.result.Run.Models[m].Name
-		for t, threshold := range u.Thresholds {
-			_, unscreened := u.Acceptability(t, 0)
-			for s, strategy := range v.strategies {
-				probability, benefit := u.Acceptability(t, s)
-				acceptability.Add(name, threshold, strategy, probability, benefit-unscreened)
-			}
-			value, best := u.EVPI(t)
-			evpi.Add(name, threshold, v.strategies[best], value)
-		}
+	if err := v.close(); err != nil {
+		return nil, err
 	}
-	if t := evpi.Table(); t.Rows() > 0 {
-		v.result.Tables = append(v.result.Tables, acceptability.Table(), t)
-	}
+	return warnings, disk.Remove(v.folder.Stage(scratchFile))
 }
 
 func (v *variants) close() error {
+	var failures []error
 	for _, w := range v.streams {
-		v.err = errors.Join(v.err, w.Close())
+		failures = append(failures, w.Close())
 	}
 	for _, file := range v.files {
-		v.err = errors.Join(v.err, file.Close())
+		failures = append(failures, file.Close())
 	}
-	if v.spill != nil {
-		v.err = errors.Join(v.err, v.spill.file.Close())
-	}
-	v.streams, v.files, v.spill = nil, nil, nil
-	return v.err
+	v.streams = nil
+	v.files = nil
+	return errors.Join(failures...)
 }

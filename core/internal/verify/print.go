@@ -10,7 +10,9 @@ import (
 
 	"github.com/sojourn/sojourn/core/internal/input/table"
 	"github.com/sojourn/sojourn/core/internal/output/results"
+	"github.com/sojourn/sojourn/core/internal/output/summary"
 	"github.com/sojourn/sojourn/core/internal/output/terminal"
+	"github.com/sojourn/sojourn/core/model"
 )
 
 // split groups figures by a key, in the order in which the keys first appear.
@@ -51,9 +53,9 @@ func (f *Figure) difference() string {
 	case math.IsNaN(f.Difference):
 		return ""
 	case f.Relative():
-		return fmt.Sprintf("%+.*f%%", max(0, min(terminal.Decimals(f.Difference)-1, 3)), f.Difference)
+		return fmt.Sprintf("%+.*f%%", max(0, min(summary.Decimals(f.Difference)-1, 3)), f.Difference)
 	}
-	return fmt.Sprintf("%+.*f", max(0, terminal.Decimals(f.Difference)-1), f.Difference)
+	return fmt.Sprintf("%+.*f", max(0, summary.Decimals(f.Difference)-1), f.Difference)
 }
 
 // Print writes every figure, with the notes of each source below its table.
@@ -61,7 +63,7 @@ func Print(w io.Writer, figures []Figure) {
 	for _, paper := range split(figures, byPaper) {
 		for _, source := range split(paper, bySource) {
 			terminal.Paragraph(w, "", source[0].Paper+": "+source[0].Source)
-			t := terminal.Table{Header: []string{"figure", "published", "ours", "diff", "tol", "verdict"}, Longest: 42}
+			t := summary.Table{Header: []string{"figure", "published", "ours", "diff", "tol", "verdict"}, Longest: 42}
 			var notes []string
 			for _, f := range source {
 				verdict := string(f.Verdict)
@@ -71,9 +73,9 @@ func Print(w io.Writer, figures []Figure) {
 					}
 					verdict += fmt.Sprintf(" [%d]", 1+slices.Index(notes, f.Note))
 				}
-				t.Rows = append(t.Rows, []string{f.Name, f.Published, terminal.Number(f.Ours), f.difference(), f.Tolerance, verdict})
+				t.Rows = append(t.Rows, []string{f.Name, f.Published, summary.Number(f.Ours), f.difference(), f.Tolerance, verdict})
 			}
-			t.Print(w)
+			terminal.Table(w, t)
 			for i, note := range notes {
 				terminal.Paragraph(w, fmt.Sprintf("[%d] ", i+1), note)
 			}
@@ -87,9 +89,9 @@ func Print(w io.Writer, figures []Figure) {
 
 // WriteCSV writes every figure as a row.
 func WriteCSV(w io.Writer, figures []Figure) error {
-	b := results.NewBuilder("", "paper", "source", "figure", "published", "ours", "difference", "tolerance", "verdict", "note")
+	b := model.NewTableBuilder("", "paper", "source", "figure", "published", "ours", "difference", "tolerance", "verdict", "note")
 	for _, f := range figures {
-		b.Add(f.Paper, f.Source, f.Name, f.Published, f.Ours, f.Difference, f.Tolerance, string(f.Verdict), f.Note)
+		b.AddRow(f.Paper, f.Source, f.Name, f.Published, f.Ours, f.Difference, f.Tolerance, string(f.Verdict), f.Note)
 	}
 	return table.Write(w, new(b.Table()))
 }
@@ -114,7 +116,7 @@ was tuned to meet them. The engines are checked in another way: see [Architectur
 				worst = Figure{Ours: results.Absent}
 			}
 			fmt.Fprintf(w, "| %s | %s | %s | %s | %s | %s |\n",
-				cell(source[0].Source), tally(source), cell(worst.Name), worst.Published, terminal.Number(worst.Ours), worst.Tolerance)
+				cell(source[0].Source), tally(source), cell(worst.Name), worst.Published, summary.Number(worst.Ours), worst.Tolerance)
 		}
 		noted := slices.DeleteFunc(slices.Clone(paper), func(f Figure) bool { return f.Note == "" && f.Verdict != NewMiss })
 		if len(noted) > 0 {
@@ -146,7 +148,7 @@ func listed(figures []Figure) string {
 		for _, f := range source {
 			text := f.Source + ", " + f.Name
 			if !math.IsNaN(f.Ours) {
-				text += fmt.Sprintf(" (%s published, %s ours)", f.Published, terminal.Number(f.Ours))
+				text += fmt.Sprintf(" (%s published, %s ours)", f.Published, summary.Number(f.Ours))
 			}
 			parts = append(parts, text)
 		}

@@ -8,77 +8,95 @@ import (
 	"github.com/sojourn/sojourn/core/internal/engine/ledger"
 )
 
-// advance takes everyone through one step.
+// advance takes everyone through one step. After the last invitation there is one
+// branch, and its false positives no longer matter.
 func (r *run) advance(s *step, moreInvitations bool) {
-	if !moreInvitations || len(r.branches) == 1 {
-		r.tally(s, r.branches[0].women)
-	} else {
-		all := r.zeros()
-		for _, b := range r.branches {
-			floats.Add(all, b.women)
-		}
-		r.tally(s, all)
-	}
-	carry := func(v vector) {
-		s.whole.forward(r.scratch, v)
-		copy(v, r.scratch)
+	r.postUndiagnosed(s, r.undiagnosed())
+
+	carry := func(women vector) {
+		s.whole.forward(r.scratch, women)
+		copy(women, r.scratch)
 	}
 	for _, b := range r.branches {
-		if carry(b.women); moreInvitations {
-			carry(b.spared)
+		carry(b.women)
+		if moreInvitations {
+			carry(b.noFalsePositive)
 		}
 	}
 	if r.screened != nil {
 		carry(r.screened)
 	}
-	for _, w := range r.waiting {
-		for j, n := range s.nodes {
-			surfaced := n.years * floats.Dot(w.course, s.surfacing[j])
-			r.join(w.state, ledger.Screen, 0, n.moment, -surfaced)
-			r.startClock(w.state, ledger.Screen, w.prognosis, n.moment, surfaced)
-		}
-		carry(w.course)
+	for _, early := range r.inLeadTime {
+		r.endLeadTimes(s, early)
+		carry(early.course)
 	}
 }
 
-// tally records what befalls the undiagnosed during a step.
-func (r *run) tally(s *step, women vector) {
-	l, year, now := r.task.Layout, s.cell.Year, r.scratch
-	// time gathers the person-time in each state; screenedTime the part after a screen.
-	time, screenedTime := r.times[0], r.times[1]
-	clear(time)
-	gather := func(into []ledger.Entry, n *node) {
-		for i, mass := range now {
-			mass *= n.years
-			into[i][0], into[i][1], into[i][2] = into[i][0]+mass*n.worth[0], into[i][1]+mass*n.worth[1], into[i][2]+mass*n.worth[2]
+// undiagnosed returns the women of all branches.
+func (r *run) undiagnosed() vector {
+	if len(r.branches) == 1 {
+		return r.branches[0].women
+	}
+	all := r.zeros()
+	for _, b := range r.branches {
+		floats.Add(all, b.women)
+	}
+	return all
+}
+
+// postUndiagnosed records what happens to the undiagnosed during a step. Each flow
+// is a rate times the person-time in a state.
+func (r *run) postUndiagnosed(s *step, women vector) {
+	layout := r.task.Layout
+	atNode := r.scratch
+	clear(r.personTime)
+	for j := range s.nodes {
+		node := &s.nodes[j]
+		s.toNode[j].forward(atNode, women)
+		node.addPersonTime(r.personTime, atNode)
+		for state := range layout.States {
+			i := firstPreclinical + state
+			r.diagnose(state, ledger.Clinical, &node.moment, node.years*atNode[i]*s.rates.clinical[i])
 		}
+	}
+	screenedTime := r.personTime
+	if !slices.Equal(r.screened, women) {
+		screenedTime = r.timeOfScreened(s)
+	}
+
+	year := s.cell.Year
+	var total ledger.Entry
+	for _, years := range r.personTime {
+		total = total.Plus(years)
+	}
+	layout.Add(r.ledger, layout.UndiagnosedYears, year, total)
+	layout.Add(r.ledger, layout.OtherDeaths, year, total.Scaled(s.cell.Mortality))
+	for state := range layout.States {
+		series := &layout.States[state]
+		i := firstPreclinical + state
+		layout.Add(r.ledger, series.Diagnoses[ledger.Clinical], year, r.personTime[i].Scaled(s.rates.clinical[i]))
+		layout.Add(r.ledger, series.UndiagnosedDeaths, year, r.personTime[i].Scaled(s.rates.death[i]))
+		layout.Add(r.ledger, series.IntervalCancers, year, screenedTime[i].Scaled(s.rates.clinical[i]))
+	}
+}
+
+// timeOfScreened returns the person-time in each state, during a step, in which a
+// cancer would be an interval cancer.
+func (r *run) timeOfScreened(s *step) []ledger.Entry {
+	clear(r.screenedTime)
+	if r.screened == nil {
+		return r.screenedTime
 	}
 	for j := range s.nodes {
-		n := &s.nodes[j]
-		s.toNode[j].forward(now, women)
-		gather(time, n)
-		for state := range l.States {
-			r.diagnose(state, ledger.Clinical, n.moment, n.years*now[1+state]*s.span.clinical[1+state])
-		}
+		s.toNode[j].forward(r.scratch, r.screened)
+		s.nodes[j].addPersonTime(r.screenedTime, r.scratch)
 	}
-	if slices.Equal(r.screened, women) {
-		screenedTime = time
-	} else if clear(screenedTime); r.screened != nil {
-		for j := range s.nodes {
-			s.toNode[j].forward(now, r.screened)
-			gather(screenedTime, &s.nodes[j])
-		}
-	}
-	var all ledger.Entry
-	for _, years := range time {
-		all = ledger.Entry{all[0] + years[0], all[1] + years[1], all[2] + years[2]}
-	}
-	l.Add(r.ledger, l.UndiagnosedYears, year, all)
-	l.Add(r.ledger, l.OtherDeaths, year, all.Scaled(s.cell.Mortality))
-	for state := range l.States {
-		series, i := &l.States[state], 1+state
-		l.Add(r.ledger, series.Diagnoses[ledger.Clinical], year, time[i].Scaled(s.span.clinical[i]))
-		l.Add(r.ledger, series.UndiagnosedDeaths, year, time[i].Scaled(s.span.death[i]))
-		l.Add(r.ledger, series.IntervalCancers, year, screenedTime[i].Scaled(s.span.clinical[i]))
+	return r.screenedTime
+}
+
+// addPersonTime adds the node's term of the quadrature, given the women in each state.
+func (n *node) addPersonTime(to []ledger.Entry, women vector) {
+	for i, mass := range women {
+		to[i].AddScaled(mass*n.years, &n.weight)
 	}
 }

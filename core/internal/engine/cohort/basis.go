@@ -7,44 +7,45 @@ import (
 	"github.com/sojourn/sojourn/core/internal/engine/ledger"
 )
 
-// A ledger is linear in the women whom it follows, so every schedule's is a sum of
-// the few below. A search for schedules builds on them. Vectors are by undiagnosed
-// state: healthy, each preclinical state, then regressed.
+// A ledger is linear in the women whom it follows, so every schedule's ledger is a
+// weighted sum of the few below. The search for schedules builds on them. Vectors are
+// by undiagnosed state: healthy, each preclinical state, then regressed.
 
 // Start returns the share of the population in each state at the start age.
 func (e *Engine) Start() []float64 { return slices.Clone(e.start) }
 
-// Move returns, row by row, the chance of going from each state at one age to
-// each at a later one, undiagnosed and other deaths aside.
-func (e *Engine) Move(from, to float64) []float64 {
+// Transition returns, row by row, the chance of going from each state at one age to
+// each at a later one, undiagnosed and with other causes of death aside.
+func (e *Engine) Transition(from, to float64) []float64 {
 	n := e.chain.size
-	move := make([]float64, n*n)
+	transition := make([]float64, n*n)
 	for i := range n {
-		move[i*n+i] = 1
+		transition[i*n+i] = 1
 	}
 	for _, m := range e.chain.between(from, to) {
-		for row := range slices.Chunk(move, n) {
+		for row := range slices.Chunk(transition, n) {
 			m.forward(row, slices.Clone(row))
 		}
 	}
-	return move
+	return transition
 }
 
-// Left returns the rest of the ledger of a woman who is in a preclinical state at
-// some age, if she lives to it, and is never screened.
-func (e *Engine) Left(state int, age float64) ledger.Ledger {
+// Undetected returns the rest of the ledger of a woman who is in a preclinical state
+// at some age, if she lives to it, and who is never screened.
+func (e *Engine) Undetected(state int, age float64) ledger.Ledger {
 	woman := e.zeros()
-	woman[1+state] = 1
-	return e.runFrom(age, woman, &engine.Programme{}, nil)
+	woman[firstPreclinical+state] = 1
+	return e.newRun(woman).follow(age, &engine.Programme{})
 }
 
-// Found returns the same if her cancer is found at that age, without the screen itself.
-func (e *Engine) Found(state int, age float64) ledger.Ledger {
-	return e.runFrom(age, e.zeros(), &engine.Programme{}, func(r *run, ahead outlook) {
-		round := engine.Round{Found: make([]engine.Found, len(r.pools))}
-		round.Found[state].Cancers = 1
-		r.conclude(age, &round, ahead)
-	})
+// Detected returns the same if her cancer is found at that age, without the screen itself.
+func (e *Engine) Detected(state int, age float64) ledger.Ledger {
+	unscreened := &engine.Programme{}
+	round := e.newRound()
+	round.Found[state].Cancers = 1
+	r := e.newRun(e.zeros())
+	r.postRound(age, &round, e.outlooks(e.cutsFrom(age, unscreened))[0])
+	return r.follow(age, unscreened)
 }
 
 // Posted returns the ledger of a round, for women who live to its age.

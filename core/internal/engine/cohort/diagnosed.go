@@ -2,99 +2,160 @@ package cohort
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn/sojourn/core/internal/engine"
 	"github.com/sojourn/sojourn/core/internal/engine/ledger"
+	"github.com/sojourn/sojourn/core/model"
 )
 
-// A pool is the diagnosed women of one state and mode of detection who face one
-// constant hazard of cancer death. A survival curve passes women from pool to pool.
-type pool struct {
+// A compartment is the diagnosed women of one state and mode of detection who face
+// one constant hazard of cancer death. Those whose cancer cannot kill, or not yet,
+// have the hazard 0. A survival curve passes women from one compartment to the next.
+type compartment struct {
 	hazard float64
-	// joined is by cell: what becomes, by its end, of those who join during it.
-	joined []stay
+	// entrants is by cell: the exposure, until its end, of those who enter during it.
+	entrants []exposure
 }
 
-// A stay is what becomes of women at some hazard from a moment to the end of its
-// cell: their person-time, and how many the cancer leaves.
-type stay struct {
+// An exposure is what becomes of women at some hazard between a moment and the end
+// of its cell.
+type exposure struct {
 	hazard float64
-	years  ledger.Entry
-	left   float64
+	// years is their person-time under each weighting.
+	years ledger.Entry
+	// survivors is how many the cancer leaves.
+	survivors float64
 }
 
-// stay returns that of one woman. Her discounted person-time is
-// worth × Annuity(hazard + mortality + discount rate, years left).
-func (e *Engine) stay(from *moment, hazard float64) *stay {
-	for i := range from.stays {
-		if from.stays[i].hazard == hazard {
-			return &from.stays[i]
+// rememberedHazards bounds the exposures that a moment keeps. Searching more would
+// cost more than working one out.
+const rememberedHazards = 16
+
+// exposureFrom returns the exposure of one woman. Her discounted person-time is
+//
+//	weight × Annuity(hazard + mortality + discount rate, years left in the cell)
+func (e *Engine) exposureFrom(from *moment, hazard float64) *exposure {
+	for i := range from.exposures {
+		if from.exposures[i].hazard == hazard {
+			return &from.exposures[i]
 		}
 	}
 	cell := &e.task.Timeline.Cells[from.cell]
 	years := max(0, cell.To-from.age)
-	s := stay{hazard: hazard, left: math.Exp(-hazard * years)}
-	for w, worth := range from.worth {
-		s.years[w] = worth * engine.Annuity(hazard+cell.Mortality+cell.Rate[w], years)
+	one := exposure{hazard: hazard, survivors: math.Exp(-hazard * years)}
+	for w, weight := range from.weight {
+		one.years[w] = weight * engine.Annuity(hazard+cell.Mortality+cell.Rate[w], years)
 	}
-	// Beyond a few hazards, searching them would cost more than working one out.
-	const remembered = 16
-	from.stays = append(from.stays[:min(len(from.stays), remembered)], s)
-	return &from.stays[len(from.stays)-1]
+	if from.exposures == nil {
+		from.exposures = make([]exposure, 0, 4)
+	}
+	from.exposures = append(from.exposures[:min(len(from.exposures), rememberedHazards)], one)
+	return &from.exposures[len(from.exposures)-1]
 }
 
-func (s *stay) add(mass float64, each *stay) {
-	s.years[0] += mass * each.years[0]
-	s.years[1] += mass * each.years[1]
-	s.years[2] += mass * each.years[2]
-	s.left += mass * each.left
+func (x *exposure) add(mass float64, each *exposure) {
+	x.years.AddScaled(mass, &each.years)
+	x.survivors += mass * each.survivors
 }
 
-// join adds women to a pool at a moment, or removes them if mass is negative.
-func (r *run) join(state, mode int, hazard float64, at *moment, mass float64) {
+// enter adds women to a compartment at a moment, or removes them if mass is negative.
+func (r *run) enter(state, mode int, hazard float64, at *moment, mass float64) {
 	if mass == 0 {
 		return
 	}
-	pools, i := &r.pools[state][mode], 0
-	for i < len(*pools) && (*pools)[i].hazard != hazard {
+	compartments := &r.diagnosed[state][mode]
+	i := 0
+	for i < len(*compartments) && (*compartments)[i].hazard != hazard {
 		i++
 	}
-	if i == len(*pools) {
-		*pools = append(*pools, pool{hazard, make([]stay, len(r.task.Timeline.Cells))})
+	if i == len(*compartments) {
+		entrants := make([]exposure, len(r.task.Timeline.Cells))
+		*compartments = append(*compartments, compartment{hazard: hazard, entrants: entrants})
 	}
-	(*pools)[i].joined[at.cell].add(mass, r.stay(at, hazard))
+	(*compartments)[i].entrants[at.cell].add(mass, r.exposureFrom(at, hazard))
 }
 
-// startClock starts the survival clock of women whose cancer is fatal.
+// earlyDiagnoses is the fatal cancers that screens found in one state with one
+// prognosis. On the clinical clock they cannot kill until they would have surfaced,
+// so their unscreened course is followed until then.
+type earlyDiagnoses struct {
+	state     int
+	prognosis *engine.Prognosis
+	course    vector
+}
+
+// diagnose sends newly diagnosed women to their compartments.
+func (r *run) diagnose(state, mode int, at *moment, mass float64) {
+	if r.task.Prognoses == nil || mass == 0 {
+		return
+	}
+	prognosis := r.task.Prognoses.Of(state, mode, at.age)
+	fatal := mass * prognosis.Fatal
+	if mode == ledger.Clinical || r.task.Prognoses.Clock == model.DiagnosisClock {
+		r.enter(state, mode, 0, at, mass-fatal)
+		r.startClock(state, mode, prognosis, at, fatal)
+		return
+	}
+
+	r.enter(state, mode, 0, at, mass)
+	i := slices.IndexFunc(r.inLeadTime, func(early earlyDiagnoses) bool { return early.prognosis == prognosis })
+	if i < 0 {
+		i = len(r.inLeadTime)
+		r.inLeadTime = append(r.inLeadTime, earlyDiagnoses{state: state, prognosis: prognosis, course: r.zeros()})
+	}
+	r.inLeadTime[i].course[firstPreclinical+state] += fatal
+}
+
+// endLeadTimes starts the clocks of the early diagnoses that would have surfaced during a step.
+func (r *run) endLeadTimes(s *step, early earlyDiagnoses) {
+	for j := range s.nodes {
+		node := &s.nodes[j]
+		surfaced := node.years * floats.Dot(early.course, s.surfacing[j])
+		r.enter(early.state, ledger.Screen, 0, &node.moment, -surfaced)
+		r.startClock(early.state, ledger.Screen, early.prognosis, &node.moment, surfaced)
+	}
+}
+
+// startClock starts the survival clock of women whose cancer is fatal. Each time
+// that their hazard changes, the survivors move to another compartment.
 func (r *run) startClock(state, mode int, prognosis *engine.Prognosis, at *moment, mass float64) {
-	r.join(state, mode, prognosis.Pieces[0].Hazard, at, mass)
+	r.enter(state, mode, prognosis.Pieces[0].Hazard, at, mass)
 	for i, piece := range prognosis.Pieces[1:] {
 		age := at.age + piece.From
 		if age >= r.task.Timeline.End {
 			return
 		}
-		then, left := r.momentAt(age, 0), mass*math.Exp(-piece.Cumulative)
-		r.join(state, mode, prognosis.Pieces[i].Hazard, then, -left)
-		r.join(state, mode, piece.Hazard, then, left)
+		then := r.momentAt(age, 0)
+		survivors := mass * math.Exp(-piece.Cumulative)
+		r.enter(state, mode, prognosis.Pieces[i].Hazard, &then, -survivors)
+		r.enter(state, mode, piece.Hazard, &then, survivors)
 	}
 }
 
-// settle follows every pool to the end, once all have joined.
-func (r *run) settle() {
-	l := r.task.Layout
-	for state, modes := range r.pools {
-		for mode, pools := range modes {
-			for _, p := range pools {
-				present := 0.0
-				for i, all := range p.joined {
-					cell := &r.task.Timeline.Cells[i]
-					all.add(present, r.stay(r.cellStarts[i], p.hazard))
-					l.Add(r.ledger, l.States[state].DiagnosedYears[mode], cell.Year, all.years)
-					l.Add(r.ledger, l.States[state].CancerDeaths[mode], cell.Year, all.years.Scaled(p.hazard))
-					l.Add(r.ledger, l.OtherDeaths, cell.Year, all.years.Scaled(cell.Mortality))
-					present = all.left
-				}
+// postDiagnosed follows every compartment to the end, once all have entered.
+func (r *run) postDiagnosed() {
+	for state, modes := range r.diagnosed {
+		for mode, compartments := range modes {
+			for _, c := range compartments {
+				r.postCompartment(state, mode, c)
 			}
 		}
+	}
+}
+
+func (r *run) postCompartment(state, mode int, c compartment) {
+	layout := r.task.Layout
+	series := &layout.States[state]
+	present := 0.0
+	for i, all := range c.entrants {
+		cell := &r.task.Timeline.Cells[i]
+		all.add(present, r.exposureFrom(&r.cellStarts[i], c.hazard))
+		layout.Add(r.ledger, series.DiagnosedYears[mode], cell.Year, all.years)
+		layout.Add(r.ledger, series.CancerDeaths[mode], cell.Year, all.years.Scaled(c.hazard))
+		layout.Add(r.ledger, layout.OtherDeaths, cell.Year, all.years.Scaled(cell.Mortality))
+		present = all.survivors
 	}
 }

@@ -10,154 +10,194 @@ import (
 	"github.com/sojourn/sojourn/core/model"
 )
 
-// A vector is by undiagnosed state: healthy, each preclinical state, regressed.
+// A vector is by undiagnosed state: healthy, each preclinical state, then regressed.
 type vector = []float64
 
-// A chain is the undiagnosed disease as a Markov process whose rates are
-// constant between breaks. Other causes of death are left out of it: they strike
-// all states alike, and so are a factor of their own.
+// Places in a vector.
+const (
+	healthy          = 0
+	firstPreclinical = 1
+)
+
+// A chain is the undiagnosed disease as a Markov chain whose rates are constant
+// between breaks. Other causes of death are left out of it: they strike all states
+// alike, and so are a factor of their own.
 type chain struct {
 	size   int
 	breaks []float64
-	// spans has one more entry than breaks, and each is made when first used.
-	spans       []*span
+	// rates has one more entry than breaks. Each is made when first used.
+	rates       []*rates
 	transitions []model.Transition
-	index       map[string]int
+	// index gives each preclinical state's place in a vector.
+	index map[string]int
 }
 
-// A span holds the rates, per year, between two breaks.
-type span struct {
+// rates holds the rates, per year, between two breaks.
+type rates struct {
+	// generator is the matrix Q. Its rows add up to less than 0 by the rates of
+	// clinical diagnosis and of death.
 	generator       *mat.Dense
 	clinical, death vector
 	// fastest is the greatest rate of leaving a state.
 	fastest float64
-	moves   map[float64]*move
+	// propagators remembers those that have been made, by length in years.
+	propagators map[float64]*propagator
 }
 
-func newChain(d model.Disease) *chain {
-	c := &chain{size: len(d.States) + 2, transitions: d.Transitions, index: map[string]int{}}
-	rates := make([]model.Lookup, len(d.Transitions))
-	for i, t := range d.Transitions {
-		rates[i] = t.Rate
+func newChain(disease model.Disease) *chain {
+	c := &chain{size: len(disease.States) + 2, transitions: disease.Transitions, index: map[string]int{}}
+	for i, state := range disease.States {
+		c.index[state] = firstPreclinical + i
 	}
-	for i, state := range d.States {
-		c.index[state] = 1 + i
+	lookups := make([]model.Lookup, len(disease.Transitions))
+	for i, t := range disease.Transitions {
+		lookups[i] = t.Rate
 	}
-	c.breaks = model.Breaks(model.ByAge, rates...)
-	c.spans = make([]*span, len(c.breaks)+1)
+	c.breaks = model.Breaks(model.ByAge, lookups...)
+	c.rates = make([]*rates, len(c.breaks)+1)
 	return c
 }
 
 func (c *chain) regressed() int { return c.size - 1 }
 
-// at returns the span that holds an age.
-func (c *chain) at(age float64) *span {
+// at returns the rates at an age.
+func (c *chain) at(age float64) *rates {
 	i, exact := slices.BinarySearch(c.breaks, age)
 	if exact {
 		i++
 	}
-	if c.spans[i] != nil {
-		return c.spans[i]
+	if c.rates[i] == nil {
+		c.rates[i] = c.newRates(age)
 	}
-	s := &span{generator: mat.NewDense(c.size, c.size, nil), clinical: make(vector, c.size), death: make(vector, c.size), moves: map[float64]*move{}}
+	return c.rates[i]
+}
+
+func (c *chain) newRates(age float64) *rates {
+	r := &rates{
+		generator:   mat.NewDense(c.size, c.size, nil),
+		clinical:    make(vector, c.size),
+		death:       make(vector, c.size),
+		propagators: map[float64]*propagator{},
+	}
 	for _, t := range c.transitions {
-		from, rate := c.index[t.From], t.Rate.AtAge(age)
-		row := s.generator.RawRowView(from)
+		from := c.index[t.From] // healthy is 0, and is not in the index
+		rate := t.Rate.AtAge(age)
+		row := r.generator.RawRowView(from)
 		switch t.To {
 		case model.Clinical:
-			s.clinical[from] += rate
+			r.clinical[from] += rate
 		case model.Death:
-			s.death[from] += rate
+			r.death[from] += rate
 		case model.Healthy:
 			row[c.regressed()] += rate
 		default:
 			row[c.index[t.To]] += rate
 		}
 		row[from] -= rate
-		s.fastest = max(s.fastest, -row[from])
+		r.fastest = max(r.fastest, -row[from])
 	}
-	c.spans[i] = s
-	return s
+	return r
+}
+
+// between returns the transition matrices from one age to a later one, in order.
+func (c *chain) between(from, to float64) []matrix {
+	var matrices []matrix
+	for _, next := range append(slices.Clone(c.breaks), to) {
+		next = min(next, to)
+		if next > from {
+			matrices = append(matrices, c.at(from).over(next-from))
+			from = next
+		}
+	}
+	return matrices
+}
+
+// carry takes women from one age to a later one, in place.
+func (c *chain) carry(women vector, from, to float64) {
+	for _, transition := range c.between(from, to) {
+		transition.forward(women, slices.Clone(women))
+	}
 }
 
 // A matrix holds transition probabilities, row by row: from a state, to a state.
 type matrix []float64
 
-// over returns exp(generator × years).
-func (s *span) over(years float64) matrix { return s.overEach(years, []float64{1})[0] }
+// over returns exp(Q × years).
+func (r *rates) over(years float64) matrix { return r.overEach(years, []float64{1})[0] }
 
-// overEach returns exp(generator × share × years) for several shares of at most 1.
-//
-// A short time goes by uniformisation: with λ the fastest rate and J = I + generator/λ,
-// the exponential is the sum of Poisson(k; λt) × J^k. All shares use the same
-// powers, which is several times quicker than a general method for each.
-func (s *span) overEach(years float64, shares []float64) []matrix {
-	n, _ := s.generator.Dims()
-	all := make([]matrix, len(shares))
-	if s.fastest*years > widest || s.fastest == 0 {
-		for i, share := range shares {
-			var scaled, exp mat.Dense
-			scaled.Scale(share*years, s.generator)
-			exp.Exp(&scaled)
-			all[i] = exp.RawMatrix().Data
-			for j, p := range all[i] {
-				all[i][j] = max(p, 0) // rounding can leave an impossible move at -1e-17
-			}
-		}
-		return all
+// overEach returns exp(Q × share × years) for several shares of at most 1.
+func (r *rates) overEach(years float64, shares []float64) []matrix {
+	if r.fastest > 0 && r.fastest*years <= longestStep {
+		return r.uniformise(years, shares)
 	}
-	jump, power, next := make(matrix, n*n), make(matrix, n*n), make(matrix, n*n)
-	floats.ScaleTo(jump, 1/s.fastest, s.generator.RawMatrix().Data)
-	for i := range n {
-		jump[i*n+i], power[i*n+i] = max(0, jump[i*n+i]+1), 1
-	}
-	chances := make([]float64, len(shares))
+	matrices := make([]matrix, len(shares))
 	for i, share := range shares {
-		all[i], chances[i] = make(matrix, n*n), math.Exp(-s.fastest*share*years)
+		var scaled, exponential mat.Dense
+		scaled.Scale(share*years, r.generator)
+		exponential.Exp(&scaled)
+		matrices[i] = exponential.RawMatrix().Data
+		for j, p := range matrices[i] {
+			matrices[i][j] = max(p, 0) // rounding can leave an impossible move at -1e-17
+		}
 	}
-	for k := 1.0; floats.Max(chances) > 1e-18; k++ {
+	return matrices
+}
+
+// uniformise is overEach for a short time, by uniformisation (Jensen 1953). With λ
+// the fastest rate and J = I + Q/λ,
+//
+//	exp(Q t) = Σ Poisson(k; λt) × J^k
+//
+// All shares use the same powers of J.
+func (r *rates) uniformise(years float64, shares []float64) []matrix {
+	n, _ := r.generator.Dims()
+	jump := make(matrix, n*n)
+	floats.ScaleTo(jump, 1/r.fastest, r.generator.RawMatrix().Data)
+	power := make(matrix, n*n)
+	for i := range n {
+		jump[i*n+i] = max(0, jump[i*n+i]+1)
+		power[i*n+i] = 1
+	}
+	matrices := make([]matrix, len(shares))
+	poisson := make([]float64, len(shares))
+	for i, share := range shares {
+		matrices[i] = make(matrix, n*n)
+		poisson[i] = math.Exp(-r.fastest * share * years)
+	}
+
+	next := make(matrix, n*n)
+	for k := 1.0; floats.Max(poisson) > 1e-18; k++ {
 		for i, share := range shares {
-			floats.AddScaled(all[i], chances[i], power)
-			chances[i] *= s.fastest * share * years / k
+			floats.AddScaled(matrices[i], poisson[i], power)
+			poisson[i] *= r.fastest * share * years / k
 		}
 		for row := 0; row < n*n; row += n {
 			jump.forward(next[row:][:n], power[row:][:n])
 		}
 		power, next = next, power
 	}
-	return all
+	return matrices
 }
 
 // forward sets to = from × m: the women in each state afterwards.
 func (m matrix) forward(to, from vector) {
 	clear(to)
 	for i, mass := range from {
-		if mass != 0 {
-			row := m[i*len(to):][:len(to)]
-			for j, p := range row {
-				to[j] += mass * p
-			}
+		if mass == 0 {
+			continue
+		}
+		row := m[i*len(to):][:len(to)]
+		for j, p := range row {
+			to[j] += mass * p
 		}
 	}
 }
 
 // backward returns m × value: the expectation, from each state, of a value afterwards.
 func (m matrix) backward(value vector) vector {
-	out := make(vector, len(value))
-	for i := range out {
-		out[i] = floats.Dot(m[i*len(value):][:len(value)], value)
+	expected := make(vector, len(value))
+	for i := range expected {
+		expected[i] = floats.Dot(m[i*len(value):][:len(value)], value)
 	}
-	return out
-}
-
-// between returns the transition matrices from one age to a later one, in order.
-func (c *chain) between(from, to float64) []matrix {
-	var steps []matrix
-	for _, age := range append(slices.Clone(c.breaks), to) {
-		if age = min(age, to); age > from {
-			steps = append(steps, c.at(from).over(age-from))
-			from = age
-		}
-	}
-	return steps
+	return expected
 }

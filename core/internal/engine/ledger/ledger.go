@@ -13,6 +13,18 @@ type Entry [Weightings]float64
 // Scaled returns the entry times a factor.
 func (e Entry) Scaled(by float64) Entry { return Entry{e[0] * by, e[1] * by, e[2] * by} }
 
+// Plus returns the sum of two entries.
+func (e Entry) Plus(other Entry) Entry {
+	return Entry{e[0] + other[0], e[1] + other[1], e[2] + other[2]}
+}
+
+// AddScaled adds another entry times a factor.
+func (e *Entry) AddScaled(by float64, other *Entry) {
+	e[0] += by * other[0]
+	e[1] += by * other[1]
+	e[2] += by * other[2]
+}
+
 // A Ledger holds each series of a Layout under each weighting for each year of
 // age, years running fastest.
 type Ledger []float64
@@ -60,9 +72,9 @@ func NewLayout(disease model.Disease, hasDose bool, firstAge, years int) *Layout
 		l.Keys = append(l.Keys, model.Key{Tally: tally, State: state, Detection: detection})
 		return Series(len(l.Keys) - 1)
 	}
-	mortal := disease.Survival != nil
+	hasSurvival := disease.Survival != nil
 	l.UndiagnosedYears = add(true, model.UndiagnosedYears, "", "")
-	l.OtherDeaths = add(mortal, model.OtherDeaths, "", "")
+	l.OtherDeaths = add(hasSurvival, model.OtherDeaths, "", "")
 	l.Invitations = add(true, model.Invitations, "", "")
 	l.Screens = add(true, model.Screens, "", "")
 	l.Dose = add(hasDose, model.Dose, "", "")
@@ -72,8 +84,8 @@ func NewLayout(disease model.Disease, hasDose bool, firstAge, years int) *Layout
 		var s StateSeries
 		for mode, detection := range Detections {
 			s.Diagnoses[mode] = add(true, model.Diagnoses, state, detection)
-			s.DiagnosedYears[mode] = add(mortal, model.DiagnosedYears, state, detection)
-			s.CancerDeaths[mode] = add(mortal, model.CancerDeaths, state, detection)
+			s.DiagnosedYears[mode] = add(hasSurvival, model.DiagnosedYears, state, detection)
+			s.CancerDeaths[mode] = add(hasSurvival, model.CancerDeaths, state, detection)
 		}
 		s.IntervalCancers = add(true, model.IntervalCancers, state, model.ClinicallyDetected)
 		s.UndiagnosedDeaths = add(true, model.UndiagnosedDeaths, state, "")
@@ -85,8 +97,11 @@ func NewLayout(disease model.Disease, hasDose bool, firstAge, years int) *Layout
 	return l
 }
 
+// Size returns the number of values in a ledger.
+func (l *Layout) Size() int { return len(l.Keys) * Weightings * l.Years }
+
 // New returns a ledger of zeros.
-func (l *Layout) New() Ledger { return make(Ledger, len(l.Keys)*Weightings*l.Years) }
+func (l *Layout) New() Ledger { return make(Ledger, l.Size()) }
 
 // Add adds to one year of a series, unless the series is absent.
 func (l *Layout) Add(to Ledger, s Series, year int, e Entry) {
@@ -102,4 +117,9 @@ func (l *Layout) Add(to Ledger, s Series, year int, e Entry) {
 func (l *Layout) Values(of Ledger, s Series) []float64 {
 	size := Weightings * l.Years
 	return of[int(s)*size:][:size]
+}
+
+// ByAge returns one series under one weighting.
+func (l *Layout) ByAge(of Ledger, s Series, w model.Weighting) []float64 {
+	return l.Values(of, s)[int(w)*l.Years:][:l.Years]
 }

@@ -12,19 +12,19 @@ import (
 // depend on the women alone, not on the batches in which they are added.
 type Block struct {
 	*Engine
-	// Women counts those who belong to the population.
+	// Women counts those who belong to the population: the undiagnosed at the start age.
 	Women int
 	// healthyUntil counts women by the rank of the age at which their screens
-	// stop being counted as expectations.
+	// stop being counted as expectations: their onset or their death.
 	healthyUntil []int
-	crowds       [sliceCount]crowd
-	// singles has the deaths of healthy women outside the crowds. They are summed
-	// apart from the ill, so that the order of sums does not depend on the batches.
-	singles, unscreened events
-	// ill lists the women of the current batch who need following, and party has
-	// the next few of them.
-	ill      []uint64
-	party    [partySize]woman
+	binTotals    [binCount]binTotals
+	// healthyDeaths is summed apart from the events of the diseased, so that the
+	// order of the sums does not depend on the batches.
+	healthyDeaths events
+	unscreened    events
+	// diseased lists the women of the current batch who are followed one by one.
+	diseased []uint64
+	chunk    [chunkSize]woman
 	arms     []arm
 	observer *observer
 }
@@ -33,154 +33,181 @@ type Block struct {
 type arm struct {
 	changes events
 	rounds  []engine.Round
-	// uncounted takes what is already counted as an expectation.
-	uncounted engine.Round
+	// discarded takes what is already counted as an expectation.
+	discarded engine.Round
 }
 
 // NewBlock returns an empty block.
 func (e *Engine) NewBlock() *Block {
-	b := &Block{Engine: e, healthyUntil: make([]int, len(e.ages)), unscreened: newEvents(e.task), arms: make([]arm, len(e.strategies))}
-	b.singles = events{make([]sum, b.unscreened.stride), b.unscreened.stride}
 	states := len(e.task.Disease.States)
+	b := &Block{
+		Engine:        e,
+		healthyUntil:  make([]int, len(e.screenAges)),
+		healthyDeaths: newEvents(e.task.Timeline, 0),
+		unscreened:    newEvents(e.task.Timeline, states),
+		arms:          make([]arm, len(e.strategies)),
+	}
 	for i, s := range e.strategies {
-		a := arm{changes: newEvents(e.task), rounds: make([]engine.Round, len(s.Invitations))}
-		found := make([]engine.Found, len(a.rounds)*states)
-		for k := range a.rounds {
-			a.rounds[k].Found = found[k*states:][:states]
+		rounds := make([]engine.Round, len(s.Invitations))
+		found := make([]engine.Found, len(rounds)*states)
+		for k := range rounds {
+			rounds[k].Found = found[k*states:][:states]
 		}
-		b.arms[i] = a
+		b.arms[i] = arm{changes: newEvents(e.task.Timeline, states), rounds: rounds}
 	}
 	return b
 }
 
 // A woman is one life without screening.
 type woman struct {
-	id      uint64
-	states  []uint32
-	entries []float64
-	ending  model.Ending
-	endAge  float64
-	// surfaces is her age at clinical diagnosis or undiagnosed cancer death, and
-	// regresses at regression; each is +Inf if her course has none.
-	surfaces, regresses float64
-	otherDeath          float64
-	otherStamp          stamp
-	// harmed says that the cancer surfaces while she is alive and followed, and
+	id uint64
+	// Her course, as the natural history gives it.
+	states    []uint32
+	entryAges []float64
+	ending    model.Ending
+	endAge    float64
+
+	// surfaceAge is her age at clinical diagnosis or undiagnosed cancer death, and
+	// regressAge that at regression. Each is +Inf if her course has none.
+	surfaceAge, regressAge float64
+	// otherDeathAge is +Inf if she outlives the follow-up.
+	otherDeathAge  float64
+	otherDeathTime eventTime
+	// surfaces says that the cancer does so while she is alive and followed, and
 	// clinical that it does so by diagnosis.
-	harmed, clinical bool
+	surfaces, clinical bool
 	// exit ends her time undiagnosed, and death her time diagnosed.
 	exit, death event
 	deathAge    float64
 	// onsetRank and stopRank bound the screens that can meet her disease.
 	onsetRank, stopRank int
-	// A cancer is fatal to her if its chance is above doom, and kills her when its
-	// cumulative hazard reaches luck.
-	doom, luck float64
+
+	// fatalDraw is uniform on (0, 1). Her cancer is fatal if
+	// fatalDraw < Prognosis.Fatal.
+	fatalDraw float64
+	// survivalDraw is exponential with mean 1. A fatal cancer kills at the time t
+	// at which its cumulative hazard H(t) equals survivalDraw.
+	survivalDraw float64
 }
 
-// partySize is the number of women who go through each stage of the work together.
-// A stage's loop has no branch that depends on chance, so the processor works on
-// several women at once; only the last, addCourse, has.
-const partySize = 64
+// chunkSize is the number of women who go through each step of the work together.
+// The loops of nextChunk and draw have no branch that depends on chance, so the
+// processor works on several women at once.
+const chunkSize = 64
+
+// A cursor is a place in the columns of courses: a woman's row, and her first step.
+type cursor struct{ row, step int }
 
 // Add simulates a batch of women, given the courses of those who get the disease.
 func (b *Block) Add(batch model.Batch, courses *model.Courses) {
-	b.ill = b.ill[:0]
-	next := batch.First
-	for row, step := 0, 0; row < len(courses.Woman); {
-		var party []woman
-		party, row, step = b.gather(courses, row, step)
-		b.draw(party)
-		for i := range party {
-			w := &party[i]
-			if b.ill = append(b.ill, w.id); b.observer != nil {
-				b.observeHealthy(next, w.id)
-				next = w.id + 1
+	b.diseased = b.diseased[:0]
+	unobserved := batch.First
+	var at cursor
+	for at.row < len(courses.Woman) {
+		chunk := b.nextChunk(courses, &at)
+		b.draw(chunk)
+		for i := range chunk {
+			w := &chunk[i]
+			b.diseased = append(b.diseased, w.id)
+			if b.observer != nil {
+				b.observeHealthy(unobserved, w.id)
+				unobserved = w.id + 1
 			}
-			b.addCourse(w)
+			b.follow(w)
 		}
 	}
+
 	if b.observer != nil {
-		b.observeHealthy(next, batch.First+batch.Count)
+		b.observeHealthy(unobserved, batch.First+batch.Count)
 	} else {
-		b.addHealthy(batch, b.ill)
+		b.addHealthy(batch, b.diseased)
 	}
 }
 
-// gather fills a party from the courses at a row and step on, and returns where it
-// stopped. Those who surely die before their onset stay in their crowds.
-func (b *Block) gather(c *model.Courses, row, step int) (party []woman, nextRow, nextStep int) {
-	var places [partySize]struct{ row, step int }
-	l, n, crowded := b.lifespan, 0, oneIf(b.observer == nil)
-	for ; row < len(c.Woman) && n < partySize; row++ {
-		slice, her := sliceOf(l.stream.Bits(c.Woman[row]))
-		kept := 1 - crowded&oneIf(c.EntryAge[step] >= float64(l.oldest[slice]))
-		b.crowds[slice] -= her * crowd(kept&crowded)
-		places[n].row, places[n].step = row, step
-		n, step = n+kept, step+int(c.Steps[row])
+// nextChunk takes the next women from the courses, subtracts them from their bins,
+// and moves the cursor on. It passes over those who surely die before their onset:
+// they stay in their bins, as the healthy do.
+func (b *Block) nextChunk(courses *model.Courses, at *cursor) []woman {
+	var starts [chunkSize]cursor
+	lifespan := b.lifespan
+	usesBins := oneIf(b.observer == nil)
+	row, step := at.row, at.step
+	taken := 0
+	for ; row < len(courses.Woman) && taken < chunkSize; row++ {
+		bin, her := binOf(lifespan.stream.Bits(courses.Woman[row]))
+		diesFirst := oneIf(courses.EntryAge[step] >= float64(lifespan.unreached[bin]))
+		take := 1 - usesBins&diesFirst
+		b.binTotals[bin] -= her * binTotals(take&usesBins)
+		starts[taken] = cursor{row: row, step: step}
+		taken += take
+		step += int(courses.Steps[row])
 	}
-	for i, at := range places[:n] {
-		w, end := &b.party[i], at.step+int(c.Steps[at.row])
-		w.id, w.states, w.entries = c.Woman[at.row], c.State[at.step:end], c.EntryAge[at.step:end]
-		w.ending, w.endAge = c.Ending[at.row], c.EndAge[at.row]
+	*at = cursor{row: row, step: step}
+
+	for i, start := range starts[:taken] {
+		end := start.step + int(courses.Steps[start.row])
+		w := &b.chunk[i]
+		w.id = courses.Woman[start.row]
+		w.states = courses.State[start.step:end]
+		w.entryAges = courses.EntryAge[start.step:end]
+		w.ending = courses.Ending[start.row]
+		w.endAge = courses.EndAge[start.row]
 	}
-	return b.party[:n], row, step
+	return b.chunk[:taken]
 }
 
-// draw works out what chance holds for some women, whatever their disease.
-func (b *Block) draw(party []woman) {
-	for i := range party {
-		w := &party[i]
-		w.otherDeath, w.otherStamp.cell, w.otherStamp.plain = b.lifespan.draw(w.id)
+// draw makes the random draws of some women that do not depend on their disease.
+func (b *Block) draw(chunk []woman) {
+	for i := range chunk {
+		w := &chunk[i]
+		w.otherDeathAge, w.otherDeathTime.cell, w.otherDeathTime.plain = b.lifespan.draw(w.id)
 	}
-	for i := range party {
-		w := &party[i]
-		w.otherStamp = stampIn(b.task.Timeline, w.otherStamp.cell, w.otherStamp.plain)
+	for i := range chunk {
+		w := &chunk[i]
+		w.otherDeathTime = timeIn(b.task.Timeline, w.otherDeathTime.cell, w.otherDeathTime.plain)
 	}
-	if b.task.Prognoses != nil {
-		for i := range party {
-			w := &party[i]
-			w.doom, w.luck = b.fatal.Uniform(w.id), b.survival.Exponential(w.id)
-		}
-	}
-}
-
-// addCourse follows a woman whose draws are made.
-func (b *Block) addCourse(w *woman) {
-	timeline, ending := b.task.Timeline, w.ending
-	w.surfaces, w.regresses, w.clinical = math.Inf(1), math.Inf(1), false
-	if ending == model.EndsInRegression {
-		w.regresses = w.endAge
-	} else if ending != model.EndsNever {
-		w.surfaces = w.endAge
-	}
-	if w.surfaces <= timeline.Start {
+	if b.task.Prognoses == nil {
 		return
 	}
-	b.Women++
-	w.exit.kind, w.exit.stamp, w.deathAge = undiagnosedOtherDeath, w.otherStamp, w.otherDeath
-	if w.harmed = w.surfaces < w.otherDeath && w.surfaces <= timeline.End; w.harmed {
-		state, at := int(w.states[len(w.states)-1]), stampAt(timeline, w.surfaces)
-		if w.clinical = ending == model.EndsInDiagnosis; w.clinical {
-			w.exit.kind, w.exit.stamp = kindOf(state, diagnosis+ledger.Clinical), at
-			w.death.kind, w.death.stamp, w.deathAge = b.deathAfter(w, state, ledger.Clinical, w.surfaces)
-			b.unscreened.add(w.death.kind, w.death.stamp)
-		} else {
-			w.exit, w.deathAge = event{kindOf(state, undiagnosedDeath), at}, w.surfaces
-		}
+	for i := range chunk {
+		w := &chunk[i]
+		w.fatalDraw = b.fatal.Uniform(w.id)
+		w.survivalDraw = b.survival.Exponential(w.id)
 	}
-	b.unscreened.add(w.exit.kind, w.exit.stamp)
+}
 
-	if w.harmed {
-		w.stopRank = b.rank(w.surfaces)
-	} else {
-		w.stopRank = b.rank(w.otherDeath)
+// follow tallies a woman's unscreened life, then takes her through each strategy.
+func (b *Block) follow(w *woman) {
+	w.surfaceAge = math.Inf(1)
+	w.regressAge = math.Inf(1)
+	if w.ending == model.EndsInRegression {
+		w.regressAge = w.endAge
+	} else if w.ending != model.EndsNever {
+		w.surfaceAge = w.endAge
 	}
+	if w.surfaceAge <= b.task.Timeline.Start {
+		return // she is not in the population
+	}
+	b.Women++
+
+	w.surfaces = w.surfaceAge < w.otherDeathAge && w.surfaceAge <= b.task.Timeline.End
+	if w.surfaces {
+		b.surface(w)
+		w.stopRank = b.rank(w.surfaceAge)
+	} else {
+		w.clinical = false
+		w.exit.kind = undiagnosedOtherDeath
+		w.exit.eventTime = w.otherDeathTime
+		w.deathAge = w.otherDeathAge
+		w.stopRank = b.rank(w.otherDeathAge)
+	}
+	b.unscreened.add(w.exit.kind, w.exit.eventTime)
+
 	if b.observer != nil {
 		b.observe(w)
 		return
 	}
-	w.onsetRank = min(b.rank(w.entries[0]), w.stopRank)
+	w.onsetRank = min(b.rank(w.entryAges[0]), w.stopRank)
 	b.healthyUntil[w.onsetRank]++
 	if w.onsetRank < w.stopRank || w.clinical {
 		for i := 1; i < len(b.strategies); i++ {
@@ -189,18 +216,37 @@ func (b *Block) addCourse(w *woman) {
 	}
 }
 
-// deathAfter returns a woman's death after a diagnosis, and her age then. Her
-// two draws are the same under every strategy.
-func (b *Block) deathAfter(w *woman, state, mode int, age float64) (kind int, at stamp, deathAge float64) {
+// surface works out the unscreened life of a woman whose cancer is diagnosed by
+// its symptoms, or kills her undiagnosed.
+func (b *Block) surface(w *woman) {
+	state := int(w.states[len(w.states)-1])
+	w.exit.eventTime = timeAt(b.task.Timeline, w.surfaceAge)
+	w.clinical = w.ending == model.EndsInDiagnosis
+	if !w.clinical {
+		w.exit.kind = kindOf(state, undiagnosedDeath)
+		w.deathAge = w.surfaceAge
+		return
+	}
+	w.exit.kind = kindOf(state, diagnosis+ledger.Clinical)
+	w.death.kind, w.death.eventTime, w.deathAge = b.deathAfter(w, state, ledger.Clinical, w.surfaceAge)
+	b.unscreened.add(w.death.kind, w.death.eventTime)
+}
+
+// deathAfter returns the death of a woman who is diagnosed at some age. Her two
+// draws are the same under every strategy.
+func (b *Block) deathAfter(w *woman, state, mode int, age float64) (kind int, at eventTime, deathAge float64) {
 	if prognoses := b.task.Prognoses; prognoses != nil {
-		if p := prognoses.Of(state, mode, age); w.doom < p.Fatal {
-			if prognoses.Clock == model.ClinicalClock {
-				age = w.surfaces
-			}
-			if age += p.Years(w.luck); age < w.otherDeath && age <= b.task.Timeline.End {
-				return kindOf(state, cancerDeath+mode), stampAt(b.task.Timeline, age), age
+		clockStart := age
+		if prognoses.Clock == model.ClinicalClock {
+			clockStart = w.surfaceAge
+		}
+		prognosis := prognoses.Of(state, mode, age)
+		if w.fatalDraw < prognosis.Fatal {
+			deathAge = clockStart + prognosis.Years(w.survivalDraw)
+			if deathAge < w.otherDeathAge && deathAge <= b.task.Timeline.End {
+				return kindOf(state, cancerDeath+mode), timeAt(b.task.Timeline, deathAge), deathAge
 			}
 		}
 	}
-	return kindOf(state, otherDeath+mode), w.otherStamp, w.otherDeath
+	return kindOf(state, otherDeath+mode), w.otherDeathTime, w.otherDeathAge
 }

@@ -6,123 +6,164 @@ import (
 	"github.com/sojourn/sojourn/core/model"
 )
 
-// A woman who never has the disease matters only by her age at death, so she is
-// merely counted in her slice of the random numbers, with her place in it. Within
-// a slice that lies in one cell, age is so nearly linear in the number that these
-// two sums give the sum of the ages: the curvature enters by its expectation, and
-// what is left is noise of a few seconds a woman, with mean 0.
+// A woman who never has the disease matters only by her age at death. So she is
+// merely counted in the bin of her random number, with her position in it.
+//
+// Within a bin that lies in one cell, age is nearly linear in the number. The
+// count and the sum of positions therefore give the sum of the ages. The curvature
+// enters by its expectation, which leaves noise of a few seconds a woman, with mean 0.
 
-// A crowd is the women of one slice: their number, and below it the sum of their
-// places in the slice. Both fit for a block of up to 2^35 women.
-type crowd uint64
+// binTotals packs two sums over the women of one bin into one word: their number
+// in the high bits, and the sum of their positions below. Both fit for a block of
+// up to 2^35 women.
+type binTotals uint64
 
 const (
-	placeBits       = 16
-	oneWoman  crowd = 1 << 40
+	positionBits           = 16
+	oneWoman     binTotals = 1 << 40
 )
 
-// sliceOf returns the slice of a woman's random bits, and her as a crowd.
-func sliceOf(bits uint64) (uint64, crowd) {
-	return bits >> (64 - sliceBits), oneWoman + crowd(uint16(bits>>(64-sliceBits-placeBits)))
+// binOf returns the bin of a woman's random bits, and what she adds to its totals.
+func binOf(bits uint64) (uint64, binTotals) {
+	position := uint16(bits >> (64 - binBits - positionBits))
+	return bits >> (64 - binBits), oneWoman + binTotals(position)
 }
 
-// A slicing says how the women of a slice are counted.
-type slicing struct {
-	// single says that their deaths are worked out one by one, and ranked that at
-	// least their ranks are, because a screening age divides them.
-	single, ranked bool
-	rank           int
-	// middle is a woman's stamp on average, and slope its change across the slice.
-	middle, slope stamp
+// bins says how the women of each bin are counted.
+type bins struct {
+	rules [binCount]binRule
+	// needsExactAge is 1 for a bin whose women's ages at death are worked out one
+	// by one, because their ranks differ or the bin is curved. It is a number so
+	// that it can be added without a branch.
+	needsExactAge [binCount]uint8
 }
 
-// steepest bounds the change of the logarithm across a slice that is counted as a crowd.
+type binRule struct {
+	// curved says that the bin spans two cells, or that age is far from linear in it.
+	curved bool
+	// rank is that of the women's ages at death, if they all have the same.
+	rank int
+	// mean is a woman's time of death on average, and slope its change across the bin.
+	mean, slope eventTime
+}
+
+// steepest bounds the change in ln(u) across a bin in which age counts as linear.
 const steepest = 1.0 / 64
 
-func (e *Engine) newSlicings() {
-	l := e.lifespan
-	at := func(cell int, u float64) (float64, stamp) {
-		age, years := l.at(cell, -math.Log(u))
-		return age, stampIn(e.task.Timeline, cell, years)
+func (e *Engine) newBins() *bins {
+	b := &bins{}
+	for i := range b.rules {
+		rule, sameRank := e.newBinRule(i)
+		b.rules[i] = rule
+		b.needsExactAge[i] = uint8(oneIf(!sameRank))
 	}
-	for i := range e.slicings {
-		low, high := float64(i)/sliceCount, float64(i+1)/sliceCount
-		cell, s := int(l.guide[i]), &e.slicings[i]
-		if cell == len(e.task.Timeline.Cells) {
-			*s = slicing{rank: e.rank(math.Inf(1)), middle: stamp{cell: cell}}
-		} else if l.alive[cell+1] > low || high-low > steepest*low {
-			*s = slicing{single: true, ranked: true}
-		} else {
-			oldest, a := at(cell, low)
-			youngest, b := at(cell, high)
-			_, m := at(cell, (low+high)/2)
-			// Simpson's rule gives the mean.
-			s.middle = stamp{cell, (a.plain + 4*m.plain + b.plain) / 6, (a.costs + 4*m.costs + b.costs) / 6, (a.effects + 4*m.effects + b.effects) / 6}
-			s.slope = stamp{cell, b.plain - a.plain, b.costs - a.costs, b.effects - a.effects}
-			s.rank, s.ranked = e.rank(youngest), e.rank(youngest) != e.rank(oldest)
-		}
-		if s.ranked {
-			e.awkward[i] = 1
+	return b
+}
+
+func (e *Engine) newBinRule(bin int) (rule binRule, sameRank bool) {
+	low := float64(bin) / binCount
+	high := float64(bin+1) / binCount
+	cell := int(e.lifespan.firstCell[bin])
+	if cell == len(e.task.Timeline.Cells) { // they outlive the follow-up
+		return binRule{rank: e.rank(math.Inf(1)), mean: eventTime{cell: cell}}, true
+	}
+	if e.lifespan.alive[cell+1] > low || high-low > steepest*low {
+		return binRule{curved: true}, false
+	}
+
+	deathAt := func(u float64) (float64, eventTime) {
+		age, years := e.lifespan.ageIn(cell, -math.Log(u))
+		return age, timeIn(e.task.Timeline, cell, years)
+	}
+	oldest, first := deathAt(low)
+	youngest, last := deathAt(high)
+	_, middle := deathAt((low + high) / 2)
+	rule.rank = e.rank(youngest)
+	// The mean is by Simpson's rule.
+	rule.mean = eventTime{
+		cell:    cell,
+		plain:   (first.plain + 4*middle.plain + last.plain) / 6,
+		costs:   (first.costs + 4*middle.costs + last.costs) / 6,
+		effects: (first.effects + 4*middle.effects + last.effects) / 6,
+	}
+	rule.slope = eventTime{
+		plain:   last.plain - first.plain,
+		costs:   last.costs - first.costs,
+		effects: last.effects - first.effects,
+	}
+	return rule, rule.rank == e.rank(oldest)
+}
+
+// listSize is the number of women who are counted in one go.
+const listSize = 1024
+
+// addHealthy adds every woman of a batch to her bin. Those who get the disease
+// are listed, in order; they have been subtracted from their bins already.
+func (b *Block) addHealthy(batch model.Batch, diseased []uint64) {
+	b.Women += int(batch.Count) - len(diseased)
+	var list [listSize]uint64
+	end := batch.First + batch.Count
+	for first := batch.First; first < end; first += listSize {
+		listed := b.countInBins(first, min(end, first+listSize), &list)
+		for _, id := range list[:listed] {
+			for len(diseased) > 0 && diseased[0] < id {
+				diseased = diseased[1:]
+			}
+			if len(diseased) == 0 || diseased[0] != id {
+				b.addExactAge(id)
+			}
 		}
 	}
 }
 
-// addHealthy adds the women of a batch as if none had the disease, but for those
-// who are listed, in order. They have already been taken out of their crowds.
-func (b *Block) addHealthy(batch model.Batch, except []uint64) {
-	b.Women += int(batch.Count) - len(except)
-	var list [listed]uint64
-	for first, end := batch.First, batch.First+batch.Count; first < end; first += listed {
-		for _, id := range list[:b.count(first, min(end, first+listed), &list)] {
-			for len(except) > 0 && except[0] < id {
-				except = except[1:]
-			}
-			if len(except) == 0 || except[0] != id {
-				b.addAwkward(id)
-			}
-		}
-	}
-}
-
-const listed = 1024
-
-// count adds some women to their crowds, and lists the awkward ones. The loop has
-// no branch: every woman is written to the list, and the awkward are kept.
-func (b *Block) count(first, end uint64, list *[listed]uint64) (n uint) {
-	stream, crowds, awkward := b.lifespan.stream, &b.crowds, &b.awkward
+// countInBins adds some women to their bins, and lists those who need an exact age.
+// The loop has no branch: every woman is written to the list, and only those are kept.
+func (b *Block) countInBins(first, end uint64, list *[listSize]uint64) (listed uint) {
+	stream := b.lifespan.stream
+	totals := &b.binTotals
+	needsExactAge := &b.bins.needsExactAge
 	for id := first; id < end; id++ {
-		slice, her := sliceOf(stream.Bits(id))
-		crowds[slice] += her
-		list[n%listed] = id
-		n += uint(awkward[slice])
+		bin, her := binOf(stream.Bits(id))
+		totals[bin] += her
+		list[listed%listSize] = id
+		listed += uint(needsExactAge[bin])
 	}
-	return n
+	return listed
 }
 
-func (b *Block) addAwkward(id uint64) {
+func (b *Block) addExactAge(id uint64) {
 	age, cell, years := b.lifespan.draw(id)
 	b.healthyUntil[b.rank(age)]++
-	if slice, _ := sliceOf(b.lifespan.stream.Bits(id)); b.slicings[slice].single {
-		b.singles.add(undiagnosedOtherDeath, stampIn(b.task.Timeline, cell, years))
+	bin, _ := binOf(b.lifespan.stream.Bits(id))
+	if b.bins.rules[bin].curved {
+		b.healthyDeaths.add(undiagnosedOtherDeath, timeIn(b.task.Timeline, cell, years))
 	}
 }
 
-// settleHealthy turns the crowds into events.
-func (b *Block) settleHealthy() {
-	deaths := b.singles.sums
-	for i, c := range b.crowds {
-		s, women := &b.slicings[i], float64(c/oneWoman)
-		if !s.ranked {
-			b.healthyUntil[s.rank] += int(c / oneWoman)
+// emptyBins turns the totals of the bins into deaths from other causes.
+func (b *Block) emptyBins() {
+	deaths := b.healthyDeaths.sums
+	for bin, totals := range &b.binTotals {
+		if totals == 0 {
+			continue
 		}
-		if !s.single {
-			offset := (float64(c%oneWoman)+women/2)/(1<<placeBits) - women/2
-			deaths[s.middle.cell].addScaled(1, sum{women, [3]float64{
-				women*s.middle.plain + offset*s.slope.plain, women*s.middle.costs + offset*s.slope.costs, women*s.middle.effects + offset*s.slope.effects,
-			}})
+		rule := &b.bins.rules[bin]
+		if b.bins.needsExactAge[bin] == 0 {
+			b.healthyUntil[rule.rank] += int(totals / oneWoman)
 		}
+		if rule.curved {
+			continue
+		}
+		women := float64(totals / oneWoman)
+		// offset sums their distances from the middle of the bin, in widths of it.
+		offset := (float64(totals%oneWoman)+women/2)/(1<<positionBits) - women/2
+		deaths[rule.mean.cell].addScaled(1, eventSum{count: women, years: [3]float64{
+			women*rule.mean.plain + offset*rule.slope.plain,
+			women*rule.mean.costs + offset*rule.slope.costs,
+			women*rule.mean.effects + offset*rule.slope.effects,
+		}})
 	}
-	for cell, s := range deaths {
-		b.unscreened.sums[undiagnosedOtherDeath*b.unscreened.stride+cell].addScaled(1, s)
+	for cell, sum := range deaths {
+		b.unscreened.sums[undiagnosedOtherDeath*b.unscreened.stride+cell].addScaled(1, sum)
 	}
 }

@@ -44,7 +44,7 @@ const (
 	Detected
 )
 
-// An observer builds each life as the block walks through it. Its methods do
+// An observer builds each life as the block goes through it. Its methods do
 // nothing on nil, which is what a block without one has.
 type observer struct {
 	life Life
@@ -61,40 +61,50 @@ func (b *Block) observeHealthy(first, end uint64) {
 	for id := first; id < end; id++ {
 		alone := []woman{{id: id}}
 		b.draw(alone)
-		b.addCourse(&alone[0])
+		b.follow(&alone[0])
 	}
 }
 
+// observe takes a woman through all of every strategy, and shows each life.
 func (b *Block) observe(w *woman) {
-	o, never := b.observer, math.Inf(1)
+	unscreened := Life{
+		Woman:       w.id,
+		Onset:       math.Inf(1),
+		Diagnosis:   math.Inf(1),
+		Death:       w.deathAge,
+		CancerDeath: w.deathAge < w.otherDeathAge,
+	}
+	if len(w.entryAges) > 0 && w.entryAges[0] < w.otherDeathAge && w.entryAges[0] <= b.task.Timeline.End {
+		unscreened.Onset = w.entryAges[0]
+	}
+	if w.surfaces {
+		unscreened.State = int(w.states[len(w.states)-1])
+	}
+	if w.clinical {
+		unscreened.Diagnosis = w.surfaceAge
+		unscreened.Detection = model.ClinicallyDetected
+	}
+
 	b.healthyUntil[0]++
+	life := &b.observer.life
 	for i := range b.strategies {
-		o.life = Life{
-			Woman: w.id, Strategy: i, Onset: never, Invitations: o.life.Invitations[:0],
-			Diagnosis: never, Death: w.deathAge, CancerDeath: w.deathAge < w.otherDeath,
-		}
-		if len(w.entries) > 0 && w.entries[0] < w.otherDeath && w.entries[0] <= b.task.Timeline.End {
-			o.life.Onset = w.entries[0]
-		}
-		if w.harmed {
-			o.life.State = int(w.states[len(w.states)-1])
-		}
-		if w.clinical {
-			o.life.Diagnosis, o.life.Detection = w.surfaces, model.ClinicallyDetected
-		}
+		unscreened.Strategy = i
+		unscreened.Invitations = life.Invitations[:0]
+		*life = unscreened
 		b.screen(w, &b.strategies[i], &b.arms[i])
-		o.see(&o.life)
+		b.observer.see(life)
 	}
 }
 
 func (o *observer) add(age float64, result Result) {
 	if o != nil {
-		o.life.Invitations = append(o.life.Invitations, Invited{age, result})
+		o.life.Invitations = append(o.life.Invitations, Invited{Age: age, Result: result})
 	}
 }
 
-// test records a screen of a woman without disease, and counts her false positives.
-func (o *observer) test(age float64, positive bool) float64 {
+// addHealthyScreen records a screen of a woman without disease, and returns its
+// number of false positives.
+func (o *observer) addHealthyScreen(age float64, positive bool) float64 {
 	if positive {
 		o.add(age, FalsePositive)
 		return 1
@@ -109,15 +119,20 @@ func (o *observer) markInterval() {
 	}
 }
 
-func (o *observer) markDetected(w *woman, state int, age, death float64) {
+func (o *observer) markDetected(w *woman, state int, age, deathAge float64) {
 	if o == nil {
 		return
 	}
 	o.add(age, Detected)
-	l := &o.life
-	l.Diagnosis, l.State, l.Detection = age, state, model.ScreenDetected
-	l.Death, l.CancerDeath = death, death < w.otherDeath
-	if l.Overdiagnosed, l.Indolent = !w.harmed, math.IsInf(w.surfaces, 1); w.harmed {
-		l.LeadTime = w.surfaces - age
+	life := &o.life
+	life.Diagnosis = age
+	life.State = state
+	life.Detection = model.ScreenDetected
+	life.Death = deathAge
+	life.CancerDeath = deathAge < w.otherDeathAge
+	life.Overdiagnosed = !w.surfaces
+	life.Indolent = math.IsInf(w.surfaceAge, 1)
+	if w.surfaces {
+		life.LeadTime = w.surfaceAge - age
 	}
 }

@@ -1,10 +1,17 @@
 // Package microsim is the engine that follows women one by one, in continuous
-// time. Every strategy meets the same women: each random number is a pure
-// function of the seed, the woman, a purpose and an occasion.
+// time. It uses common random numbers: each is a pure function of the seed, the
+// woman, a purpose and an occasion, so every strategy meets the same women.
 //
-// A woman's unscreened life is tallied once. A strategy records only how it
-// changes the lives of those whose cancer it finds, and the screens of women who
-// have never had the disease are counted as expectations.
+// Three short cuts make it fast, and none has a bias:
+//
+//   - A woman's unscreened life is tallied once. A strategy records only how it
+//     changes the lives of those whose cancer it finds (screen.go).
+//   - The screens of women who have never had the disease are counted as
+//     expectations, given their ages at death (expectHealthy).
+//   - Those women are not followed at all, but counted in bins of the random
+//     number that decides their age at death (healthy.go).
+//
+// The package enginetest has a simulator without them, which must agree.
 package microsim
 
 import (
@@ -19,30 +26,30 @@ import (
 type Engine struct {
 	task     *engine.Task
 	lifespan *lifespan
-	slicings [sliceCount]slicing
-	// awkward is 1 for the slices whose women need more than counting.
-	awkward [sliceCount]uint8
-	// ages lists the screening ages of all strategies, each once, and firstRank
-	// counts those below each year of age.
-	ages       []float64
-	firstRank  []int
-	strategies []strategy
+	bins     *bins
+	// screenAges lists the screening ages of all strategies, each once, then +Inf.
+	// The rank of an age is the number of these below it.
+	screenAges []float64
+	// birthdayRank is the rank of each whole age.
+	birthdayRank []int
+	strategies   []strategy
 
 	fatal, survival model.Stream
 }
 
-// A strategy is a programme made ready for the walk through it.
+// A strategy is a programme with what is needed to take a woman through it.
 type strategy struct {
 	*engine.Programme
-	// below counts its invitations below each rank of Engine.ages, and rank gives
-	// the rank of each invitation.
-	below, rank []int
+	// invitationsBelow counts its invitations below each rank, and rank gives the
+	// rank of each invitation.
+	invitationsBelow, rank []int
 	// attend and test are by invitation. Their occasion is the age, so that
-	// strategies which share a screen share its luck.
+	// strategies which share a screen share its random numbers.
 	attend, test []model.Stream
 	// healthy is what to expect, at each invitation, of a woman who has never had the disease.
 	healthy []engine.Round
-	// partial says that someone may stay away, and remembers that this matters later.
+	// partial says that someone may stay away, and remembers that this matters
+	// at later invitations.
 	partial, remembers bool
 }
 
@@ -54,46 +61,56 @@ func New(task *engine.Task, seed uint64) *Engine {
 		fatal:    model.NewStream(seed, "core/fatal"),
 		survival: model.NewStream(seed, "core/survival"),
 	}
-	for _, p := range task.Programmes {
-		e.ages = append(e.ages, p.Strategy.Ages...)
+	for _, programme := range task.Programmes {
+		e.screenAges = append(e.screenAges, programme.Strategy.Ages...)
 	}
-	slices.Sort(e.ages)
-	e.ages = append(slices.Compact(e.ages), math.Inf(1))
+	slices.Sort(e.screenAges)
+	e.screenAges = append(slices.Compact(e.screenAges), math.Inf(1))
 	for age := range model.MaxAge + 2 {
-		below, _ := slices.BinarySearch(e.ages, float64(age))
-		e.firstRank = append(e.firstRank, below)
+		rank, _ := slices.BinarySearch(e.screenAges, float64(age))
+		e.birthdayRank = append(e.birthdayRank, rank)
 	}
-	e.newSlicings()
-	attend, test := model.NewStream(seed, "core/attendance"), model.NewStream(seed, "core/test")
-	for _, p := range task.Programmes {
-		s := strategy{Programme: p, healthy: expectHealthy(p)}
-		for _, age := range e.ages {
-			below, _ := slices.BinarySearch(p.Strategy.Ages, age)
-			s.below = append(s.below, below)
-		}
-		for _, invitation := range p.Invitations {
-			occasion := math.Float64bits(invitation.Age)
-			s.attend, s.test = append(s.attend, attend.Occasion(occasion)), append(s.test, test.Occasion(occasion))
-			s.rank = append(s.rank, e.rank(invitation.Age))
-			s.partial = s.partial || invitation.Branches[0].Attendance < 1
-			s.remembers = s.remembers || len(invitation.Branches) > 1
-		}
-		e.strategies = append(e.strategies, s)
+
+	e.bins = e.newBins()
+	for _, programme := range task.Programmes {
+		e.strategies = append(e.strategies, e.newStrategy(programme, seed))
 	}
 	return e
 }
 
+func (e *Engine) newStrategy(programme *engine.Programme, seed uint64) strategy {
+	s := strategy{Programme: programme, healthy: expectHealthy(programme)}
+	for _, age := range e.screenAges {
+		below, _ := slices.BinarySearch(programme.Strategy.Ages, age)
+		s.invitationsBelow = append(s.invitationsBelow, below)
+	}
+
+	attend := model.NewStream(seed, "core/attendance")
+	test := model.NewStream(seed, "core/test")
+	for _, invitation := range programme.Invitations {
+		occasion := math.Float64bits(invitation.Age)
+		s.attend = append(s.attend, attend.Occasion(occasion))
+		s.test = append(s.test, test.Occasion(occasion))
+		s.rank = append(s.rank, e.rank(invitation.Age))
+		s.partial = s.partial || invitation.Branches[0].Attendance < 1
+		s.remembers = s.remembers || len(invitation.Branches) > 1
+	}
+	return s
+}
+
 // rank counts the screening ages, of any strategy, below an age.
 func (e *Engine) rank(age float64) int {
-	rank := e.firstRank[int(min(age, model.MaxAge+1))]
-	// The first step, which is as likely as not, takes no branch.
-	rank += oneIf(e.ages[rank] < age)
-	for e.ages[rank] < age {
+	rank := e.birthdayRank[int(min(age, model.MaxAge+1))]
+	// The first step is as likely as not, so it is taken without a branch.
+	rank += oneIf(e.screenAges[rank] < age)
+	for e.screenAges[rank] < age {
 		rank++
 	}
 	return rank
 }
 
+// oneIf compiles to an instruction without a branch, which the processor
+// would often predict wrongly.
 func oneIf(condition bool) int {
 	if condition {
 		return 1
@@ -101,26 +118,37 @@ func oneIf(condition bool) int {
 	return 0
 }
 
-func expectHealthy(p *engine.Programme) []engine.Round {
-	type branch struct{ women, spared float64 }
-	rounds := make([]engine.Round, len(p.Invitations))
-	branches := []branch{{1, 1}}
-	for k, invitation := range p.Invitations {
-		next := make([]branch, len(p.Invitations[min(k+1, len(rounds)-1)].Branches))
-		r := &rounds[k]
-		r.Invitations = 1
-		for i, b := range invitation.Branches {
-			came := branch{b.Attendance * branches[i].women, b.Attendance * branches[i].spared}
-			r.Screens += came.women
-			r.Dose += came.women * b.Result[0].Dose
-			r.FalsePositives += came.women * b.Result[0].Positive
-			r.FirstFalsePositives += came.spared * b.Result[0].Positive
-			next[b.Attended].women += came.women
-			next[b.Attended].spared += came.spared * (1 - b.Result[0].Positive)
-			next[b.Skipped].women += branches[i].women - came.women
-			next[b.Skipped].spared += branches[i].spared - came.spared
+// expectHealthy returns the expected rounds of one woman who lives through the
+// whole programme without the disease.
+func expectHealthy(programme *engine.Programme) []engine.Round {
+	// A share is the chance of being in a branch, and of that with no false positive so far.
+	type share struct{ all, noFalsePositive float64 }
+
+	rounds := make([]engine.Round, len(programme.Invitations))
+	shares := []share{{all: 1, noFalsePositive: 1}}
+	for k, invitation := range programme.Invitations {
+		following := programme.Invitations[min(k+1, len(rounds)-1)]
+		next := make([]share, len(following.Branches))
+		round := &rounds[k]
+		round.Invitations = 1
+		for i, branch := range invitation.Branches {
+			invited := shares[i]
+			came := share{
+				all:             branch.Attendance * invited.all,
+				noFalsePositive: branch.Attendance * invited.noFalsePositive,
+			}
+			result := branch.Results[0]
+			round.Screens += came.all
+			round.Dose += came.all * result.Dose
+			round.FalsePositives += came.all * result.Positive
+			round.FirstFalsePositives += came.noFalsePositive * result.Positive
+
+			next[branch.Attended].all += came.all
+			next[branch.Attended].noFalsePositive += came.noFalsePositive * (1 - result.Positive)
+			next[branch.Skipped].all += invited.all - came.all
+			next[branch.Skipped].noFalsePositive += invited.noFalsePositive - came.noFalsePositive
 		}
-		branches = next
+		shares = next
 	}
 	return rounds
 }

@@ -7,47 +7,65 @@ import (
 	"github.com/sojourn/sojourn/core/internal/engine/ledger"
 )
 
-// screen takes a woman through one strategy. Her invitations before onset are
-// already counted as expectations, and are walked only for their consequences.
-func (b *Block) screen(w *woman, s *strategy, a *arm) {
-	counted, stop := s.below[w.onsetRank], s.below[w.stopRank]
-	k := counted
-	if s.remembers || !math.IsInf(w.regresses, 1) {
-		k = 0
-	} else if s.partial {
-		k = max(k-1, 0)
+// firstThatMatters returns the first of a woman's invitations to go through, given
+// how many precede her onset. Those are already counted as expectations, and are
+// gone through only if they bear on what follows.
+func (s *strategy) firstThatMatters(w *woman, beforeOnset int) int {
+	switch {
+	case s.remembers || !math.IsInf(w.regressAge, 1):
+		return 0 // for her branch, or for whether a later false positive is her first
+	case s.partial:
+		return max(beforeOnset-1, 0) // for whether hers is an interval cancer
+	default:
+		return beforeOnset
 	}
-	attended, branch, step, spared := k > 0, 0, 0, 1.0
-	for ; k < stop; k++ {
-		age, round := s.Invitations[k].Age, &a.rounds[k]
-		if k < counted {
-			round = &a.uncounted
+}
+
+// screen takes a woman through one strategy.
+func (b *Block) screen(w *woman, s *strategy, a *arm) {
+	beforeOnset := s.invitationsBelow[w.onsetRank]
+	stop := s.invitationsBelow[w.stopRank]
+	first := s.firstThatMatters(w, beforeOnset)
+
+	attended := first > 0 // she came to her latest invitation
+	branchIndex := 0
+	statesEntered := 0
+	noFalsePositive := 1.0 // the chance that she has had none so far
+	for k := first; k < stop; k++ {
+		age := s.Invitations[k].Age
+		round := &a.rounds[k]
+		if k < beforeOnset {
+			round = &a.discarded
 		}
 		round.Invitations++
-		way := &s.Invitations[k].Branches[branch]
-		if attended = way.Attendance == 1 || s.attend[k].Uniform(w.id) < way.Attendance; !attended {
-			branch = way.Skipped
+
+		branch := &s.Invitations[k].Branches[branchIndex]
+		attended = branch.Attendance == 1 || s.attend[k].Uniform(w.id) < branch.Attendance
+		if !attended {
+			branchIndex = branch.Skipped
 			b.observer.add(age, Missed)
 			continue
 		}
-		branch = way.Attended
+		branchIndex = branch.Attended
 		round.Screens++
-		for step < len(w.entries) && w.entries[step] <= age {
-			step++
+
+		for statesEntered < len(w.entryAges) && w.entryAges[statesEntered] <= age {
+			statesEntered++
 		}
-		if step == 0 || age >= w.regresses {
-			positive := way.Result[0].Positive
+		if statesEntered == 0 || age >= w.regressAge {
+			positive := branch.Results[0].Positive
 			if b.observer != nil {
-				positive = b.observer.test(age, s.test[k].Uniform(w.id) < positive)
+				positive = b.observer.addHealthyScreen(age, s.test[k].Uniform(w.id) < positive)
 			}
-			round.Dose += way.Result[0].Dose
+			round.Dose += branch.Results[0].Dose
 			round.FalsePositives += positive
-			round.FirstFalsePositives += spared * positive
-			spared *= 1 - positive
+			round.FirstFalsePositives += noFalsePositive * positive
+			noFalsePositive *= 1 - positive
 			continue
 		}
-		state := int(w.states[step-1])
-		result := way.Result[1+state]
+
+		state := int(w.states[statesEntered-1])
+		result := branch.Results[1+state]
 		round.Dose += result.Dose
 		if s.test[k].Uniform(w.id) < result.Positive {
 			b.detect(w, a, &round.Found[state], state, age)
@@ -55,8 +73,10 @@ func (b *Block) screen(w *woman, s *strategy, a *arm) {
 		}
 		b.observer.add(age, Negative)
 	}
-	if w.clinical && attended && (stop < len(s.Invitations) || w.surfaces <= s.IntervalEnd) {
-		a.changes.add(w.exit.kind+interval-(diagnosis+ledger.Clinical), w.exit.stamp)
+
+	if w.clinical && attended && (stop < len(s.Invitations) || w.surfaceAge <= s.IntervalEnd) {
+		lastState := int(w.states[len(w.states)-1])
+		a.changes.add(kindOf(lastState, intervalCancer), w.exit.eventTime)
 		b.observer.markInterval()
 	}
 }
@@ -64,11 +84,15 @@ func (b *Block) screen(w *woman, s *strategy, a *arm) {
 // detect replaces a woman's unscreened life by the one after a screen finds her cancer.
 func (b *Block) detect(w *woman, a *arm, found *engine.Found, state int, age float64) {
 	found.Cancers++
-	if w.harmed {
-		found.LeadTime += w.surfaces - age
-	} else if found.Overdiagnosed++; math.IsInf(w.surfaces, 1) {
-		found.Indolent++
+	if w.surfaces {
+		found.LeadTime += w.surfaceAge - age
+	} else {
+		found.Overdiagnosed++
+		if math.IsInf(w.surfaceAge, 1) {
+			found.Indolent++
+		}
 	}
+
 	a.changes.remove(&w.exit)
 	if w.clinical {
 		a.changes.remove(&w.death)

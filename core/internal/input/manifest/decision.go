@@ -8,23 +8,28 @@ import (
 func (d *decoder) decision() {
 	it, given := d.top().get("decision")
 	if !given {
-		it.void = false
+		it.void = false // every key has a default
 	}
 	it.only("willingness_to_pay", "frontiers", "nearly")
 	rule := &d.manifest.Decision
-	rule.Nearly = it.or("nearly", "0.05").number("[0,1)")
-	if c, given := it.get("willingness_to_pay"); given {
-		rule.WillingnessToPay = new(c.number("[0,)"))
+	rule.Nearly = it.or("nearly", "0.05").fixedNumber("[0,1)")
+	if value, given := it.get("willingness_to_pay"); given {
+		rule.WillingnessToPay = new(value.fixedNumber("[0,)"))
 	}
+
 	frontiers, _ := it.get("frontiers")
-	for _, c := range frontiers.list() {
-		c.only("cost", "effect")
+	for _, frontier := range frontiers.list() {
 		const fix = "name two measures, as {cost: screens, effect: life_years_gained}"
-		cost, effect := c.need("cost", fix), c.need("effect", fix)
+		frontier.only("cost", "effect")
+		cost := frontier.need("cost", fix)
+		effect := frontier.need("effect", fix)
 		rule.Frontiers = append(rule.Frontiers, results.Axes{Cost: cost.text(), Effect: effect.text()})
 		if results.IsHarm(effect.Text) {
-			d.warn(effect.path, []string{results.Harmful(effect.Text)})
+			d.Warn(effect.place.Where, results.Harmful(effect.Text))
 		}
-		d.manifest.MeasureLines[cost.Text], d.manifest.MeasureLines[effect.Text] = cost.line, effect.line
+		for _, measure := range []item{cost, effect} {
+			measure.place.Where = "decision.frontiers"
+			d.manifest.MeasurePlaces[measure.Text] = measure.place
+		}
 	}
 }

@@ -2,90 +2,64 @@ package manifest
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"slices"
 
 	"github.com/sojourn/sojourn/core/internal/input/document"
-	"github.com/sojourn/sojourn/core/model"
-	"github.com/sojourn/sojourn/internal/diag"
+	"github.com/sojourn/sojourn/core/internal/plan"
 )
 
-// A decoder is one pass over a manifest. It goes on after a mistake, with a
-// stand-in for the faulty value, so that one pass finds them all.
+// A section is a part of the manifest, by what parameters may do in it.
+type section int
+
+const (
+	// inSimulation takes every setting of the parameters.
+	inSimulation section = iota
+	// inStep takes the base case only, since an analysis or an export runs once.
+	inStep
+	// inOutline must be the same for the whole study.
+	inOutline
+)
+
+// A decoder is one pass over a part of a manifest. It goes on after a mistake, with
+// a stand-in for the faulty value, so that one pass finds them all.
 type decoder struct {
+	// Binding gathers the mistakes in all that is fixed.
+	*plan.Binding
 	ctx      context.Context
 	manifest *Manifest
-	// values is nil while the manifest is only being checked.
-	values *Values
-	group  string
-	// partial says that only some of the models are decoded.
-	partial bool
-	use     use
-	// used notes the parameters that the manifest uses, and drawn the values that
-	// it takes from joint draws.
-	used  map[string]bool
-	drawn map[string]float64
+	section  section
+	findings Findings
 
-	mistakes diag.List
-	warnings []string
-	// failure is a fault of a plugin's, not of the input.
-	failure error
-	// module is the one whose parameters are being decoded, if any.
-	module *Module
-	// states are those of the model being decoded; nil if a mistake hides them.
-	states []string
-	// byState collects each by_state, which can be judged only after every model.
-	byState map[*document.Node]*stateKeys
-	// unknown maps each unknown key to the key that it probably means.
-	unknown map[*document.Node]string
-	// respelt holds this pass's copy of each by_state and by_group from a file.
-	respelt map[*document.Node]*document.Node
-	// refused names the plugins that failed their pin, and must not be started.
-	refused []string
+	// meantFor maps each unknown key to the key that it is probably meant for.
+	meantFor map[*document.Node]string
+	// stateKeys holds each by_state that has been met, and plan lists them in order.
+	stateKeys map[*document.Node]*plan.StateKeys
+	plan      *plan.Plan
 }
 
-func (m *Manifest) decoder(ctx context.Context, values *Values) *decoder {
+func (m *Manifest) newDecoder(ctx context.Context, s section, findings Findings) *decoder {
 	return &decoder{
-		ctx: ctx, manifest: m, values: values, used: map[string]bool{}, drawn: map[string]float64{},
-		byState: map[*document.Node]*stateKeys{}, unknown: map[*document.Node]string{}, respelt: map[*document.Node]*document.Node{},
+		Binding:   &plan.Binding{},
+		ctx:       ctx,
+		manifest:  m,
+		section:   s,
+		findings:  findings,
+		meantFor:  map[*document.Node]string{},
+		stateKeys: map[*document.Node]*plan.StateKeys{},
+		plan:      &plan.Plan{},
 	}
 }
 
 func (d *decoder) top() item {
-	return item{d: d, Node: d.manifest.root, file: d.manifest.Path, line: d.manifest.root.Line}
+	root := d.manifest.root
+	return item{d: d, Node: root, place: plan.Place{File: d.manifest.Path, Line: root.Line}}
 }
 
-// err ends the pass. A mistake comes before a plugin's failure, which a
-// stand-in value may have caused.
-func (d *decoder) err() error {
-	if err := d.ctx.Err(); err != nil {
-		return err
-	}
-	d.judgeStates()
-	if err := d.mistakes.Err(); err != nil {
-		return err
-	}
-	return d.failure
-}
-
-func (d *decoder) warn(about string, warnings []string) {
-	for _, w := range warnings {
-		if about != "" {
-			w = fmt.Sprintf("%s: %s", about, w)
-		}
-		if !slices.Contains(d.warnings, w) {
-			d.warnings = append(d.warnings, w)
+// misspelt reports whether some unknown key is probably meant for this one.
+func (d *decoder) misspelt(key string) bool {
+	for _, meant := range d.meantFor {
+		if meant == key {
+			return true
 		}
 	}
-}
-
-// answered takes in the error of a call to a module, and reports whether there was none.
-func (d *decoder) answered(m *Module, err error) bool {
-	if problems, ok := errors.AsType[model.Problems](err); ok {
-		d.mistakes = append(d.mistakes, m.locate(problems)...)
-	} else if err != nil && d.failure == nil {
-		d.failure = err
-	}
-	return err == nil
+	return false
 }

@@ -3,6 +3,7 @@ package manifest
 import (
 	"context"
 
+	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/internal/diag"
 )
 
@@ -25,41 +26,50 @@ type Export struct {
 // IsExport reports whether a step is an export, not an analysis.
 func (m *Manifest) IsExport(step string) bool { return m.root.Get("exports").Get(step) != nil }
 
-// Export returns one of the manifest's exports.
-func (m *Manifest) Export(ctx context.Context, values *Values, name string) (Export, error) {
-	d := m.decoder(ctx, values)
-	d.use = inAnalysis
-	e := d.export(name)
-	return e, d.err()
-}
-
-func (d *decoder) export(name string) Export {
+// Export decodes one of the manifest's exports.
+func (m *Manifest) Export(ctx context.Context, findings Findings, name string) (Export, plan.Notes) {
+	d := m.newDecoder(ctx, inStep, findings)
 	exports, _ := d.top().get("exports")
 	it, _ := exports.get(name)
+	export := it.export()
+	return export, d.Notes
+}
+
+func (it item) export() Export {
 	it.only("model", "strategy", "size", "follow_up")
-	var strategies []string
-	if all := d.manifest.root.Get("strategies"); all != nil {
-		for _, k := range all.Keys {
-			if k.Text != None {
-				strategies = append(strategies, k.Text)
-			}
-		}
-	}
-	if d.manifest.Models == nil || strategies == nil {
+	models := it.d.manifest.Models
+	strategies := it.d.manifest.ownStrategies()
+	if models == nil || strategies == nil {
 		it.fail("an export needs a model and a strategy of this manifest", "add `models` and `strategies`")
 		return Export{}
 	}
-	e := Export{
-		Model:    it.need("model", "add one of "+diag.Some(d.manifest.Models)).choice(d.manifest.Models...),
+
+	export := Export{
+		Model:    it.need("model", "add one of "+diag.Some(models)).choice(models...),
 		Size:     uint64(it.need("size", "add the number of women, as size: 50000").integer(1, MaxExported)),
-		FollowUp: it.or("follow_up", "1.5").number("[0,150]"),
+		FollowUp: it.or("follow_up", "1.5").fixedNumber(anyAge),
 	}
 	chosen := it.need("strategy", "add one of "+diag.Some(strategies))
-	for _, c := range chosen.list() {
-		e.Strategies = append(e.Strategies, c.choice(strategies...))
+	for _, strategy := range chosen.list() {
+		export.Strategies = append(export.Strategies, strategy.choice(strategies...))
 	}
-	if e.Strategies == nil {
+	if export.Strategies == nil {
 		chosen.fail("there is no strategy", "add one of "+diag.Some(strategies))
 	}
-	return e
+	return export
+}
+
+// ownStrategies names the strategies that are written in the manifest, but for none.
+func (m *Manifest) ownStrategies() []string {
+	written := m.root.Get("strategies")
+	if written == nil {
+		return nil
+	}
+	var names []string
+	for _, key := range written.Keys {
+		if key.Text != plan.None {
+			names = append(names, key.Text)
+		}
+	}
+	return names
 }

@@ -4,158 +4,273 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/sojourn/sojourn/core/internal/input/document"
 	"github.com/sojourn/sojourn/core/internal/input/lifetable"
 	"github.com/sojourn/sojourn/core/internal/input/table"
 	"github.com/sojourn/sojourn/core/internal/output/results"
+	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/diag"
 )
 
-// fileKeys are the keys that may stand beside `file`, and it.
+// fileKeys are `file`, and the keys that may stand beside it.
 var fileKeys = []string{"file", "sheet", "year", "per", "decimal", "dates", "columns", "where"}
 
 // local resolves a path against the manifest's folder.
 func (m *Manifest) local(path string) string {
-	if path = filepath.FromSlash(strings.ReplaceAll(path, `\`, "/")); filepath.IsAbs(path) {
+	path = filepath.FromSlash(strings.ReplaceAll(path, `\`, "/"))
+	if filepath.IsAbs(path) {
 		return path
 	}
 	return filepath.Join(filepath.Dir(m.Path), path)
 }
 
-func (it item) localPath() string { return it.d.manifest.local(it.text()) }
-
-// fileSource reads a path, or `file` with the keys that say how to read it.
-func (it item) fileSource(moreKeys ...string) (s table.Source, file item, ok bool) {
-	before := len(it.d.mistakes)
-	if file = it; it.Kind == document.Map {
+// fileSource reads a path, or `file` with the keys that say how to read it. It also
+// returns the item of the path. The source is nil where it has a mistake.
+func (it item) fileSource(moreKeys ...string) (plan.Value[*table.Source], item) {
+	now := it.d.Binding
+	mark := now.Mark()
+	file := it
+	if it.Kind == document.Map {
 		it.only(slices.Concat(fileKeys, moreKeys)...)
 		file = it.need("file", "add the file's path")
 	}
-	if s.Path = file.localPath(); file.Kind == document.Scalar {
-		if it.borrowed {
-			file.fail("an analysis may not name a file", "give the file in the manifest")
-		} else if problem, fix := table.Check(s.Path); problem != "" {
-			file.fail(problem, fix)
-		}
-	}
-	if c, given := it.get("sheet"); given {
-		s.Sheet = c.text()
-	}
-	if c, given := it.get("per"); given {
-		s.Per = c.number("[1,)")
+	fixed := table.Source{Path: it.d.manifest.local(file.text())}
+	if file.Kind == document.Scalar {
+		file.checkFile(fixed.Path)
 	}
 	if c, given := it.get("decimal"); given {
-		s.Decimal = c.choice("point", "comma")
+		fixed.Decimal = c.choice("point", "comma")
 	}
 	if c, given := it.get("dates"); given {
-		s.Dates = c.choice("day_first", "month_first")
+		fixed.Dates = c.choice("day_first", "month_first")
 	}
-	s.Columns, s.Where = it.texts("columns"), it.texts("where")
-	if c, given := it.get("year"); given {
-		s.Where["year"] = c.text()
+
+	// A sweep may choose the sheet, the year, the columns or the rows.
+	var per plan.Value[float64]
+	if c, given := it.get("per"); given {
+		per = c.number("[1,)")
 	}
-	return s, file, len(it.d.mistakes) == before && !file.void
+	sheet := it.optionalText("sheet")
+	year := it.optionalText("year")
+	columns := it.texts("columns")
+	where := it.texts("where")
+	if !now.SoundSince(mark) {
+		return plan.StandIn[*table.Source](nil), file
+	}
+
+	return plan.Derive(now, func(b *plan.Binding) *table.Source {
+		s := fixed
+		s.Per = per.In(b)
+		s.Sheet = sheet.In(b)
+		s.Columns = columns.In(b)
+		s.Where = where.In(b)
+		if it.has("year") {
+			s.Where = cloneWith(s.Where, "year", year.In(b))
+		}
+		return &s
+	}, per, sheet, year, columns, where), file
 }
 
-func (it item) texts(key string) map[string]string {
-	texts := map[string]string{}
-	if c, given := it.get(key); given {
-		for _, e := range c.entries() {
-			texts[e.key] = e.text()
+func cloneWith(m map[string]string, key, value string) map[string]string {
+	clone := map[string]string{key: value}
+	for k, v := range m {
+		if k != key {
+			clone[k] = v
 		}
 	}
-	return texts
+	return clone
 }
 
-// A reading is the outcome of reading a file, kept for later passes.
+func (it item) checkFile(path string) {
+	if it.foreign {
+		it.fail("an analysis may not name a file", "give the file in the manifest")
+	} else if problem, fix := table.Check(path); problem != "" {
+		it.fail(problem, fix)
+	}
+}
+
+func (it item) optionalText(key string) plan.Value[string] {
+	c, given := it.get(key)
+	if !given {
+		return plan.Fixed("")
+	}
+	return scalar(c, item.textIn)
+}
+
+// texts reads a key that may hold names with a text each.
+func (it item) texts(key string) plan.Value[map[string]string] {
+	var names []string
+	var values []plan.Value[string]
+	if c, given := it.get(key); given {
+		for _, e := range c.entries() {
+			names = append(names, e.key)
+			values = append(values, scalar(e.item, item.textIn))
+		}
+	}
+	return plan.Map(it.d.Binding, plan.List(it.d.Binding, values), func(texts []string) map[string]string {
+		byName := map[string]string{}
+		for i, name := range names {
+			byName[name] = texts[i]
+		}
+		return byName
+	})
+}
+
+// A fileCache remembers what has been read, by source and request.
+type fileCache struct {
+	mu       sync.Mutex
+	readings map[string]any
+	inputs   []results.Input
+}
+
+// A reading is what was made of a file.
 type reading[T any] struct {
 	value T
 	data  *table.Data
 	err   error
 }
 
-// readOnce returns what read made of a file, and reads it only the first time.
-func readOnce[T any](file item, key any, read func() (T, *table.Data, error)) (T, bool) {
-	m, id := file.d.manifest, fmt.Sprintf("%T %v", *new(T), key)
-	m.mu.Lock()
-	r, known := m.files[id].(reading[T])
+// readOnce returns what read makes of a file, and calls it only the first time for
+// a key. After a mistake it returns the zero value.
+func readOnce[T any](file item, b *plan.Binding, key any, read func() (T, *table.Data, error)) T {
+	cache := &file.d.manifest.files
+	cache.mu.Lock()
+	defer cache.mu.Unlock()
+
+	var zero T
+	id := fmt.Sprintf("%T %v", zero, key)
+	r, known := cache.readings[id].(reading[T])
 	if !known {
 		r.value, r.data, r.err = read()
-		if m.files[id] = r; r.err == nil && r.data.SHA256 != "" {
-			m.inputs = append(m.inputs, results.Input{
-				Key: strings.TrimSuffix(file.path, ".file"), Path: file.Text, SHA256: r.data.SHA256, Reading: r.data.Reading,
+		cache.remember(id, r)
+		if r.err == nil && r.data.SHA256 != "" {
+			cache.inputs = append(cache.inputs, results.Input{
+				Key:     strings.TrimSuffix(file.place.Where, ".file"),
+				Path:    file.Text,
+				SHA256:  r.data.SHA256,
+				Reading: r.data.Reading,
 			})
 		}
 	}
-	m.mu.Unlock()
-	if mistakes := diag.Of(r.err); mistakes != nil {
-		file.spoil()
-		file.d.mistakes = append(file.d.mistakes, mistakes...)
-	} else if r.err != nil {
-		file.fail(r.err.Error(), "check the file")
-	} else {
-		file.d.warn("", r.data.Warnings)
+
+	if r.err == nil {
+		b.Warn("", r.data.Warnings...)
+		return r.value
 	}
-	return r.value, r.err == nil
+	if mistakes := diag.Of(r.err); mistakes != nil {
+		b.Record(mistakes)
+		file.voided().failIn(b, "", "") // it gets a stand-in
+	} else {
+		file.failIn(b, r.err.Error(), "check the file")
+	}
+	return zero
 }
 
-// readTable reads a file, or a table that an analysis or a simulation made,
-// and has build make something of it. It reports whether there is a result.
-func readTable[T any](it item, want table.Request, build func(*table.Data) (T, error)) (value T, ok bool) {
-	if it.void {
-		it.spoil()
-		return value, false
+func (c *fileCache) remember(id string, r any) {
+	if c.readings == nil {
+		c.readings = map[string]any{}
 	}
-	var source table.Source
-	read, file := table.Read, it
+	c.readings[id] = r
+}
+
+// Inputs returns the files that have been read, in that order.
+func (m *Manifest) Inputs() []results.Input {
+	m.files.mu.Lock()
+	defer m.files.mu.Unlock()
+	return slices.Clone(m.files.inputs)
+}
+
+// Paths returns the manifest, and the files and result folders that it has read.
+func (m *Manifest) Paths() []string {
+	paths := []string{m.Path}
+	if m.Overrides.StrategiesFile != "" {
+		paths = append(paths, m.Overrides.StrategiesFile)
+	}
+	for _, input := range m.Inputs() {
+		paths = append(paths, m.local(input.Path))
+	}
+	return paths
+}
+
+// readTable reads a file, or a table that an analysis or a simulation made, and has
+// build make something of it. That is the zero value where there is a mistake.
+func readTable[T any](it item, want table.Request, build func(*table.Data) (T, error)) plan.Value[T] {
+	var zero T
+	if it.void {
+		it.noteStandIn()
+		return plan.StandIn(zero)
+	}
+	var source plan.Value[*table.Source]
+	file := it
 	if it.isTable() {
-		source = table.Source{Path: it.source.tableFile, Per: 1}
-		read = func(s table.Source, want table.Request) (*table.Data, error) {
+		source = plan.Fixed(&table.Source{Path: it.source.tableName, Per: 1})
+	} else {
+		source, file = it.fileSource()
+	}
+	read := func(s table.Source) (*table.Data, error) {
+		if it.isTable() {
 			return table.Convert(it.source.table, s, want)
 		}
-	} else if source, file, ok = it.fileSource(); !ok {
-		it.spoil()
-		return value, false
+		return table.Read(s, want)
 	}
-	return readOnce(file, []any{source, want}, func() (value T, data *table.Data, err error) {
-		if data, err = read(source, want); err == nil {
-			value, err = build(data)
+
+	return plan.Derive(it.d.Binding, func(b *plan.Binding) T {
+		s := source.In(b)
+		if s == nil {
+			it.noteStandIn()
+			return zero
 		}
-		return value, data, err
-	})
+		return readOnce(file, b, []any{*s, want}, func() (T, *table.Data, error) {
+			data, err := read(*s)
+			if err != nil {
+				return zero, nil, err
+			}
+			value, err := build(data)
+			return value, data, err
+		})
+	}, source)
 }
 
-func (it item) lifeTable() (model.LifeTable, bool) {
+// lifeTable reads a built-in name or a file. The table is empty where there is a mistake.
+func (it item) lifeTable() plan.Value[model.LifeTable] {
 	if it.Kind != document.Map && !strings.ContainsAny(it.Text, `./\`) {
-		name := it.text()
-		t, ok := lifetable.Builtin(name)
-		if !ok && it.Kind == document.Scalar {
-			it.fail("there is no built-in life table "+diag.Quote(name), diag.Choose(name, lifetable.Names())+"; or give your own, as {file: PATH}")
-		}
-		return t, ok
+		return it.builtinLifeTable()
 	}
-	source, file, ok := it.fileSource("cohort")
-	cohort := 0
+	source, file := it.fileSource("cohort")
+	var cohort plan.Value[int64]
 	if c, given := it.get("cohort"); given {
-		if cohort = int(c.integer(1600, 2300)); it.has("year") {
+		cohort = c.whole("[1600,2300]")
+		if it.has("year") {
 			c.fail("a life table is of one year or of one birth cohort", "remove `year` or `cohort`")
-			ok = false
+			return plan.StandIn(model.LifeTable{})
 		}
 	}
-	if !ok {
-		return model.LifeTable{}, false
-	}
-	return readOnce(file, []any{source, cohort}, func() (model.LifeTable, *table.Data, error) { return lifetable.Read(source, cohort) })
+
+	return plan.Derive(it.d.Binding, func(b *plan.Binding) model.LifeTable {
+		mark := b.Mark()
+		s := source.In(b)
+		born := int(cohort.In(b))
+		if !b.SoundSince(mark) {
+			return model.LifeTable{}
+		}
+		return readOnce(file, b, []any{*s, born}, func() (model.LifeTable, *table.Data, error) {
+			return lifetable.Read(*s, born)
+		})
+	}, source, cohort)
 }
 
-// cell returns a row's key in a column of a lookup's file.
-func cell(c *model.Column, row int) string {
-	if c.Codes != nil {
-		return c.Label(row)
+func (it item) builtinLifeTable() plan.Value[model.LifeTable] {
+	name := it.text()
+	if t, ok := lifetable.Builtin(name); ok {
+		return plan.Fixed(t)
 	}
-	return strconv.FormatFloat(c.Numbers[row], 'g', -1, 64)
+	if it.Kind == document.Scalar {
+		it.fail("there is no built-in life table "+diag.Quote(name),
+			diag.Choose(name, lifetable.Names())+"; or give your own, as {file: PATH}")
+	}
+	return plan.StandIn(model.LifeTable{})
 }

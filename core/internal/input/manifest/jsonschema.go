@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sojourn/sojourn/core/internal/engine"
 	"github.com/sojourn/sojourn/core/internal/input/lifetable"
 	"github.com/sojourn/sojourn/core/internal/input/vary"
+	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/schema"
 )
@@ -49,20 +49,26 @@ func value(meaning string, s shape) shape {
 func bounded(kind, bounds string) shape {
 	s := typed(kind)
 	within, _ := schema.ParseRange(bounds)
-	if !math.IsInf(within.Min, 0) {
-		s[map[bool]string{false: "minimum", true: "exclusiveMinimum"}[within.OpenMin]] = within.Min
+	setBound := func(bound float64, open bool, closedKey, openKey string) {
+		if math.IsInf(bound, 0) {
+			return
+		}
+		if open {
+			s[openKey] = bound
+		} else {
+			s[closedKey] = bound
+		}
 	}
-	if !math.IsInf(within.Max, 0) {
-		s[map[bool]string{false: "maximum", true: "exclusiveMaximum"}[within.OpenMax]] = within.Max
-	}
+	setBound(within.Min, within.OpenMin, "minimum", "exclusiveMinimum")
+	setBound(within.Max, within.OpenMax, "maximum", "exclusiveMaximum")
 	return s
 }
 
-// A schemer gathers the definitions that a schema refers to.
-type schemer struct{ definitions shape }
+// A schemaWriter gathers the definitions that a schema refers to.
+type schemaWriter struct{ definitions shape }
 
 // lookup defines each kind of lookup once, since it contains itself.
-func (s schemer) lookup(p *schema.Param) shape {
+func (s schemaWriter) lookup(p *schema.Param) shape {
 	name := fmt.Sprintf("lookup-%x", p.Range)
 	axes := shape{}
 	for _, axis := range p.By {
@@ -79,7 +85,7 @@ func (s schemer) lookup(p *schema.Param) shape {
 	return ref(name)
 }
 
-func (s schemer) param(p *schema.Param) shape {
+func (s schemaWriter) param(p *schema.Param) shape {
 	var own shape
 	switch p.Type {
 	case schema.Number, schema.Integer, schema.Boolean:
@@ -99,18 +105,7 @@ func (s schemer) param(p *schema.Param) shape {
 	case schema.Record:
 		own = s.params(p.Fields)
 	default:
-		// YAML reads a choice such as 1 as a number.
-		own = shape{"type": []string{"string", "number", "boolean"}}
-		var choices []any
-		for _, choice := range p.Choices {
-			if choices = append(choices, choice); decimal.MatchString(choice) {
-				number, _ := parseNumber(choice)
-				choices = append(choices, number)
-			}
-		}
-		if choices != nil {
-			own = shape{"enum": choices}
-		}
+		own = textShape(p.Choices)
 	}
 	meaning := p.Meaning
 	if p.Unit != "" {
@@ -122,7 +117,7 @@ func (s schemer) param(p *schema.Param) shape {
 	return value(meaning, own)
 }
 
-func (s schemer) params(described []schema.Param) shape {
+func (s schemaWriter) params(described []schema.Param) shape {
 	properties := shape{}
 	for _, p := range described {
 		properties[p.Name] = s.param(&p)
@@ -130,96 +125,191 @@ func (s schemer) params(described []schema.Param) shape {
 	return record(properties)
 }
 
+// textShape allows for YAML's reading a choice such as 1 as a number.
+func textShape(choices []string) shape {
+	if choices == nil {
+		return shape{"type": []string{"string", "number", "boolean"}}
+	}
+	var allowed []any
+	for _, choice := range choices {
+		allowed = append(allowed, choice)
+		if number, ok := parseNumber(choice); ok {
+			allowed = append(allowed, number)
+		}
+	}
+	return shape{"enum": allowed}
+}
+
 // module returns the shape of `plugin` and `params`, where the params depend on the plugin.
-func (s schemer) module(kind schema.Kind, plugins []*schema.Plugin, more shape) shape {
-	names, cases := []string{}, []shape{{}}
+func (s schemaWriter) module(kind schema.Kind, plugins []*schema.Plugin, moreKeys shape) shape {
+	var names []string
+	cases := []shape{{}}
 	for _, plugin := range plugins {
-		var methods []string
-		for _, m := range plugin.Modules {
-			if m.Kind != kind {
-				continue
-			}
-			is, params := shape{"plugin": shape{"const": plugin.Name}}, value(m.Summary, s.params(m.Params))
-			then := shape{"params": params}
-			if names = append(names, plugin.Name); kind == schema.Analysis {
-				is["method"], then["data"], methods = shape{"const": m.Method}, params, append(methods, m.Method)
-			}
-			cases = append(cases, shape{"if": shape{"properties": is, "required": sortedKeys(is)}, "then": shape{"properties": then}})
+		own := s.casesOf(plugin, kind)
+		if own != nil {
+			names = append(names, plugin.Name)
 		}
-		if methods != nil {
-			cases = append(cases, shape{
-				"if":   shape{"properties": shape{"plugin": shape{"const": plugin.Name}}},
-				"then": shape{"properties": shape{"method": oneOf(methods...)}},
-			})
-		}
+		cases = append(cases, own...)
 	}
-	named := shape{"enum": slices.Compact(names), "description": "An installed plugin; see `sojourn plugin list`."}
-	if len(names) == 0 {
-		named = typed("string")
+	named := typed("string")
+	if names != nil {
+		named = shape{"enum": names, "description": "An installed plugin; see `sojourn plugin list`."}
 	}
+
 	properties := shape{"plugin": named, "params": shape{}}
-	maps.Copy(properties, more)
+	maps.Copy(properties, moreKeys)
 	full := record(properties, "plugin")
 	full["allOf"] = cases
 	return shape{"if": typed("string"), "then": named, "else": full}
 }
 
-// JSONSchema returns the schema of a manifest that uses these plugins, for an editor.
-func JSONSchema(plugins []*schema.Plugin) map[string]any {
-	s, number, text := schemer{shape{}}, value("", typed("number")), typed("string")
-	span := record(shape{"from": number, "to": number, "every": number}, "from", "to", "every")
+// casesOf returns an if-then for each of a plugin's modules of some kind.
+func (s schemaWriter) casesOf(plugin *schema.Plugin, kind schema.Kind) []shape {
+	var cases []shape
+	var methods []string
+	for _, m := range plugin.Modules {
+		if m.Kind != kind {
+			continue
+		}
+		params := value(m.Summary, s.params(m.Params))
+		condition := shape{"plugin": shape{"const": plugin.Name}}
+		then := shape{"params": params}
+		if kind == schema.Analysis {
+			condition["method"] = shape{"const": m.Method}
+			then["data"] = params
+			methods = append(methods, m.Method)
+		}
+		cases = append(cases, shape{
+			"if":   shape{"properties": condition, "required": sortedKeys(condition)},
+			"then": shape{"properties": then},
+		})
+	}
+	if methods != nil {
+		cases = append(cases, shape{
+			"if":   shape{"properties": shape{"plugin": shape{"const": plugin.Name}}},
+			"then": shape{"properties": shape{"method": oneOf(methods...)}},
+		})
+	}
+	return cases
+}
+
+// Shapes that many keys have.
+var (
+	numberShape = value("", typed("number"))
+	stringShape = typed("string")
+	rangeShape  = record(shape{"from": numberShape, "to": numberShape, "every": numberShape}, "from", "to", "every")
+)
+
+// define adds the definitions that the keys refer to.
+func (s schemaWriter) define(plugins []*schema.Plugin) {
 	maps.Copy(s.definitions, shape{
 		"indirect": anyOf(
 			shape{"type": "string", "pattern": parameterUse.String(), "description": "A named parameter."},
-			record(shape{"from": text, "result": text, "draws": anyOf(text, ref("file"))}, "from"),
+			record(shape{"from": stringShape, "result": stringShape, "draws": anyOf(stringShape, ref("file"))}, "from"),
 			record(shape{"by_group": typed("object")}, "by_group")),
 		"file": record(shape{
-			"file": text, "sheet": shape{}, "year": shape{}, "cohort": typed("integer"), "per": typed("number"), "decimal": oneOf("point", "comma"),
-			"dates": oneOf("day_first", "month_first"), "columns": typed("object"), "where": typed("object"),
+			"file":    stringShape,
+			"sheet":   shape{},
+			"year":    shape{},
+			"cohort":  typed("integer"),
+			"per":     typed("number"),
+			"decimal": oneOf("point", "comma"),
+			"dates":   oneOf("day_first", "month_first"),
+			"columns": typed("object"),
+			"where":   typed("object"),
 		}, "file"),
-		"ages":     listOf(value("", anyOf(typed("number"), span))),
+		"ages":     listOf(value("", anyOf(typed("number"), rangeShape))),
 		"test":     value("The screening test.", s.module(schema.Test, plugins, nil)),
-		"cost":     value("The prices.", anyOf(oneOf(None), s.module(schema.Cost, plugins, nil))),
+		"cost":     value("The prices.", anyOf(oneOf(plan.None), s.module(schema.Cost, plugins, nil))),
 		"outcomes": value("The outcome modules; by default, standard.", listOf(s.module(schema.Outcome, plugins, nil))),
 		"engine":   shape{"enum": engines, "description": "microsim follows women one by one; cohort is exact."},
 	})
-	overridable := shape{"test": ref("test"), "cost": ref("cost"), "outcomes": ref("outcomes"), "engine": ref("engine")}
-	ofModel := shape{"survival": anyOf(oneOf(None), value("How a diagnosed cancer kills.", record(shape{
-		"clock": oneOf(string(model.ClinicalClock), string(model.DiagnosisClock)), "fatal": s.param(fatal), "hazard": s.param(hazard),
-		"curve": value("A survival curve.", anyOf(text, ref("file"))),
-	})))}
-	maps.Copy(ofModel, overridable)
-	ofParameter := shape{"value": shape{}, "range": typed("array"), "sweep": anyOf(typed("array"), span), "distribution": oneOf(vary.Families()...), "alpha": mapOf(typed("number"))}
+}
+
+// withOverridable adds the keys that both the top level and a model may have.
+func withOverridable(keys shape) shape {
+	for _, key := range []string{"test", "cost", "outcomes", "engine"} {
+		keys[key] = ref(key)
+	}
+	return keys
+}
+
+func (s schemaWriter) survival() shape {
+	return anyOf(oneOf(plan.None), value("How a diagnosed cancer kills.", record(shape{
+		"clock":  oneOf(clocks...),
+		"fatal":  s.param(fatal),
+		"hazard": s.param(hazard),
+		"curve":  value("A survival curve.", anyOf(stringShape, ref("file"))),
+	})))
+}
+
+func (s schemaWriter) population() shape {
+	return record(shape{
+		"size":       value("The number of women to simulate.", bounded("integer", "[1,)")),
+		"start_age":  numberShape,
+		"end_age":    numberShape,
+		"life_table": s.param(&schema.Param{Type: schema.LifeTable, Meaning: "Mortality from other causes."}),
+		"groups":     value("Risk groups with their shares.", mapOf(anyOf(numberShape, record(shape{"share": numberShape})))),
+	}, "start_age", "life_table")
+}
+
+func (s schemaWriter) strategy() shape {
+	return value("", record(shape{
+		"ages":         value("The ages of the invitations.", ref("ages")),
+		"attendance":   s.param(attendance),
+		"never_attend": value("The share who come to no screen.", bounded("number", "[0,1]")),
+	}))
+}
+
+// parameterShape admits a parameter with its keys, or any value alone.
+func parameterShape() shape {
+	keys := shape{
+		"value":        shape{},
+		"range":        typed("array"),
+		"sweep":        anyOf(typed("array"), rangeShape),
+		"distribution": oneOf(vary.Families()...),
+		"alpha":        mapOf(typed("number")),
+	}
 	for _, family := range vary.Families() {
 		for _, key := range vary.Keys(family) {
-			ofParameter[key] = typed("number")
+			keys[key] = typed("number")
 		}
 	}
-	rate := s.lookup(&schema.Param{Range: "[0,1)", By: []model.Axis{engine.ByYear}})
-	top := shape{
-		"version": shape{"const": Version}, "name": text, "question": text, "seed": value("The random seed.", bounded("integer", "[0,)")),
-		"population": record(shape{
-			"size": value("The number of women to simulate.", bounded("integer", "[1,)")), "start_age": number, "end_age": number,
-			"life_table": s.param(&schema.Param{Type: schema.LifeTable, Meaning: "Mortality from other causes."}),
-			"groups":     value("Risk groups with their shares.", mapOf(anyOf(number, record(shape{"share": number})))),
-		}, "start_age", "life_table"),
-		"discount": anyOf(record(shape{"costs": rate, "effects": rate}, "costs", "effects"), rate),
-		"models":   mapOf(s.module(schema.NaturalHistory, plugins, ofModel)),
-		"strategies": mapOf(value("", record(shape{
-			"ages": value("The ages of the invitations.", ref("ages")), "attendance": s.param(attendance),
-			"never_attend": value("The share who come to no screen.", bounded("number", "[0,1]")),
-		}))),
-		"parameters":  mapOf(anyOf(record(ofParameter), shape{"not": shape{"type": "object", "anyOf": []shape{{"required": []string{"value"}}, {"required": []string{"distribution"}}}}})),
+	hasKeys := shape{"type": "object", "anyOf": []shape{{"required": []string{"value"}}, {"required": []string{"distribution"}}}}
+	return anyOf(record(keys), shape{"not": hasKeys})
+}
+
+// JSONSchema returns the schema of a manifest that uses these plugins, for an editor.
+func JSONSchema(plugins []*schema.Plugin) map[string]any {
+	s := schemaWriter{definitions: shape{}}
+	s.define(plugins)
+	rate := s.lookup(discountRate)
+	frontier := record(shape{"cost": stringShape, "effect": stringShape}, "cost", "effect")
+	export := record(shape{
+		"model":     stringShape,
+		"strategy":  listOf(stringShape),
+		"size":      numberShape,
+		"follow_up": numberShape,
+	}, "model", "strategy", "size")
+
+	top := record(withOverridable(shape{
+		"version":     shape{"const": Version},
+		"name":        stringShape,
+		"question":    stringShape,
+		"seed":        value("The random seed.", bounded("integer", "[0,)")),
+		"population":  s.population(),
+		"discount":    anyOf(record(shape{"costs": rate, "effects": rate}, "costs", "effects"), rate),
+		"models":      mapOf(s.module(schema.NaturalHistory, plugins, withOverridable(shape{"survival": s.survival()}))),
+		"strategies":  mapOf(s.strategy()),
+		"parameters":  mapOf(parameterShape()),
 		"uncertainty": record(shape{"draws": bounded("integer", "[0,)")}, "draws"),
-		"decision": record(shape{
-			"willingness_to_pay": number, "nearly": number, "frontiers": listOf(record(shape{"cost": text, "effect": text}, "cost", "effect")),
-		}),
-		"analyses": mapOf(s.module(schema.Analysis, plugins, shape{"method": text, "data": shape{}})),
-		"exports":  mapOf(record(shape{"model": text, "strategy": listOf(text), "size": number, "follow_up": number}, "model", "strategy", "size")),
-		"plugins":  mapOf(record(shape{"version": shape{}, "sha256": text})),
-	}
-	maps.Copy(top, overridable)
-	out := record(top, "version")
-	out["$schema"], out["title"], out["definitions"] = "http://json-schema.org/draft-07/schema#", "Sojourn manifest", s.definitions
-	return out
+		"decision":    record(shape{"willingness_to_pay": numberShape, "nearly": numberShape, "frontiers": listOf(frontier)}),
+		"analyses":    mapOf(s.module(schema.Analysis, plugins, shape{"method": stringShape, "data": shape{}})),
+		"exports":     mapOf(export),
+		"plugins":     mapOf(record(shape{"version": shape{}, "sha256": stringShape})),
+	}), "version")
+	top["$schema"] = "http://json-schema.org/draft-07/schema#"
+	top["title"] = "Sojourn manifest"
+	top["definitions"] = s.definitions
+	return top
 }

@@ -1,78 +1,65 @@
 package manifest
 
 import (
-	"fmt"
-	"math"
+	"encoding/json"
 	"slices"
-	"sync"
 
 	"github.com/sojourn/sojourn/core/internal/input/document"
 	"github.com/sojourn/sojourn/core/internal/input/table"
+	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/model"
-	"github.com/sojourn/sojourn/internal/diag"
 	"github.com/sojourn/sojourn/internal/schema"
 )
 
-// params decodes a module's `params` against the plugin's description. Tables
-// and life tables may stand under `data` instead.
-func (it item) params(described []schema.Param) object {
+// An encoded is a parameter as JSON. What is fixed in it is encoded once.
+type encoded = plan.Value[json.RawMessage]
+
+// params decodes a module's `params` against the plugin's description. Tables and
+// life tables may stand under `data` instead.
+func (it item) params() encoded {
 	params, hasParams := it.get("params")
 	data, hasData := it.get("data")
-	params.void, data.void = params.void && hasParams, data.void && hasData
+	params.void = params.void && hasParams
+	data.void = data.void && hasData
+
 	var names, files []string
-	for _, p := range described {
-		if names = append(names, p.Name); p.Type == schema.Table || p.Type == schema.LifeTable {
+	for _, p := range it.module.described {
+		names = append(names, p.Name)
+		if p.Type == schema.Table || p.Type == schema.LifeTable {
 			files = append(files, p.Name)
 		}
 	}
-	it.d.module.parameters = names
 	params.only(names...)
 	data.only(files...)
-	o := object{}
-	for _, p := range described {
-		from := params
+
+	var fields object
+	for _, p := range it.module.described {
+		parent := params
 		if data.has(p.Name) && slices.Contains(files, p.Name) {
 			if twice, given := params.get(p.Name); given {
 				twice.fail("this is also given under `data`", "remove one")
 			}
-			from = data
-		} else if p.Type == schema.Table && !params.has(p.Name) && it.d.module.Kind == schema.Analysis {
-			from = data
+			parent = data
+		} else if p.Type == schema.Table && !params.has(p.Name) && it.module.Kind == schema.Analysis {
+			parent = data // where it is reported missing
 		}
-		if c, given := from.param(&p); given && p.Type == schema.Table {
-			c.tableParam(&p)
+
+		c, given := parent.param(&p)
+		if given && p.Type == schema.Table {
+			it.module.Tables[p.Name] = c.tableParam(&p)
 		} else if given {
-			o = append(o, pair{p.Name, c.value(&p)})
+			fields.add(p.Name, c.value(&p))
 		}
 	}
-	return o
+	return fields.encode(it.d.Binding)
 }
 
-func (it item) tableParam(p *schema.Param) {
-	m := it.d.module
-	data, ok := readTable(it, table.Request{Layout: *p.Layout}, func(data *table.Data) (*table.Data, error) { return data, nil })
-	if !ok {
-		m.broken = true
-		return
-	}
-	if m.Tables == nil {
-		m.Tables = map[string]*model.Table{}
-	}
-	m.data[p.Name], m.Tables[p.Name] = data, &data.Table
+// tableParam gives nil where the table cannot be read.
+func (it item) tableParam(p *schema.Param) plan.Value[*plan.Table] {
+	return readTable(it, table.Request{Layout: *p.Layout}, func(data *table.Data) (*plan.Table, error) {
+		return &plan.Table{Table: &data.Table, Lines: data.Lines}, nil
+	})
 }
-
-func (it item) fields(described []schema.Param) object {
-	o := object{}
-	for _, p := range described {
-		if c, given := it.param(&p); given {
-			o = append(o, pair{p.Name, c.value(&p)})
-		}
-	}
-	return o
-}
-
-// defaults holds the parsed default of each parameter, by its text.
-var defaults sync.Map
 
 // param returns a parameter's value or default, unless it may be left out and is.
 func (it item) param(p *schema.Param) (item, bool) {
@@ -89,116 +76,131 @@ func (it item) param(p *schema.Param) (item, bool) {
 	if p.Default == "" {
 		return it, false
 	}
-	parsed, known := defaults.Load(p.Default)
-	if !known {
-		n, _ := document.Parse("", []byte(p.Default))
-		if n == nil {
-			n = &document.Node{Kind: document.Scalar, Text: p.Default}
-		}
-		parsed, _ = defaults.LoadOrStore(p.Default, n)
+
+	parsed, _ := document.Parse("", []byte(p.Default))
+	if parsed == nil {
+		parsed = document.Text(p.Default)
 	}
-	it.borrowed, it.origin, it.void = true, "the plugin's default", false
-	return it.child(p.Name, 0, parsed.(*document.Node)), true
+	it.foreign = true
+	it.origin = "the plugin's default"
+	it.void = false
+	it.partsOf = ""
+	return it.child(p.Name, it.place.Line, parsed), true
 }
 
-// value decodes one parameter for JSON.
-func (it item) value(p *schema.Param) any {
+// value decodes one parameter.
+func (it item) value(p *schema.Param) encoded {
+	now := it.d.Binding
 	switch p.Type {
 	case schema.Number:
-		return it.number(p.Range)
+		return encode(now, it.number(p.Range))
 	case schema.Integer:
-		return it.whole(p.Range)
+		return encode(now, it.whole(p.Range))
 	case schema.Boolean:
-		return it.boolean()
+		return encode(now, scalar(it, item.booleanIn))
 	case schema.Lookup:
-		l := it.lookup(p)
 		if p.Unit == incidenceUnit {
-			it.doubtIncidence(l)
+			return encode(now, it.incidence(p))
 		}
-		return l
+		return encode(now, it.lookup(p))
 	case schema.Ages:
-		return it.ages(p.Range)
+		if p.Range == "" {
+			return encode(now, it.ages(anyAge))
+		}
+		return encode(now, it.ages(p.Range))
 	case schema.LifeTable:
-		t, ok := it.lifeTable()
-		it.d.module.broken = it.d.module.broken || !ok
-		return t
+		return encode(now, it.lifeTableParam())
 	case schema.List:
-		values := []any{}
-		for _, c := range it.list() {
-			values = append(values, c.value(p.Item))
-		}
-		return values
+		return orScalar(it, func(it item) encoded { return it.listParam(p.Item) })
 	case schema.Map:
-		o := object{}
-		for _, e := range it.entries() {
-			o = append(o, pair{e.key, e.value(p.Item)})
-		}
-		return o
+		return orScalar(it, func(it item) encoded { return it.mapParam(p.Item) })
 	case schema.Record:
-		var names []string
-		for _, field := range p.Fields {
-			names = append(names, field.Name)
-		}
-		if it.only(names...); it.void {
-			it.spoil()
-		}
-		return it.fields(p.Fields)
-	default:
-		if p.Choices != nil {
-			return it.choice(p.Choices...)
-		}
-		return it.text()
+		return orScalar(it, func(it item) encoded { return it.recordParam(p.Fields) })
 	}
+	if p.Choices == nil {
+		return encode(now, scalar(it, item.textIn))
+	}
+	return encode(now, scalar(it, func(it item, b *plan.Binding) string { return it.choiceIn(b, p.Choices) }))
 }
 
-// ages reads an age, a range, or a list of both, into rising order.
-func (it item) ages(bounds string) []float64 {
-	if bounds == "" {
-		bounds = fmt.Sprintf("[0,%d]", model.MaxAge)
+func (it item) lifeTableParam() plan.Value[model.LifeTable] {
+	t := it.lifeTable()
+	if !t.Varies() && t.In(it.d.Binding).Hazard == nil {
+		it.module.Unusable = true
 	}
-	ages := []float64{}
-	if it.Kind == document.Null {
-		it.fail("there are no ages", "write them as [50, 55] or {from: 50, to: 74, every: 2}; for no screens, []")
-	}
+	return plan.Map(it.d.Binding, t, func(t model.LifeTable) model.LifeTable {
+		if t.Hazard == nil {
+			return standInLifeTable
+		}
+		return t
+	})
+}
+
+func (it item) listParam(each *schema.Param) encoded {
+	var values []encoded
 	for _, c := range it.list() {
-		before := len(it.d.mistakes)
-		var more []float64
-		if c.Kind == document.Map {
-			more = c.ageRange(bounds)
-		} else {
-			more = []float64{c.number(bounds)}
-		}
-		if len(it.d.mistakes) > before || c.void {
-			continue
-		}
-		if i := slices.IndexFunc(more, func(age float64) bool { return slices.Contains(ages, age) }); i >= 0 {
-			c.fail(fmt.Sprintf("age %g is given twice", more[i]), "`to` is included: end one range before the next begins")
-		} else if ages = append(ages, more...); len(ages) > MaxScreens {
-			it.fail("there are more than the limit of "+diag.Count(MaxScreens, "", "ages"), "screen less often")
-			return nil
-		}
+		values = append(values, c.value(each))
 	}
-	slices.Sort(ages)
-	return ages
+	return encode(it.d.Binding, plan.List(it.d.Binding, values))
 }
 
-func (it item) ageRange(bounds string) []float64 {
-	before := len(it.d.mistakes)
-	it.only("from", "to", "every")
-	const fix = "a range is written {from: 50, to: 74, every: 2}"
-	first, last, step := it.need("from", fix), it.need("to", fix), it.need("every", fix)
-	from, to, every := first.number(bounds), last.number(bounds), step.number("[0.001,)")
-	if len(it.d.mistakes) > before || first.void || last.void || step.void {
-		return nil
+func (it item) mapParam(each *schema.Param) encoded {
+	var fields object
+	for _, e := range it.entries() {
+		fields.add(e.key, e.value(each))
 	}
-	if to < from {
-		it.fail(fmt.Sprintf("the range ends at %g, before it starts at %g", to, from), "swap `from` and `to`")
+	return fields.encode(it.d.Binding)
+}
+
+func (it item) recordParam(described []schema.Param) encoded {
+	var names []string
+	for _, p := range described {
+		names = append(names, p.Name)
 	}
-	// The slack includes `to` where `every` is a rounded fraction, as 0.3333334.
-	const slack = 1e-4
-	var ages []float64
-	for i := 0.0; from+i*every <= to+slack && len(ages) <= MaxScreens; i++ {
-		ages = append(ages, min(to, math.Round((from+i*every)*1e9)/1e9))
+	it.only(names...)
+	if it.void {
+		it.noteStandIn()
 	}
-	return ages
+
+	var fields object
+	for _, p := range described {
+		if c, given := it.param(&p); given {
+			fields.add(p.Name, c.value(&p))
+		}
+	}
+	return fields.encode(it.d.Binding)
+}
+
+func encode[T any](now *plan.Binding, value plan.Value[T]) encoded {
+	return plan.Map(now, value, func(v T) json.RawMessage {
+		text, _ := json.Marshal(v) // every number is finite
+		return text
+	})
+}
+
+// An object is a JSON object that keeps its order.
+type object struct {
+	keys   [][]byte
+	values []encoded
+}
+
+func (o *object) add(key string, value encoded) {
+	quoted, _ := json.Marshal(key) // a string cannot fail
+	o.keys = append(o.keys, quoted)
+	o.values = append(o.values, value)
+}
+
+func (o *object) encode(now *plan.Binding) encoded {
+	return plan.Map(now, plan.List(now, o.values), func(values []json.RawMessage) json.RawMessage {
+		text := []byte{'{'}
+		for i, value := range values {
+			if i > 0 {
+				text = append(text, ',')
+			}
+			text = append(text, o.keys[i]...)
+			text = append(text, ':')
+			text = append(text, value...)
+		}
+		return append(text, '}')
+	})
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
-	"maps"
 	"math"
 	"path/filepath"
 	"slices"
@@ -16,26 +15,21 @@ import (
 	"github.com/sojourn/sojourn/core/internal/input/table"
 	"github.com/sojourn/sojourn/core/internal/input/vary"
 	"github.com/sojourn/sojourn/core/internal/output/results"
+	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/diag"
 )
 
-// Values is what a manifest's references stand for in one plan.
-type Values struct {
-	// Findings holds the analyses that have run, by name.
-	Findings map[string]*model.Findings
-	vary.Variant
-}
-
-// A reference is {from: ...} with what it points into.
-type reference struct {
+// A source is what a reference {from: ...} points into: an analysis of this manifest,
+// one in an earlier result folder, or a file of draws.
+type source struct {
 	name     string
 	findings *model.Findings
-	// anyCase says that names are headers, in any case or spacing.
+	// anyCase says that its names are headers, which match in any case or spacing.
 	anyCase bool
-	// table is set if the reference stands for a table.
+	// table is set if the reference stands for a table, and tableName names that in messages.
 	table     *model.Table
-	tableFile string
+	tableName string
 }
 
 // isReference tells {from: fit.h0} from a range of ages, {from: 50, to: 74}.
@@ -50,82 +44,82 @@ func isReference(n *document.Node) bool {
 
 func (it item) isTable() bool { return it.source != nil && it.source.table != nil }
 
-// resolve replaces a by_group or a reference by what it stands for.
-func (it item) resolve() item {
-	if strings.Contains(it.Text, "$") && !it.raw && !it.borrowed {
-		if use := parameterUse.FindStringSubmatch(it.Text); use != nil {
-			return it.substitute(use[1] != "", use[2], use[3])
-		}
-	}
-	switch {
-	case it.void || it.raw:
-		return it
-	case len(it.Keys) == 1 && it.Keys[0].Text == "by_group":
-		return it.forGroup()
-	case isReference(it.Node):
-		return it.follow()
-	}
-	return it
-}
-
-// follow resolves a reference to an analysis of this manifest, to one in an
-// earlier result folder, or to a column of a file of draws.
+// follow resolves a reference.
 func (it item) follow() item {
-	before := len(it.d.mistakes)
+	mark := it.d.Mark()
 	it.only("from", "result", "draws")
-	text := it.Get("from").Text
-	analysis, name, dotted := strings.Cut(text, ".")
-	source := &reference{name: analysis}
-	switch {
-	case len(it.d.mistakes) > before:
-	case it.source != nil: // within an analysis's own parameter set
-		return it.estimate(it.source, text)
-	case it.has("draws"):
-		file, _ := it.get("draws")
-		path := cmp.Or(file.Get("file"), file.Node).Text
-		source.name, name, source.anyCase = filepath.ToSlash(filepath.Clean(path)), text, true
-		read, _ := readTable(file, table.Request{Layout: model.Layout{Open: true}}, newDrawsFile)
-		for _, fault := range read.faults {
-			if table.Alike(fault.Where, "column "+name) {
-				it.d.mistakes = append(it.d.mistakes, fault)
-				return it.voided()
-			}
-		}
-		source.findings = read.findings
-	case !dotted:
-		it.fail(diag.Quote(text)+" does not say which analysis it is from", "write {from: ANALYSIS."+text+"}")
-	case it.has("result"):
-		folder, _ := it.get("result")
-		source.name = "result " + filepath.Join(folder.Text, analysis)
-		source.findings = folder.earlierFindings(analysis)
-	case it.d.use == inOutline:
-		it.fail("this is needed before any analysis has run", "write a number here")
-	case !slices.Contains(it.d.manifest.Steps, analysis):
-		it.fail("there is no analysis "+diag.Quote(analysis), diag.Choose(analysis, it.d.manifest.Steps)+
-			"; for one in an earlier result, add result: FOLDER")
-	case it.d.values == nil || it.d.values.Findings[analysis] == nil:
-		if m := it.d.module; m != nil {
-			m.pending = true
-		}
-	default:
-		source.findings = it.d.values.Findings[analysis]
-	}
-	if source.findings == nil {
+	if !it.d.SoundSince(mark) {
 		return it.voided()
 	}
-	return it.finding(source, name)
+	text := it.Get("from").Text
+	if it.source != nil { // within an analysis's own set of parameters
+		return it.estimate(it.source, text)
+	}
+	if it.has("draws") {
+		return it.finding(it.fileOfDraws(text), text)
+	}
+
+	analysis, name, dotted := strings.Cut(text, ".")
+	switch {
+	case !dotted:
+		it.fail(diag.Quote(text)+" does not say which analysis it is from", "write {from: ANALYSIS."+text+"}")
+		return it.voided()
+	case it.has("result"):
+		return it.finding(it.earlierAnalysis(analysis), name)
+	default:
+		return it.finding(it.ownAnalysis(analysis), name)
+	}
 }
 
-func (it item) earlierFindings(analysis string) *model.Findings {
-	dir := it.localPath()
-	findings, _ := readOnce(it, []string{dir, analysis}, func() (*model.Findings, *table.Data, error) {
+// ownAnalysis has no findings if the analysis is still to run.
+func (it item) ownAnalysis(analysis string) *source {
+	s := &source{name: analysis, findings: it.d.findings[analysis]}
+	steps := it.d.manifest.Steps
+	switch {
+	case it.d.section == inOutline:
+		it.fail("this is needed before any analysis has run", "write a number here")
+	case !slices.Contains(steps, analysis):
+		it.fail("there is no analysis "+diag.Quote(analysis),
+			diag.Choose(analysis, steps)+"; for one in an earlier result, add result: FOLDER")
+	case s.findings == nil && it.module != nil:
+		it.module.Pending = true
+	}
+	return s
+}
+
+func (it item) earlierAnalysis(analysis string) *source {
+	folder, _ := it.get("result")
+	dir := it.d.manifest.local(folder.text())
+	findings := readOnce(folder, it.d.Binding, []string{dir, analysis}, func() (*model.Findings, *table.Data, error) {
 		findings, digest, err := results.ReadFindings(dir, analysis)
 		if mistakes := diag.Of(err); mistakes != nil && mistakes[0].File == "" {
-			mistakes[0].File, mistakes[0].Line, mistakes[0].Where = it.file, it.line, it.path
+			mistakes[0] = folder.place.Mistake(mistakes[0].Problem, mistakes[0].Fix)
 		}
 		return findings, &table.Data{SHA256: digest, Reading: []string{"the findings of analysis " + analysis}}, err
 	})
-	return findings
+	return &source{name: "result " + filepath.Join(folder.Text, analysis), findings: findings}
+}
+
+// fileOfDraws has no findings if the column that is wanted is faulty.
+func (it item) fileOfDraws(column string) *source {
+	file, _ := it.get("draws")
+	path := cmp.Or(file.Get("file"), file.Node).Text
+	s := &source{name: filepath.ToSlash(filepath.Clean(path)), anyCase: true}
+
+	read := readTable(file, table.Request{Layout: model.Layout{Open: true}}, newDrawsFile)
+	if read.Varies() {
+		file.fail("a parameter that varies cannot choose a file of draws, or its rows", "write the value here")
+		return s
+	}
+	draws := read.In(it.d.Binding)
+	for _, fault := range draws.faults {
+		if table.Alike(fault.Where, "column "+column) {
+			it.d.Fail(fault)
+			return s
+		}
+	}
+	s.findings = draws.findings
+	return s
 }
 
 // A drawsFile has an estimate, its mean, for each column that is all numbers. The
@@ -139,7 +133,8 @@ func newDrawsFile(data *table.Data) (drawsFile, error) {
 	f := drawsFile{findings: &model.Findings{Draws: &data.Table}}
 	for _, c := range data.Columns {
 		if row := table.FirstText(&c); row >= 0 {
-			f.faults = append(f.faults, data.Mistake(row, c.Name, diag.Quote(c.Label(row))+" is not a number", "correct it, or remove the row"))
+			fault := data.Mistake(row, c.Name, diag.Quote(c.Label(row))+" is not a number", "correct it, or remove the row")
+			f.faults = append(f.faults, fault)
 		} else if row := slices.IndexFunc(c.Numbers, math.IsNaN); row >= 0 {
 			f.faults = append(f.faults, data.Mistake(row, c.Name, "the value is missing", "fill it in, or remove the row"))
 		} else {
@@ -149,51 +144,83 @@ func newDrawsFile(data *table.Data) (drawsFile, error) {
 	return f, nil
 }
 
-// finding returns a source's parameter set, table or estimate of some name.
-func (it item) finding(source *reference, name string) item {
-	if value, ok := source.findings.Parameters[name]; ok {
-		encoded, _ := json.Marshal(value) // it came from JSON
-		n, mistakes := document.Parse("", encoded)
-		if n == nil {
-			it.fail("the parameter set cannot be used: "+mistakes[0].Problem, "report this to the plugin's author")
-			return it.voided()
-		}
-		it.Node, it.borrowed, it.source, it.origin = n, true, source, "from "+source.name+"."+name
-		return it.resolve()
+// finding returns a source's set of parameters, table or estimate of some name.
+func (it item) finding(s *source, name string) item {
+	if s.findings == nil {
+		return it.voided()
 	}
-	for i, t := range source.findings.Tables {
+	if value, ok := s.findings.Parameters[name]; ok {
+		return it.parameterSet(s, name, value)
+	}
+	for i, t := range s.findings.Tables {
 		if t.Name == name {
-			source.table, source.tableFile = &source.findings.Tables[i], source.name+"."+name
-			it.Node, it.source = &document.Node{Kind: document.Scalar, Text: "the table " + source.tableFile}, source
+			s.table = &s.findings.Tables[i]
+			s.tableName = s.name + "." + name
+			it.Node = document.Text("the table " + s.tableName)
+			it.source = s
 			return it
 		}
 	}
-	return it.estimate(source, name)
+	return it.estimate(s, name)
 }
 
-func (it item) estimate(source *reference, name string) item {
-	f := source.findings
-	i := slices.IndexFunc(f.Estimates, func(e model.Estimate) bool { return e.Name == name || source.anyCase && table.Alike(e.Name, name) })
-	if i < 0 {
-		names := slices.Sorted(maps.Keys(f.Parameters))
-		for _, e := range f.Estimates {
-			names = append(names, e.Name)
-		}
-		for _, t := range f.Tables {
-			names = append(names, t.Name)
-		}
-		it.fail(fmt.Sprintf("%s has nothing named %s", source.name, diag.Quote(name)), diag.Choose(name, names))
+// parameterSet reads a value that an analysis wrote in the manifest's own syntax.
+func (it item) parameterSet(s *source, name string, value any) item {
+	text, _ := json.Marshal(value) // it came from JSON
+	n, mistakes := document.Parse("", text)
+	if n == nil {
+		it.fail("the parameter set cannot be used: "+mistakes[0].Problem, "report this to the plugin's author")
 		return it.voided()
 	}
-	value := f.Estimates[i].Value
-	it.origin = fmt.Sprintf("%s of %s", name, source.name)
-	if v := it.d.values; v != nil && v.Kind == vary.Draw && f.Draws != nil {
-		if c := f.Draws.Column(f.Estimates[i].Name); c != nil && len(c.Numbers) > 0 {
-			row := v.Row(len(c.Numbers))
-			value, it.origin = c.Numbers[row], fmt.Sprintf("%s, row %d, in %s", it.origin, row+1, v.Label)
-			it.d.drawn[source.name+"."+c.Name], it.varied = value, true
-		}
+	it.Node = n
+	it.foreign = true
+	it.source = s
+	it.origin = "from " + s.name + "." + name
+	return it.resolve()
+}
+
+func (it item) estimate(s *source, name string) item {
+	i := slices.IndexFunc(s.findings.Estimates, func(e model.Estimate) bool {
+		return e.Name == name || s.anyCase && table.Alike(e.Name, name)
+	})
+	if i < 0 {
+		it.fail(fmt.Sprintf("%s has nothing named %s", s.name, diag.Quote(name)), diag.Choose(name, s.names()))
+		return it.voided()
 	}
-	it.Node, it.source = document.Number(value), nil
+	estimate := s.findings.Estimates[i]
+	it.Node = document.Number(estimate.Value)
+	it.source = nil
+	it.origin = fmt.Sprintf("%s of %s", name, s.name)
+	if it.d.section == inSimulation && s.findings.Draws != nil {
+		it.varied = s.drawsOf(s.findings.Draws.Column(estimate.Name), it.origin)
+	}
 	return it
+}
+
+// drawsOf returns the variation that follows a column of joint draws, if there is one.
+func (s *source) drawsOf(column *model.Column, origin string) variation {
+	if column == nil || len(column.Numbers) == 0 {
+		return nil
+	}
+	name := s.name + "." + column.Name
+	return func(b *plan.Binding) (float64, string, bool) {
+		if b.Variant.Kind != vary.Draw {
+			return 0, "", false
+		}
+		row := b.Variant.Row(len(column.Numbers))
+		b.NoteDrawn(name, column.Numbers[row])
+		return column.Numbers[row], fmt.Sprintf("%s, row %d, in %s", origin, row+1, b.Variant.Label), true
+	}
+}
+
+// names lists all that a reference can take from the source.
+func (s *source) names() []string {
+	names := sortedKeys(s.findings.Parameters)
+	for _, e := range s.findings.Estimates {
+		names = append(names, e.Name)
+	}
+	for _, t := range s.findings.Tables {
+		names = append(names, t.Name)
+	}
+	return names
 }

@@ -51,6 +51,15 @@ func (d *Data) Mistake(row int, column, problem, fix string) diag.Mistake {
 	return m
 }
 
+// AllRows returns the number of each row, from 0.
+func (d *Data) AllRows() []int {
+	rows := make([]int, len(d.Lines))
+	for i := range rows {
+		rows[i] = i
+	}
+	return rows
+}
+
 // A Request says what is wanted from a file.
 type Request struct {
 	model.Layout

@@ -1,10 +1,10 @@
 // Package vary lists the settings of a study's parameters beyond the base case:
-// the ends of one-way ranges, the points of a sweep, and random draws.
+// the ends of one-way ranges, the points of a sweep, and the draws of a
+// probabilistic sensitivity analysis.
 package vary
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -19,11 +19,11 @@ const (
 
 // A Design is how a study's parameters vary.
 type Design struct {
-	Ranges []Range  `json:"ranges,omitempty"`
-	Sweeps []Sweep  `json:"sweeps,omitempty"`
-	Draws  int      `json:"draws,omitempty"`
-	Random []Random `json:"distributions,omitempty"`
-	Seed   uint64   `json:"-"`
+	Ranges        []Range        `json:"ranges,omitempty"`
+	Sweeps        []Sweep        `json:"sweeps,omitempty"`
+	Draws         int            `json:"draws,omitempty"`
+	Distributions []Distribution `json:"distributions,omitempty"`
+	Seed          uint64         `json:"-"`
 }
 
 // A Range is the ends of one parameter, each tried with the others at their base case.
@@ -53,15 +53,15 @@ const (
 // A Variant is one setting of the parameters. The zero value is the base case.
 type Variant struct {
 	Kind Kind
-	// Index counts the variants of its kind from 0, of which there are Of.
-	Index, Of int
+	// Index counts the variants of its kind from 0.
+	Index int
 	// Label names it in messages, as "draw 17".
 	Label string
 	// Parameters holds those that differ from the base case. The parts of a
 	// Dirichlet distribution are NAME.PART.
 	Parameters map[string]float64
-	// offset is a draw's place within its share of the rows of joint draws.
-	offset float64
+
+	design *Design
 }
 
 // Points returns the size of the grid, or anything above MaxPoints if it is too large.
@@ -73,78 +73,94 @@ func (d *Design) Points() int {
 	return points
 }
 
+func (d *Design) rangeEnds() int { return 2 * len(d.Ranges) }
+
 // Variants returns the number of variants beside the base case.
-func (d *Design) Variants() int { return 2*len(d.Ranges) + d.Points() + d.Draws }
+func (d *Design) Variants() int { return d.rangeEnds() + d.Points() + d.Draws }
 
 // Variant returns one of them: the ranges' ends come first, then points, then draws.
 func (d *Design) Variant(i int) Variant {
-	v := Variant{Kind: OneWay, Index: i, Of: 2 * len(d.Ranges), Parameters: map[string]float64{}}
-	if v.Index < v.Of {
-		r := d.Ranges[i/2]
-		v.Parameters[r.Name], v.Label = []float64{r.Low, r.High}[i%2], fmt.Sprintf("the %s end of %s", v.End(), r.Name)
-		return v
+	if i < d.rangeEnds() {
+		return d.rangeEnd(i)
 	}
-	if v.Kind, v.Index, v.Of = Point, v.Index-v.Of, d.Points(); v.Index < v.Of {
-		var parts []string
-		rest := v.Index
-		for _, s := range slices.Backward(d.Sweeps) {
-			v.Parameters[s.Name], rest = s.Values[rest%len(s.Values)], rest/len(s.Values)
-			parts = append([]string{fmt.Sprintf("%s = %g", s.Name, v.Parameters[s.Name])}, parts...)
-		}
-		v.Label = "the sweep at " + strings.Join(parts, ", ")
-		return v
+	i -= d.rangeEnds()
+	if i < d.Points() {
+		return d.point(i)
 	}
-	v.Kind, v.Index, v.Of = Draw, v.Index-v.Of, d.Draws
-	v.Label, v.offset = fmt.Sprint("draw ", v.Index+1), model.NewStream(d.Seed, "core/row").Uniform(uint64(v.Index))
-	for _, r := range d.Random {
-		r.draw(d.Seed, v.Index, v.Parameters)
+	return d.draw(i - d.Points())
+}
+
+func (d *Design) rangeEnd(i int) Variant {
+	r := d.Ranges[i/2]
+	v := Variant{Kind: OneWay, Index: i, Parameters: map[string]float64{r.Name: r.Low}}
+	if v.End() == "high" {
+		v.Parameters[r.Name] = r.High
 	}
+	v.Label = fmt.Sprintf("the %s end of %s", v.End(), r.Name)
 	return v
 }
 
 // End returns "low" or "high" for the end of a range.
-func (v Variant) End() string { return []string{"low", "high"}[v.Index%2] }
-
-// Row returns the row of some joint draws that a variant takes, or -1 for the
-// point estimates. Each draw takes a random row of its own share of them, so as
-// many draws as rows take each once, and fewer cannot fall in step with the chains.
-func (v Variant) Row(rows int) int {
-	if v.Kind != Draw || rows == 0 {
-		return -1
+func (v Variant) End() string {
+	if v.Index%2 == 0 {
+		return "low"
 	}
-	return min(rows-1, int((float64(v.Index)+v.offset)*float64(rows)/float64(v.Of)))
+	return "high"
+}
+
+// point returns a point of the grid. The last parameter changes fastest.
+func (d *Design) point(i int) Variant {
+	v := Variant{Kind: Point, Index: i, Parameters: map[string]float64{}}
+	settings := make([]string, len(d.Sweeps))
+	for k, sweep := range slices.Backward(d.Sweeps) {
+		value := sweep.Values[i%len(sweep.Values)]
+		v.Parameters[sweep.Name] = value
+		settings[k] = fmt.Sprintf("%s = %g", sweep.Name, value)
+		i /= len(sweep.Values)
+	}
+	v.Label = "the sweep at " + strings.Join(settings, ", ")
+	return v
+}
+
+func (d *Design) draw(i int) Variant {
+	v := Variant{Kind: Draw, Index: i, Label: fmt.Sprint("draw ", i+1), Parameters: map[string]float64{}, design: d}
+	for _, distribution := range d.Distributions {
+		distribution.draw(d.Seed, i, v.Parameters)
+	}
+	return v
+}
+
+// Row returns the row that a draw takes of some joint draws. The draws are a
+// stratified sample of the rows: as many draws as rows take each once, and fewer
+// cannot fall in step with the chains.
+func (v Variant) Row(rows int) int {
+	offset := model.NewStream(v.design.Seed, "core/row").Uniform(uint64(v.Index))
+	return min(rows-1, int((float64(v.Index)+offset)*float64(rows)/float64(v.design.Draws)))
 }
 
 // Extremes returns the variants in which some parameter is at its least or
 // greatest. If these are within every range, all are.
 func (d *Design) Extremes() []int {
-	var found []int
-	for i := range 2 * len(d.Ranges) {
-		found = append(found, i)
+	var extremes []int
+	for i := range d.rangeEnds() {
+		extremes = append(extremes, i)
 	}
-	first, stride := len(found), 1
-	for _, s := range slices.Backward(d.Sweeps) {
-		for _, v := range []float64{slices.Min(s.Values), slices.Max(s.Values)} {
-			found = append(found, first+stride*slices.Index(s.Values, v))
+
+	stride := 1
+	for _, sweep := range slices.Backward(d.Sweeps) {
+		for _, value := range []float64{slices.Min(sweep.Values), slices.Max(sweep.Values)} {
+			extremes = append(extremes, d.rangeEnds()+stride*slices.Index(sweep.Values, value))
 		}
-		stride *= len(s.Values)
+		stride *= len(sweep.Values)
 	}
-	first += d.Points()
-	for _, r := range d.Random[:min(d.Draws, 1)*len(d.Random)] {
-		// A quantile rises with its random number.
-		least, greatest, low, high := 0, 0, math.Inf(1), math.Inf(-1)
-		stream := r.stream(d.Seed)
-		for i := range d.Draws {
-			u := stream.Uniform(uint64(i))
-			if u < low {
-				least, low = i, u
-			}
-			if u > high {
-				greatest, high = i, u
-			}
+
+	if d.Draws > 0 {
+		firstDraw := d.rangeEnds() + d.Points()
+		for _, distribution := range d.Distributions {
+			least, greatest := distribution.extremeDraws(d.Seed, d.Draws)
+			extremes = append(extremes, firstDraw+least, firstDraw+greatest)
 		}
-		found = append(found, first+least, first+greatest)
 	}
-	slices.Sort(found)
-	return slices.Compact(found)
+	slices.Sort(extremes)
+	return slices.Compact(extremes)
 }

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 
-	"github.com/sojourn/sojourn/core/internal/output/terminal"
+	"github.com/sojourn/sojourn/core/internal/output/summary"
 	"github.com/sojourn/sojourn/core/model"
 )
 
@@ -43,14 +43,14 @@ func ticks(low, high float64, about int) plot.ConstantTicks {
 	}
 	var all plot.ConstantTicks
 	for i := math.Ceil(low / step); i*step <= high && len(all) < 20; i++ {
-		label := terminal.Fixed(i*step, int(max(0, -power)))
+		label := summary.Fixed(i*step, int(max(0, -power)))
 		switch size := max(math.Abs(low), math.Abs(high)); {
 		case i == 0:
 			label = "0"
 		case size >= 1e12 || size < 1e-5:
 			label = strconv.FormatFloat(i*step, 'g', 6, 64)
 		case size >= 1e6 && power >= 5:
-			label = terminal.Fixed(i*step/1e6, int(max(0, 6-power))) + "M"
+			label = summary.Fixed(i*step/1e6, int(max(0, 6-power))) + "M"
 		case low > 1800 && high < 2200: // years
 			label = strconv.FormatFloat(i*step, 'f', int(max(0, -power)), 64)
 		}

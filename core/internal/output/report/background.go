@@ -7,7 +7,7 @@ import (
 
 	"github.com/sojourn/sojourn/core/internal/output/chart"
 	"github.com/sojourn/sojourn/core/internal/output/results"
-	"github.com/sojourn/sojourn/core/internal/output/terminal"
+	"github.com/sojourn/sojourn/core/internal/output/summary"
 	"github.com/sojourn/sojourn/internal/diag"
 )
 
@@ -15,16 +15,20 @@ import (
 func headline(a results.Analysis) string {
 	var parts []string
 	for _, e := range first(a.Findings.Estimates, 3) {
-		text := strings.TrimSpace(fmt.Sprintf("%s is %s %s", e.Name, terminal.Number(e.Value), e.Unit))
+		text := strings.TrimSpace(fmt.Sprintf("%s is %s %s", e.Name, summary.Number(e.Value), e.Unit))
 		if e.Lower != nil && e.Upper != nil {
-			text += fmt.Sprintf(" (%s to %s)", terminal.Number(*e.Lower), terminal.Number(*e.Upper))
+			text += fmt.Sprintf(" (%s to %s)", summary.Number(*e.Lower), summary.Number(*e.Upper))
 		}
 		parts = append(parts, text)
 	}
 	if parts == nil {
 		parts = []string{"see its tables"}
 	}
-	return strings.Join(append([]string{a.Name + ": " + strings.Join(parts, "; ") + "."}, first(a.Findings.Notes, 1)...), " ")
+	text := a.Name + ": " + strings.Join(parts, "; ") + "."
+	if len(a.Findings.Notes) > 0 {
+		text += " " + a.Findings.Notes[0]
+	}
+	return text
 }
 
 func (b *builder) analysis(a results.Analysis) {
@@ -38,9 +42,9 @@ func (b *builder) analysis(a results.Analysis) {
 	if notes := slices.Concat(a.Findings.Notes, a.Findings.Warnings); notes != nil {
 		b.add(block{Items: notes})
 	}
-	b.table("", terminal.Estimates(a, shown))
+	b.table("", summary.Estimates(a, shown))
 	if n := len(a.Findings.Estimates); n > shown {
-		b.table(fmt.Sprintf("More of its %d estimates", n), terminal.Estimates(a, folded))
+		b.table(fmt.Sprintf("More of its %d estimates", n), summary.Estimates(a, folded))
 	}
 	for _, p := range a.Findings.Plots {
 		p.Name = "analysis-" + a.Name + "-" + p.Name
@@ -48,65 +52,67 @@ func (b *builder) analysis(a results.Analysis) {
 			b.plot(chart.Chart{Plot: p})
 		}
 	}
-	b.text("Its files are in analyses/%s/: %s.", a.Name, strings.Join(terminal.FilesOf(a), ", "))
+	b.text("Its files are in analyses/%s/: %s.", a.Name, summary.FilesOf(a))
 }
 
-func (b *builder) background() {
+func (b *builder) assumptions() {
+	const longestParams = 20_000
 	b.begin("assumptions", "Assumptions")
 	if len(b.Run.Models) > 0 {
-		b.add(block{Items: b.assumptions()})
+		b.add(block{Items: b.simulationAssumptions()})
 	}
 	for _, a := range b.Analyses {
-		if len(a.Params) < 20_000 {
-			b.add(block{Summary: "The parameters of " + a.Name + ", with their defaults", Code: terminal.Params(a.Params)})
+		if len(a.Params) < longestParams {
+			b.add(block{Summary: "The parameters of " + a.Name + ", with their defaults", Code: summary.Params(a.Params)})
 		}
 	}
 	b.add(block{Summary: "The manifest, " + b.Run.Manifest.File, Code: b.Run.Manifest.Text})
-
-	b.begin("warnings", "Warnings")
-	if b.add(block{Items: b.Run.Warnings}); len(b.Run.Warnings) == 0 {
-		b.text("There were none.")
-	}
-
-	var citations []string
-	versions := terminal.Table{Header: []string{"what", "version or place", "SHA-256"}, Left: 3}
-	for _, s := range append([]results.Software{b.Run.Program}, b.Run.Plugins...) {
-		if versions.Rows = append(versions.Rows, []string{s.Name, s.Version, s.SHA256}); s.Citation != "" {
-			citations = append(citations, s.Name+": "+s.Citation)
-		}
-	}
-	b.begin("citations", "Citations")
-	if b.add(block{Items: citations}); citations == nil {
-		b.text("None of the plugins names a publication.")
-	}
-
-	b.begin("provenance", "Provenance")
-	b.text("The seed was %d. The same manifest, inputs and executables give the same bytes. run.json has the resolved manifest.", b.Run.Seed)
-	versions.Rows = append(versions.Rows, []string{b.Run.Manifest.File, "the manifest", b.Run.Manifest.SHA256})
-	for _, input := range b.Run.Inputs {
-		versions.Rows = append(versions.Rows, []string{input.Path, input.Key, input.SHA256})
-	}
-	b.table("", versions)
 }
 
-func (b *builder) assumptions() []string {
+func (b *builder) simulationAssumptions() []string {
 	m := b.Run.Manifest
 	items := []string{
 		fmt.Sprintf("The population is the women who are alive and undiagnosed at age %g, followed to %g.", m.StartAge, m.EndAge),
-		fmt.Sprintf("Deaths from other causes follow the life table %s. If it counts all causes, as the built-in ones do, deaths from the cancer are counted twice.", m.LifeTable),
+		"Deaths from other causes follow the life table " + m.LifeTable + ". " +
+			"If it counts all causes, as the built-in ones do, deaths from the cancer are counted twice.",
 		m.Discount,
 	}
 	for _, model := range b.Run.Models {
-		items = append(items, fmt.Sprintf("Model %s: %s.", model.Name, terminal.About(model)))
+		items = append(items, fmt.Sprintf("Model %s: %s.", model.Name, summary.About(model)))
 	}
-	items = append(items, "A woman has at most one cancer. With the clinical clock, the time to cancer death starts when the cancer would have surfaced unscreened; "+
+	items = append(items, "A woman has at most one cancer. "+
+		"With the clinical clock, the time to cancer death starts when the cancer would have surfaced unscreened; "+
 		"with the diagnosis clock it starts at diagnosis, so that an early one can bring a death forward.")
-	var random []string
-	for _, r := range b.Run.Design.Random {
-		random = append(random, r.Name+" ("+r.Family+")")
+
+	var drawn []string
+	for _, d := range b.Run.Design.Distributions {
+		drawn = append(drawn, d.Name+" ("+d.Family+")")
 	}
-	if random != nil && b.Run.Design.Draws > 0 {
-		items = append(items, "These parameters are drawn independently: "+diag.Some(random)+".")
+	if drawn != nil && b.Run.Design.Draws > 0 {
+		items = append(items, "These parameters are drawn independently: "+diag.Some(drawn)+".")
 	}
 	return items
+}
+
+// provenance adds the citations, and the version or digest of all that the result rests on.
+func (b *builder) provenance() {
+	var citations []string
+	versions := summary.Table{Header: []string{"what", "version or place", "SHA-256"}, Left: 3}
+	for _, s := range append([]results.Software{b.Run.Program}, b.Run.Plugins...) {
+		versions.AddRow(s.Name, s.Version, s.SHA256)
+		if s.Citation != "" {
+			citations = append(citations, s.Name+": "+s.Citation)
+		}
+	}
+	versions.AddRow(b.Run.Manifest.File, "the manifest", b.Run.Manifest.SHA256)
+	for _, input := range b.Run.Inputs {
+		versions.AddRow(input.Path, input.Key, input.SHA256)
+	}
+
+	b.begin("citations", "Citations")
+	b.list(citations, "None of the plugins names a publication.")
+	b.begin("provenance", "Provenance")
+	b.text("The seed was %d. The same manifest, inputs and executables give the same bytes on the same kind of processor. "+
+		"run.json has the resolved manifest.", b.Run.Seed)
+	b.table("", versions)
 }

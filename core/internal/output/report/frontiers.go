@@ -3,11 +3,10 @@ package report
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/sojourn/sojourn/core/internal/decision"
 	"github.com/sojourn/sojourn/core/internal/output/chart"
-	"github.com/sojourn/sojourn/core/internal/output/terminal"
+	"github.com/sojourn/sojourn/core/internal/output/summary"
 	"github.com/sojourn/sojourn/core/model"
 )
 
@@ -19,70 +18,89 @@ func (b *builder) frontiers(judgements []*decision.Judgement) {
 	}
 	b.text("A strategy is efficient if no other, and no mix of two others, gives more for as little. frontier.csv has the figures.")
 	for _, j := range judgements {
-		b.add(block{Heading: terminal.Capital(terminal.Words(j.Effect)) + " against " + terminal.Words(j.Cost)})
+		b.add(block{Heading: title(j.Effect) + " against " + summary.Words(j.Cost)})
 		for _, s := range first(j.Models, mostModels) {
 			b.frontier(j, s)
 		}
-		b.text("For an efficient strategy the table gives the incremental ratio over the efficient one before it, in %s. For another it says how far it falls short of the frontier's gain.",
-			terminal.RatioUnit(j))
+		b.text("For an efficient strategy the table gives the incremental ratio over the efficient one before it, in %s. "+
+			"For another it says how far it falls short of the frontier's gain.", summary.RatioUnit(j))
 		b.tableUnlessLong("Each strategy's standing in each model", b.standings(j))
 	}
 }
 
 func (b *builder) frontier(j *decision.Judgement, s decision.Standing) {
-	const efficient, other = "efficient", "dominated"
-	c := chart.Chart{Order: []string{efficient, other}}
-	c.Name, c.Title = fmt.Sprintf("frontier-%s-%s-%s", j.Cost, j.Effect, s.Model), "Frontier in "+s.Model
-	c.XLabel, c.YLabel = axis(j.Cost, j.CostUnit), axis(j.Effect, j.EffectUnit)
-	on, off := model.Layer{Name: efficient, Style: model.Points}, model.Layer{Name: other, Style: model.Points}
-	var later []chart.Label
+	efficient := model.Layer{Name: "efficient", Style: model.Points}
+	dominated := model.Layer{Name: "dominated", Style: model.Points}
+	c := chart.Chart{Order: []string{efficient.Name, dominated.Name}}
+	c.Name = fmt.Sprintf("frontier-%s-%s-%s", j.Cost, j.Effect, s.Model)
+	c.Title = "Frontier in " + s.Model
+	c.XLabel = axis(j.Cost, j.CostUnit)
+	c.YLabel = axis(j.Effect, j.EffectUnit)
+
+	var dominatedLabels []chart.Label
 	for _, o := range s.Ranked {
-		if label := (chart.Label{X: o.Cost, Y: o.Effect, Text: o.Name, Below: o.Status != decision.OnFrontier}); o.Status == decision.OnFrontier {
-			on.X, on.Y, c.Labels = append(on.X, o.Cost), append(on.Y, o.Effect), append(c.Labels, label)
+		onFrontier := o.Status == decision.OnFrontier
+		label := chart.Label{X: o.Cost, Y: o.Effect, Text: o.Name, Below: !onFrontier}
+		if onFrontier {
+			addPoint(&efficient, o.Cost, o.Effect)
+			c.Labels = append(c.Labels, label)
 		} else {
-			off.X, off.Y, later = append(off.X, o.Cost), append(off.Y, o.Effect), append(later, label)
+			addPoint(&dominated, o.Cost, o.Effect)
+			dominatedLabels = append(dominatedLabels, label)
 		}
 	}
-	if len(later) > longTable {
-		later = nil // their names would crowd out those that matter
+	// More names would crowd out those that matter.
+	if len(dominatedLabels) <= longTable {
+		c.Labels = append(c.Labels, dominatedLabels...)
 	}
-	line := on
+
+	line := efficient
 	line.Style = model.Line
-	if c.Layers, c.Labels = []model.Layer{line, on}, append(c.Labels, later...); off.X != nil {
-		c.Layers = append(c.Layers, off)
-	}
+	addLayers(&c, line, efficient, dominated)
 	if len(s.Ranked) > 8 {
 		c.Caption = "Points are named where there is room."
 	}
 	b.plot(c)
 }
 
-func (b *builder) standings(j *decision.Judgement) terminal.Table {
-	t := terminal.Table{Header: []string{"strategy"}}
+func (b *builder) standings(j *decision.Judgement) summary.Table {
+	t := summary.Table{Header: []string{"strategy"}}
 	for _, s := range j.Models {
 		t.Header = append(t.Header, s.Model)
 	}
-	if len(j.Models) > 1 {
+	several := len(j.Models) > 1
+	if several {
 		t.Header = append(t.Header, "efficient in", fmt.Sprintf("within %g%% in", 100*b.Run.Decision.Nearly))
 	}
+
+	ofModels := func(n int) string { return fmt.Sprintf("%d of %d", n, len(j.Models)) }
 	for _, o := range j.Models[0].Ranked {
 		row := []string{o.Name}
 		for _, s := range j.Models {
-			switch i := slices.IndexFunc(s.Ranked, func(r decision.Ranked) bool { return r.Name == o.Name }); {
-			case i < 0:
-				row = append(row, "-")
-			case s.Ranked[i].Status != decision.OnFrontier:
-				row = append(row, terminal.Fixed(100*s.Shortfall[i], 1)+"% short")
-			case math.IsNaN(s.Ranked[i].ICER):
-				row = append(row, "cheapest")
-			default:
-				row = append(row, terminal.Fixed(s.Ranked[i].ICER, terminal.Decimals(s.Ranked[i].ICER)))
-			}
+			row = append(row, standing(s, o.Name))
 		}
-		if a := j.Strategies[slices.IndexFunc(j.Strategies, func(a decision.Agreement) bool { return a.Name == o.Name })]; len(j.Models) > 1 {
-			row = append(row, fmt.Sprintf("%d of %d", a.Efficient, len(j.Models)), fmt.Sprintf("%d of %d", a.NearlyOrBetter, len(j.Models)))
+		if several {
+			agreement := j.AgreementOn(o.Name)
+			row = append(row, ofModels(agreement.Efficient), ofModels(agreement.NearlyOrBetter))
 		}
-		t.Rows = append(t.Rows, row)
+		t.AddRow(row...)
 	}
 	return t
+}
+
+// standing gives a strategy's ICER in a model, or how far it is from the frontier.
+func standing(s decision.Standing, strategy string) string {
+	i := s.Find(strategy)
+	if i < 0 {
+		return "-"
+	}
+	o := s.Ranked[i]
+	switch {
+	case o.Status != decision.OnFrontier:
+		return summary.Fixed(100*s.Shortfall[i], 1) + "% short"
+	case math.IsNaN(o.ICER):
+		return "cheapest"
+	default:
+		return summary.Fixed(o.ICER, summary.Decimals(o.ICER))
+	}
 }

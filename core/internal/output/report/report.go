@@ -3,17 +3,14 @@
 package report
 
 import (
-	"bytes"
+	"cmp"
 	_ "embed"
 	"fmt"
 	"html/template"
 	"io"
-	"regexp"
-	"strings"
 
-	"github.com/sojourn/sojourn/core/internal/output/chart"
 	"github.com/sojourn/sojourn/core/internal/output/results"
-	"github.com/sojourn/sojourn/core/internal/output/terminal"
+	"github.com/sojourn/sojourn/core/internal/output/summary"
 )
 
 // Page is the report's file.
@@ -41,16 +38,9 @@ type block struct {
 	Heading, Text string
 	Items         []string
 	Figures       []*figure
-	Table         *terminal.Table
+	Table         *summary.Table
 	Code          string
 	Summary       string
-}
-
-type figure struct {
-	chart.Chart
-	// File is its path in the result folder, and SVG its drawing.
-	File string
-	SVG  template.HTML
 }
 
 // A builder gathers the sections of one result.
@@ -59,9 +49,10 @@ type builder struct {
 	index    results.Index
 	sections []*section
 	figures  []*figure
-	names    map[string]bool
-	// lead lists the strategies that have curves, whose colours hold in every figure.
-	lead []string
+	// fileNames has those of the figures so far.
+	fileNames map[string]bool
+	// featured lists the strategies that have curves, whose colours hold in every figure.
+	featured []string
 }
 
 func (b *builder) begin(id, title string) {
@@ -75,11 +66,11 @@ func (b *builder) add(next block) {
 
 func (b *builder) text(format string, args ...any) { b.add(block{Text: fmt.Sprintf(format, args...)}) }
 
-// table adds a table, folded away under a summary unless that is empty.
-func (b *builder) table(summary string, t terminal.Table) {
-	if len(t.Rows) > 0 && len(t.Header) > 1 {
+// table adds a table, folded away under a title unless that is empty.
+func (b *builder) table(foldedUnder string, t summary.Table) {
+	if t.HasFigures() {
 		t.Left = max(t.Left, 1)
-		b.add(block{Table: &t, Summary: summary})
+		b.add(block{Table: &t, Summary: foldedUnder})
 	}
 }
 
@@ -87,31 +78,20 @@ func (b *builder) table(summary string, t terminal.Table) {
 const longTable = 15
 
 // tableUnlessLong adds a table, and folds it away only if it is long.
-func (b *builder) tableUnlessLong(summary string, t terminal.Table) {
+func (b *builder) tableUnlessLong(foldedUnder string, t summary.Table) {
 	if len(t.Rows) <= longTable {
-		summary = ""
+		foldedUnder = ""
 	}
-	b.table(summary, t)
+	b.table(foldedUnder, t)
 }
 
-var notInFileNames = regexp.MustCompile(`[^a-z0-9]+`)
-
-// plot adds a figure beside any that precede it. Users' names reach its file's
-// name only as letters and digits.
-func (b *builder) plot(c chart.Chart) {
-	stem := strings.Trim(notInFileNames.ReplaceAllString(strings.ToLower(c.Name), "-"), "-")
-	name := stem[:min(len(stem), 80)]
-	for n := 2; b.names[name]; n++ {
-		name = fmt.Sprint(stem[:min(len(stem), 80)], "-", n)
+// list adds some items, or a sentence if there are none.
+func (b *builder) list(items []string, none string) {
+	if len(items) == 0 {
+		b.text("%s", none)
+		return
 	}
-	f := &figure{Chart: c, File: "figures/" + name}
-	b.names[name], b.figures = true, append(b.figures, f)
-	s := b.sections[len(b.sections)-1]
-	if n := len(s.Blocks); n == 0 || s.Blocks[n-1].Figures == nil {
-		b.add(block{})
-	}
-	last := &s.Blocks[len(s.Blocks)-1]
-	last.Figures = append(last.Figures, f)
+	b.add(block{Items: items})
 }
 
 // Files returns the page and its figures as SVG.
@@ -119,40 +99,44 @@ func Files(r *results.Result) ([]results.File, error) { return FilesAs(r, "svg")
 
 // FilesAs also returns the figures in a format of chart.Write's.
 func FilesAs(r *results.Result, format string) ([]results.File, error) {
-	b := &builder{Result: r, index: results.NewIndex(r.Summary), names: map[string]bool{}}
-	p := &page{Run: &r.Run, Question: r.Run.Question}
-	if len(r.Run.Models) > 0 {
-		p.Answer = b.simulation()
-	}
-	for _, a := range r.Analyses {
-		if b.analysis(a); len(r.Run.Models) == 0 {
-			p.Answer = append(p.Answer, headline(a))
-		}
-	}
-	b.background()
-	if p.Sections = b.sections; p.Question == "" {
-		p.Question = b.usualQuestion()
-	}
+	b := &builder{Result: r, index: results.NewIndex(r.Summary), fileNames: map[string]bool{}}
+	p := b.page()
 
 	var files []results.File
 	for _, f := range b.figures {
-		var svg bytes.Buffer
-		if err := f.Write(&svg, "svg"); err != nil {
+		drawn, err := f.draw(format)
+		if err != nil {
 			return nil, err
 		}
-		if format != "svg" {
-			files = append(files, results.File{Path: f.File + "." + format, Write: func(w io.Writer) error { return f.Write(w, format) }})
-		}
-		// gonum/plot escapes all text in the drawing.
-		_, drawing, _ := strings.Cut(svg.String(), "<svg")
-		f.File, f.SVG = f.File+".svg", template.HTML("<svg"+drawing)
-		files = append(files, results.File{Path: f.File, Write: func(w io.Writer) error {
-			_, err := w.Write(svg.Bytes())
-			return err
-		}})
+		files = append(files, drawn...)
 	}
 	t, err := template.New(Page).Parse(pageTemplate)
-	return append(files, results.File{Path: Page, Write: func(w io.Writer) error { return t.Execute(w, p) }}), err
+	if err != nil {
+		return nil, err
+	}
+	write := func(w io.Writer) error { return t.Execute(w, p) }
+	return append(files, results.File{Path: Page, Write: write}), nil
+}
+
+func (b *builder) page() *page {
+	p := &page{Run: &b.Run, Question: cmp.Or(b.Run.Question, b.usualQuestion())}
+	hasSimulation := len(b.Run.Models) > 0
+	if hasSimulation {
+		b.simulation()
+		p.Answer = b.answer()
+	}
+	for _, a := range b.Analyses {
+		b.analysis(a)
+		if !hasSimulation {
+			p.Answer = append(p.Answer, headline(a))
+		}
+	}
+	b.assumptions()
+	b.begin("warnings", "Warnings")
+	b.list(b.Run.Warnings, "There were none.")
+	b.provenance()
+	p.Sections = b.sections
+	return p
 }
 
 func (b *builder) usualQuestion() string {

@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -13,38 +12,61 @@ import (
 	"github.com/sojourn/sojourn/core/internal/input/vary"
 	"github.com/sojourn/sojourn/core/internal/output/chart"
 	"github.com/sojourn/sojourn/core/internal/output/results"
-	"github.com/sojourn/sojourn/core/internal/output/terminal"
+	"github.com/sojourn/sojourn/core/internal/output/summary"
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/diag"
 )
 
-// A gauge is the one figure by which ranges and sweeps are shown: a strategy's
+// An objective is the one figure by which ranges and sweeps are shown: a strategy's
 // net benefit over no screening if a unit of effect has a value, else its effect.
-type gauge struct {
+type objective struct {
 	strategy, label string
-	// weights is by strategy and measure.
-	weights map[[2]string]float64
+	terms           []term
 }
 
-func (b *builder) gauge(j *decision.Judgement, strategy string) gauge {
-	value := b.Run.Decision.WillingnessToPay
-	if value == nil {
-		return gauge{strategy, axis(j.Effect, j.EffectUnit), map[[2]string]float64{{strategy, j.Effect}: 1}}
+// A term is a strategy's measure, with its weight in an objective.
+type term struct {
+	strategy, measure string
+	weight            float64
+}
+
+func newObjective(j *decision.Judgement, strategy string) objective {
+	if j.WillingnessToPay == nil {
+		return objective{strategy, axis(j.Effect, j.EffectUnit), []term{{strategy, j.Effect, 1}}}
 	}
-	return gauge{strategy, axis("net_benefit", j.CostUnit), map[[2]string]float64{
-		{strategy, j.Effect}: *value, {strategy, j.Cost}: -1, {"none", j.Effect}: -*value, {"none", j.Cost}: 1,
+	value := *j.WillingnessToPay
+	return objective{strategy, axis("net_benefit", j.CostUnit), []term{
+		{strategy, j.Effect, value},
+		{strategy, j.Cost, -1},
+		{unscreened, j.Effect, -value},
+		{unscreened, j.Cost, 1},
 	}}
 }
 
-// read sums the gauge over a file of variants, by model and by a key of the row.
-func (g gauge) read(t results.Sheet, key func(row int) string) map[[2]string]float64 {
-	sums := map[[2]string]float64{}
+// A variant is one setting of the parameters in one model.
+type variant struct{ model, setting string }
+
+// read works out the objective for each variant in a table.
+func (o objective) read(t results.Cells, setting func(row int) string) map[variant]float64 {
+	sums := map[variant]float64{}
 	for row := range t.Rows() {
-		if weight, ok := g.weights[[2]string{t.Text("strategy", row), t.Text("measure", row)}]; ok && !math.IsNaN(t.Number("value", row)) {
-			sums[[2]string{t.Text("model", row), key(row)}] += weight * t.Number("value", row)
+		value := t.Number("value", row)
+		for _, term := range o.terms {
+			if term.strategy == t.Text("strategy", row) && term.measure == t.Text("measure", row) && !math.IsNaN(value) {
+				sums[variant{t.Text("model", row), setting(row)}] += term.weight * value
+			}
 		}
 	}
 	return sums
+}
+
+func (o objective) baseCase(index results.Index, modelName string) float64 {
+	sum := 0.0
+	for _, term := range o.terms {
+		row, _ := index.Get(modelName, term.strategy, term.measure)
+		sum += term.weight * row.Value
+	}
+	return sum
 }
 
 func (b *builder) uncertainty(j *decision.Judgement, strategy string) {
@@ -53,148 +75,106 @@ func (b *builder) uncertainty(j *decision.Judgement, strategy string) {
 		return
 	}
 	b.begin("uncertainty", "Uncertainty")
-	g := b.gauge(j, strategy)
+	o := newObjective(j, strategy)
 	if design.Ranges != nil {
 		b.add(block{Heading: "One parameter at a time"})
 		b.text("Each parameter goes to the ends of its range while the others keep their base case. one_way.csv has every strategy and measure.")
-		b.tornadoes(j, g)
+		b.tornadoes(j, o)
 	}
 	if design.Sweeps != nil {
 		b.add(block{Heading: "Sweeps"})
 		b.text("sweep.csv has every strategy and measure at each of the grid's %s.", diag.Count(design.Points(), "point", "points"))
-		b.sweeps(j, g)
+		b.sweeps(j, o)
 	}
 	if design.Draws > 0 {
 		b.add(block{Heading: "All parameters together"})
 		b.text("The intervals under Benefits and harms come from %s of the parameters, on the same women each time. draws.csv has them all.",
 			diag.Count(design.Draws, "draw", "draws"))
 		b.acceptability(j)
+		b.evpi(j)
 	}
 }
 
-func (b *builder) tornadoes(j *decision.Judgement, g gauge) {
+func (b *builder) tornadoes(j *decision.Judgement, o objective) {
+	const mostBars = 30
 	t := b.Table("one_way")
-	values := g.read(t, func(row int) string { return t.Text("parameter", row) + " " + t.Text("end", row) })
+	values := o.read(t, func(row int) string { return t.Text("parameter", row) + " " + t.Text("end", row) })
 	for _, s := range first(j.Models, mostModels) {
-		c := chart.Chart{Sideways: true}
-		c.Name, c.Title, c.YLabel = "tornado-"+s.Model, "What moves "+g.strategy+" in "+s.Model, g.label
-		for _, key := range slices.SortedFunc(maps.Keys(g.weights), func(a, b [2]string) int { return slices.Compare(a[:], b[:]) }) {
-			row, _ := b.index.Get(s.Model, key[0], key[1])
-			c.Base += g.weights[key] * row.Value
-		}
-		at := func(name, end string) float64 { return values[[2]string{s.Model, name + " " + end}] }
+		at := func(r vary.Range, end string) float64 { return values[variant{s.Model, r.Name + " " + end}] }
+		swing := func(r vary.Range) float64 { return math.Abs(at(r, "high") - at(r, "low")) }
 		ranges := slices.Clone(b.Run.Design.Ranges)
-		slices.SortStableFunc(ranges, func(x, y vary.Range) int {
-			return cmp.Compare(math.Abs(at(y.Name, "high")-at(y.Name, "low")), math.Abs(at(x.Name, "high")-at(x.Name, "low")))
-		})
-		low, high := model.Layer{Name: "low end", Style: model.Bars}, model.Layer{Name: "high end", Style: model.Bars}
-		for i, r := range first(ranges, 30) {
+		slices.SortStableFunc(ranges, func(x, y vary.Range) int { return cmp.Compare(swing(y), swing(x)) })
+
+		c := chart.Chart{Sideways: true, Base: o.baseCase(b.index, s.Model)}
+		c.Name = "tornado-" + s.Model
+		c.Title = "What moves " + o.strategy + " in " + s.Model
+		c.YLabel = o.label
+		c.Caption = "Bars start at the base case, " + summary.Number(c.Base) + "."
+		low := model.Layer{Name: "low end", Style: model.Bars}
+		high := model.Layer{Name: "high end", Style: model.Bars}
+		for i, r := range first(ranges, mostBars) {
 			c.XNames = append(c.XNames, fmt.Sprintf("%s (%s to %s)", r.Name, table.Format(r.Low), table.Format(r.High)))
-			low.X, low.Y, high.Y = append(low.X, float64(i)), append(low.Y, at(r.Name, "low")), append(high.Y, at(r.Name, "high"))
+			addPoint(&low, float64(i), at(r, "low"))
+			addPoint(&high, float64(i), at(r, "high"))
 		}
-		high.X, c.Caption = low.X, "Bars start at the base case, "+terminal.Number(c.Base)+"."
-		c.Layers = []model.Layer{low, high, {Style: model.Line, X: []float64{-0.5, float64(len(low.X)) - 0.5}, Y: []float64{c.Base, c.Base}}}
+		addLayers(&c, low, high, guideAcross(len(c.XNames), c.Base))
 		b.plot(c)
 	}
 }
 
 // sweeps draws each swept parameter with the others at the middle of their values.
-func (b *builder) sweeps(j *decision.Judgement, g gauge) {
-	t, sweeps := b.Table("sweep"), b.Run.Design.Sweeps
-	values := g.read(t, func(row int) string { return table.Format(t.Number("point", row)) })
+func (b *builder) sweeps(j *decision.Judgement, o objective) {
+	t := b.Table("sweep")
+	values := o.read(t, func(row int) string { return table.Format(t.Number("point", row)) })
+	sweeps := b.Run.Design.Sweeps
 	for k, sweep := range sweeps {
 		c := chart.Chart{Order: b.modelNames()}
-		c.Name, c.Title, c.XLabel, c.YLabel = "sweep-"+sweep.Name, g.strategy+" as "+sweep.Name+" varies", sweep.Name, g.label
-		var held []string
-		for i, other := range sweeps {
-			if i != k {
-				held = append(held, fmt.Sprintf("%s at %s", other.Name, table.Format(other.Values[len(other.Values)/2])))
-			}
-		}
-		if held != nil {
-			c.Caption = "With " + strings.Join(held, ", ") + "."
-		}
+		c.Name = "sweep-" + sweep.Name
+		c.Title = o.strategy + " as " + sweep.Name + " varies"
+		c.XLabel = sweep.Name
+		c.YLabel = o.label
+		c.Caption = heldAtMiddle(sweeps, k)
 		for _, s := range j.Models {
 			layer := model.Layer{Name: s.Model, Style: model.Line}
 			for _, x := range slices.Sorted(slices.Values(sweep.Values)) {
-				point := 0
-				for i, other := range sweeps {
-					if point *= len(other.Values); i == k {
-						point += slices.Index(sweep.Values, x)
-					} else {
-						point += len(other.Values) / 2
-					}
-				}
-				if y, ok := values[[2]string{s.Model, fmt.Sprint(point + 1)}]; ok {
-					layer.X, layer.Y = append(layer.X, x), append(layer.Y, y)
+				point := gridPoint(sweeps, k, slices.Index(sweep.Values, x))
+				if y, ok := values[variant{s.Model, fmt.Sprint(point)}]; ok {
+					addPoint(&layer, x, y)
 				}
 			}
-			if layer.X != nil {
-				c.Layers = append(c.Layers, layer)
-			}
+			addLayers(&c, layer)
 		}
-		if c.Layers != nil {
-			b.plot(c)
-		}
-	}
-}
-
-// lines groups a table's rows into a line for each name.
-func lines(t results.Sheet, keep func(row int) bool, name, x, y string) []model.Layer {
-	var layers []model.Layer
-	for row := range t.Rows() {
-		if !keep(row) || math.IsNaN(t.Number(x, row)+t.Number(y, row)) {
-			continue
-		}
-		i := slices.IndexFunc(layers, func(l model.Layer) bool { return l.Name == t.Text(name, row) })
-		if i < 0 {
-			i, layers = len(layers), append(layers, model.Layer{Name: t.Text(name, row), Style: model.Line})
-		}
-		layers[i].X, layers[i].Y = append(layers[i].X, t.Number(x, row)), append(layers[i].Y, t.Number(y, row))
-	}
-	return layers
-}
-
-// threshold returns the guide that marks the manifest's willingness to pay, if any.
-func (b *builder) threshold(top float64) []model.Layer {
-	if value := b.Run.Decision.WillingnessToPay; value != nil {
-		return []model.Layer{{Style: model.Dashed, X: []float64{*value, *value}, Y: []float64{0, top}}}
-	}
-	return nil
-}
-
-func (b *builder) acceptability(j *decision.Judgement) {
-	const shownFrom = 0.1
-	t, xLabel := b.Table("acceptability"), "Willingness to pay ("+terminal.RatioUnit(j)+")"
-	var contenders []string
-	for row := range t.Rows() {
-		if name := t.Text("strategy", row); t.Number("probability", row) >= shownFrom && !slices.Contains(contenders, name) {
-			contenders = append(contenders, name)
-		}
-	}
-	order := slices.Concat(b.lead, slices.DeleteFunc(slices.Clone(contenders), func(name string) bool { return slices.Contains(b.lead, name) }))
-	for _, s := range first(j.Models, mostModels) {
-		c := chart.Chart{Order: order}
-		c.Name, c.Title, c.XLabel, c.YLabel = "acceptability-"+s.Model, "How often each strategy is best, in "+s.Model, xLabel, "Probability of being best"
-		c.Caption = "Strategies that are never best in a tenth of the draws are left out."
-		c.Layers = lines(t, func(row int) bool { return t.Text("model", row) == s.Model }, "strategy", "willingness_to_pay", "probability")
-		if c.Layers = slices.DeleteFunc(c.Layers, func(l model.Layer) bool { return slices.Max(l.Y) < shownFrom }); len(c.Layers) == 1 {
-			c.Title = "How often " + c.Layers[0].Name + " is best, in " + s.Model
-		}
-		if len(c.Layers) > 0 {
-			c.Layers = append(c.Layers, b.threshold(1)...)
-			b.plot(c)
-		}
-	}
-	c := chart.Chart{Order: b.modelNames()}
-	c.Name, c.Title, c.XLabel, c.YLabel = "evpi", "Expected value of perfect information", xLabel, "EVPI ("+j.CostUnit+")"
-	c.Caption = "The most that it could be worth to know every parameter before choosing."
-	if c.Layers = lines(b.Table("evpi"), func(int) bool { return true }, "model", "willingness_to_pay", "evpi"); c.Layers != nil {
-		top := 0.0
-		for _, l := range c.Layers {
-			top = max(top, slices.Max(l.Y))
-		}
-		c.Layers = append(c.Layers, b.threshold(top)...)
 		b.plot(c)
 	}
+}
+
+func middle(sweep vary.Sweep) int { return len(sweep.Values) / 2 }
+
+// heldAtMiddle says where all sweeps but one are held.
+func heldAtMiddle(sweeps []vary.Sweep, varied int) string {
+	var held []string
+	for i, sweep := range sweeps {
+		if i != varied {
+			held = append(held, sweep.Name+" at "+table.Format(sweep.Values[middle(sweep)]))
+		}
+	}
+	if held == nil {
+		return ""
+	}
+	return "With " + strings.Join(held, ", ") + "."
+}
+
+// gridPoint returns the number, from 1, of the point at which one sweep is at an
+// index and the others are at their middles. The last sweep varies fastest.
+func gridPoint(sweeps []vary.Sweep, varied, index int) int {
+	point := 0
+	for i, sweep := range sweeps {
+		point *= len(sweep.Values)
+		if i == varied {
+			point += index
+		} else {
+			point += middle(sweep)
+		}
+	}
+	return point + 1
 }

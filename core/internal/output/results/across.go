@@ -35,21 +35,24 @@ type Range struct {
 // Across returns a measure's median and range across models. It has none if they
 // give it in different units.
 func (x Index) Across(models []Model, strategy, measure string) Range {
-	var r Range
 	var values []float64
+	var unit string
 	for _, m := range models {
-		if row, ok := x.Get(m.Name, strategy, measure); ok {
-			if values != nil && row.Unit != r.Unit {
-				return Range{}
-			}
-			values, r.Unit = append(values, row.Value), row.Unit
+		row, ok := x.Get(m.Name, strategy, measure)
+		if !ok {
+			continue
 		}
+		if values != nil && row.Unit != unit {
+			return Range{}
+		}
+		values = append(values, row.Value)
+		unit = row.Unit
 	}
-	if r.Models = len(values); r.Models > 0 {
-		slices.Sort(values)
-		r.Min, r.Max, r.Median = values[0], values[r.Models-1], (values[(r.Models-1)/2]+values[r.Models/2])/2
+	if values == nil {
+		return Range{}
 	}
-	return r
+	slices.Sort(values)
+	return Range{Models: len(values), Median: model.Quantile(values, 0.5), Min: values[0], Max: values[len(values)-1], Unit: unit}
 }
 
 // A Headline is one of the measures that a comparison leads with.
@@ -72,10 +75,18 @@ var Headlines = []Headline{
 	{Measure: "extra_cost", Label: "extra cost, thousands", Scale: 1000},
 }
 
+// The usual measures of which less is better, by name and by the start of their names.
+var (
+	harms = []string{
+		"cancer_deaths", "false_positives", "women_with_false_positive", "interval_cancers", "clinical_diagnoses", "dose",
+	}
+	harmPrefixes = []string{"overdiagnos", "cost", "extra_cost"}
+)
+
 // IsHarm reports whether a measure is a usual one of which less is better.
 func IsHarm(measure string) bool {
-	return slices.Contains([]string{"cancer_deaths", "false_positives", "women_with_false_positive", "interval_cancers", "clinical_diagnoses", "dose"}, measure) ||
-		slices.ContainsFunc([]string{"overdiagnos", "cost", "extra_cost"}, func(prefix string) bool { return strings.HasPrefix(measure, prefix) })
+	hasPrefix := func(prefix string) bool { return strings.HasPrefix(measure, prefix) }
+	return slices.Contains(harms, measure) || slices.ContainsFunc(harmPrefixes, hasPrefix)
 }
 
 // Harmful words the warning against taking a harm for an effect.
@@ -85,12 +96,13 @@ func Harmful(measure string) string {
 
 // AcrossTable returns across_models.csv: every measure's median and range.
 func (r *Result) AcrossTable() model.Table {
-	b, index := NewBuilder("across_models", "strategy", "measure", "models", "median", "min", "max", "unit"), NewIndex(r.Summary)
+	b := model.NewTableBuilder("across_models", "strategy", "measure", "models", "median", "min", "max", "unit")
+	index := NewIndex(r.Summary)
 	measures := r.Measures()
 	for _, strategy := range r.Run.StrategyNames() {
 		for _, measure := range measures {
 			if a := index.Across(r.Run.Models, strategy, measure); a.Models > 0 {
-				b.Add(strategy, measure, a.Models, a.Median, a.Min, a.Max, a.Unit)
+				b.AddRow(strategy, measure, a.Models, a.Median, a.Min, a.Max, a.Unit)
 			}
 		}
 	}

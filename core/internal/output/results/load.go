@@ -5,6 +5,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/sojourn/sojourn/core/internal/input/table"
 	"github.com/sojourn/sojourn/core/model"
@@ -20,66 +21,75 @@ func Load(dir string) (*Result, error) {
 	return load(dir, run)
 }
 
-// layouts has the columns of text, then of numbers, that are read from each file.
-var layouts = map[string][2][]string{
-	"summary":       {{"model", "strategy", "measure", "unit"}, {"value", "se", "lower", "upper"}},
-	"by_group":      {{"model", "group", "strategy", "measure", "unit"}, {"value", "se", "lower", "upper"}},
-	"by_age":        {{"model", "strategy", "measure", "unit"}, {"age", "value"}},
-	"one_way":       {{"parameter", "end", "model", "strategy", "measure"}, {"setting", "value"}},
-	"sweep":         {{"model", "strategy", "measure"}, {"point", "value"}},
-	"acceptability": {{"model", "strategy"}, {"willingness_to_pay", "probability", "expected_net_benefit"}},
-	"evpi":          {{"model", "best_strategy"}, {"willingness_to_pay", "evpi"}},
-	"schedules":     {{"strategy", "chosen_for", "model", "measure", "proof", "ages"}, {"screens", "value", "regret", "best_regular"}},
+// A storedTable is a file that is read back, with the columns that it must have.
+type storedTable struct {
+	name          string
+	text, numbers []string
+	required      bool
+}
+
+var storedTables = []storedTable{
+	{"summary", []string{"model", "strategy", "measure", "unit"}, []string{"value", "se", "lower", "upper"}, true},
+	{"by_age", []string{"model", "strategy", "measure", "unit"}, []string{"age", "value"}, true},
+	{"by_group", []string{"model", "group", "strategy", "measure", "unit"}, []string{"value", "se", "lower", "upper"}, false},
+	{"one_way", []string{"parameter", "end", "model", "strategy", "measure"}, []string{"setting", "value"}, false},
+	{"sweep", []string{"model", "strategy", "measure"}, []string{"point", "value"}, false},
+	{"acceptability", []string{"model", "strategy"}, []string{"willingness_to_pay", "probability", "expected_net_benefit"}, false},
+	{"evpi", []string{"model", "best_strategy"}, []string{"willingness_to_pay", "evpi"}, false},
+	{"schedules", []string{"strategy", "chosen_for", "model", "measure", "proof", "ages"},
+		[]string{"screens", "value", "regret", "best_regular"}, false},
 }
 
 // largestShown is the size in bytes beyond which a file of variants is not read back.
 const largestShown = 64 << 20
 
-func loadTable(dir, name string) (*model.Table, error) {
-	path, layout := filepath.Join(dir, name+".csv"), layouts[name]
-	t, err := table.ReadOwn(path, io.Discard, layout[0]...)
+// read returns nil for a file that is not required, and is missing or too large.
+func (s storedTable) read(dir string) (*model.Table, error) {
+	path := filepath.Join(dir, s.name+".csv")
+	if info, err := os.Stat(path); !s.required && (err != nil || info.Size() > largestShown) {
+		return nil, nil //nolint:nilerr // most results lack most files
+	}
+	t, err := table.ReadOwn(path, io.Discard, s.text...)
 	if err != nil {
 		return nil, err
 	}
-	for kind, columns := range layout {
-		for _, column := range columns {
-			if c := t.Column(column); c == nil || kind == 1 && c.Codes != nil {
-				return nil, damaged(path, "the column "+column+" is missing, or has text for numbers")
-			}
+	for _, name := range slices.Concat(s.text, s.numbers) {
+		c := t.Column(name)
+		if c == nil || c.Codes != nil && slices.Contains(s.numbers, name) {
+			return nil, damaged(path, "the column "+name+" is missing, or has text for numbers")
 		}
 	}
-	t.Name = name
+	t.Name = s.name
 	return t, nil
 }
 
 func load(dir string, run *Run) (*Result, error) {
 	r := &Result{Run: *run}
 	for _, a := range run.Analyses {
-		var err error
-		if a.Findings, _, err = readFindings(dir, a.Name, false); err != nil {
+		findings, _, err := readFindings(dir, a.Name, false)
+		if err != nil {
 			return nil, err
 		}
+		a.Findings = findings
 		r.Analyses = append(r.Analyses, a)
 	}
 	if len(run.Models) == 0 {
 		return r, nil
 	}
-	for _, name := range []string{"summary", "by_age", "by_group", "one_way", "sweep", "acceptability", "evpi", "schedules"} {
-		info, err := os.Stat(filepath.Join(dir, name+".csv"))
-		if name != "summary" && name != "by_age" && (err != nil || info.Size() > largestShown) {
-			continue
-		}
-		t, err := loadTable(dir, name)
+
+	for _, stored := range storedTables {
+		t, err := stored.read(dir)
 		if err != nil {
 			return nil, err
 		}
-		switch name {
-		case "summary":
-			r.Summary = rowsOf(t)
-		case "by_group":
-			r.ByGroup = rowsOf(t)
-		case "by_age":
-			r.ByAge = curvesOf(t)
+		switch {
+		case t == nil:
+		case t.Name == "summary":
+			r.Summary = Cells{t}.rows()
+		case t.Name == "by_group":
+			r.ByGroup = Cells{t}.rows()
+		case t.Name == "by_age":
+			r.ByAge = Cells{t}.curves()
 		default:
 			r.Tables = append(r.Tables, *t)
 		}
@@ -88,40 +98,47 @@ func load(dir string, run *Run) (*Result, error) {
 }
 
 // Table returns one of the result's other tables, or an empty one.
-func (r *Result) Table(name string) Sheet {
+func (r *Result) Table(name string) Cells {
 	for i := range r.Tables {
 		if r.Tables[i].Name == name {
-			return Sheet{&r.Tables[i]}
+			return Cells{&r.Tables[i]}
 		}
 	}
-	return Sheet{&model.Table{}}
+	return Cells{&model.Table{}}
 }
 
-// A Sheet reads a table cell by cell.
-type Sheet struct{ *model.Table }
+// Cells reads a table cell by cell.
+type Cells struct{ *model.Table }
 
 // Text returns a cell of text, or "" if there is no such column.
-func (s Sheet) Text(column string, row int) string {
-	if c := s.Column(column); c != nil && c.Codes != nil {
+func (t Cells) Text(column string, row int) string {
+	if c := t.Column(column); c != nil && c.Codes != nil {
 		return c.Label(row)
 	}
 	return ""
 }
 
 // Number returns a cell's number, or Absent.
-func (s Sheet) Number(column string, row int) float64 {
-	if c := s.Column(column); c != nil && c.Codes == nil {
+func (t Cells) Number(column string, row int) float64 {
+	if c := t.Column(column); c != nil && c.Codes == nil {
 		return c.Numbers[row]
 	}
 	return Absent
 }
 
-func rowsOf(t *model.Table) []Row {
+func (t Cells) rows() []Row {
 	var rows []Row
-	for s, i := (Sheet{t}), 0; i < t.Rows(); i++ {
+	for i := range t.Rows() {
 		row := Row{
-			Model: s.Text("model", i), Group: s.Text("group", i), Strategy: s.Text("strategy", i), Measure: s.Text("measure", i), Unit: s.Text("unit", i),
-			Value: s.Number("value", i), SE: s.Number("se", i), Lower: s.Number("lower", i), Upper: s.Number("upper", i),
+			Model:    t.Text("model", i),
+			Group:    t.Text("group", i),
+			Strategy: t.Text("strategy", i),
+			Measure:  t.Text("measure", i),
+			Unit:     t.Text("unit", i),
+			Value:    t.Number("value", i),
+			SE:       t.Number("se", i),
+			Lower:    t.Number("lower", i),
+			Upper:    t.Number("upper", i),
 		}
 		if !math.IsNaN(row.Value) {
 			rows = append(rows, row)
@@ -130,15 +147,22 @@ func rowsOf(t *model.Table) []Row {
 	return rows
 }
 
-func curvesOf(t *model.Table) []Curve {
+func (t Cells) curves() []Curve {
 	var curves []Curve
-	for s, i := (Sheet{t}), 0; i < t.Rows(); i++ {
-		c := Curve{Model: s.Text("model", i), Strategy: s.Text("strategy", i), Measure: s.Text("measure", i), Unit: s.Text("unit", i), FirstAge: int(s.Number("age", i))}
-		if n := len(curves); n == 0 || curves[n-1].Measure != c.Measure || curves[n-1].Strategy != c.Strategy || curves[n-1].Model != c.Model {
-			curves = append(curves, c)
+	var current *Curve
+	for i := range t.Rows() {
+		c := Curve{
+			Model:    t.Text("model", i),
+			Strategy: t.Text("strategy", i),
+			Measure:  t.Text("measure", i),
+			Unit:     t.Text("unit", i),
+			FirstAge: int(t.Number("age", i)),
 		}
-		last := &curves[len(curves)-1]
-		last.Values = append(last.Values, s.Number("value", i))
+		if current == nil || current.Measure != c.Measure || current.Strategy != c.Strategy || current.Model != c.Model {
+			curves = append(curves, c)
+			current = &curves[len(curves)-1]
+		}
+		current.Values = append(current.Values, t.Number("value", i))
 	}
 	return curves
 }

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/sojourn/sojourn/core/internal/disk"
 	"github.com/sojourn/sojourn/core/internal/input/table"
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/diag"
@@ -24,23 +25,32 @@ func damaged(path string, cause any) error {
 
 // ReadRun reads the run.json of a complete result folder.
 func ReadRun(dir string) (*Run, error) {
-	if exists(filepath.Join(dir, markerFile)) {
+	if disk.Exists(filepath.Join(dir, markerFile)) {
 		return nil, diag.New(dir+" holds a run that has not finished", "finish it with `sojourn run --resume`, or merge its shards")
 	}
+	return readRunFile(dir)
+}
+
+func readRunFile(dir string) (*Run, error) {
 	path := filepath.Join(dir, runFile)
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, diag.New(dir+" is not a result folder: it has no "+runFile, "name the folder that `sojourn run --out` wrote")
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, diag.New(err.Error(), "name a result folder that you may read")
 	}
+
 	run := &Run{}
 	err = json.Unmarshal(data, run)
 	if run.Format > Format {
-		return nil, diag.In(path, 0, fmt.Sprintf("the result has format %d, but this program reads up to %d", run.Format, Format), "upgrade sojourn")
-	} else if err != nil {
+		problem := fmt.Sprintf("the result has format %d, but this program reads up to %d", run.Format, Format)
+		return nil, diag.In(path, 0, problem, "upgrade sojourn")
+	}
+	if err != nil {
 		return nil, damaged(path, err)
-	} else if run.Format < 1 {
+	}
+	if run.Format < 1 {
 		return nil, damaged(path, "it has no format_version")
 	}
 	return run, nil
@@ -77,6 +87,7 @@ func readFindings(dir, name string, withTables bool) (*model.Findings, string, e
 	if err := json.Unmarshal(data, &stored); err != nil {
 		return nil, "", damaged(path, err)
 	}
+
 	digest := sha256.New()
 	digest.Write(data)
 	if stored.HasDraws {
@@ -88,11 +99,13 @@ func readFindings(dir, name string, withTables bool) (*model.Findings, string, e
 		}
 		t := &model.Table{}
 		if withTables {
-			if t, err = table.ReadOwn(filepath.Join(dir, name+".csv"), digest); err != nil {
+			t, err = table.ReadOwn(filepath.Join(dir, name+".csv"), digest)
+			if err != nil {
 				return nil, "", err
 			}
 		}
-		if t.Name = name; name == "draws" {
+		t.Name = name
+		if name == "draws" {
 			stored.Draws = t
 		} else {
 			stored.Findings.Tables = append(stored.Findings.Tables, *t)

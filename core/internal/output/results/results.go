@@ -129,6 +129,8 @@ type Model struct {
 	Engine string `json:"engine"`
 	// Clock is empty if the model has no survival.
 	Clock string `json:"clock,omitempty"`
+	// SurvivalFrom is "plugin", "manifest" or "plugin and the manifest", if it has survival.
+	SurvivalFrom string `json:"survival_from,omitempty"`
 	// Special lists the measures of its outcome modules other than standard.
 	Special []string `json:"special_measures,omitempty"`
 }
@@ -161,7 +163,8 @@ func (r *Run) StrategyNames() []string {
 	seen := map[string]bool{}
 	for _, s := range r.Strategies {
 		if !seen[s.Name] {
-			seen[s.Name], names = true, append(names, s.Name)
+			seen[s.Name] = true
+			names = append(names, s.Name)
 		}
 	}
 	return names

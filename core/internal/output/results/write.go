@@ -3,8 +3,12 @@ package results
 import (
 	"encoding/json"
 	"io"
+	"maps"
 	"path"
+	"path/filepath"
+	"slices"
 
+	"github.com/sojourn/sojourn/core/internal/disk"
 	"github.com/sojourn/sojourn/core/internal/input/table"
 	"github.com/sojourn/sojourn/core/model"
 )
@@ -15,22 +19,32 @@ type File struct {
 	Write func(io.Writer) error
 }
 
+// WriteFiles writes files below a folder.
+func WriteFiles(dir string, files []File) error {
+	for _, file := range files {
+		if err := disk.Write(filepath.Join(dir, filepath.FromSlash(file.Path)), file.Write); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// JSON returns the content that is a value as indented JSON.
+func JSON(value any) func(io.Writer) error {
+	return func(w io.Writer) error {
+		e := json.NewEncoder(w)
+		e.SetIndent("", "  ")
+		e.SetEscapeHTML(false)
+		return e.Encode(value)
+	}
+}
+
 // storedFindings is findings.json, which holds all of an analysis but its tables.
 type storedFindings struct {
 	Format int `json:"format_version"`
 	*model.Findings
 	Tables   []string `json:"tables"`
 	HasDraws bool     `json:"has_draws"`
-}
-
-// JSONFile returns a file that holds a value as indented JSON.
-func JSONFile(name string, value any) File {
-	return File{name, func(w io.Writer) error {
-		e := json.NewEncoder(w)
-		e.SetIndent("", "  ")
-		e.SetEscapeHTML(false)
-		return e.Encode(value)
-	}}
 }
 
 // AllTables returns the result's CSV files, by path.
@@ -48,10 +62,12 @@ func (r *Result) AllTables() map[string]model.Table {
 		add("", groupTable(r.ByGroup))
 	}
 	add("", r.Tables...)
+
 	for _, a := range r.Analyses {
 		dir := path.Join("analyses", a.Name)
 		add(dir, estimatesTable(a.Findings.Estimates))
-		if add(dir, a.Findings.Tables...); a.Findings.Draws != nil {
+		add(dir, a.Findings.Tables...)
+		if a.Findings.Draws != nil {
 			add(dir, *a.Findings.Draws)
 		}
 	}
@@ -61,15 +77,58 @@ func (r *Result) AllTables() map[string]model.Table {
 // files returns the result's files, all but run.json.
 func (r *Result) files() []File {
 	var files []File
-	for name, t := range r.AllTables() {
-		files = append(files, File{name, func(w io.Writer) error { return table.Write(w, &t) }})
+	tables := r.AllTables()
+	for _, name := range slices.Sorted(maps.Keys(tables)) {
+		files = append(files, File{Path: name, Write: func(w io.Writer) error { return table.Write(w, new(tables[name])) }})
 	}
 	for _, a := range r.Analyses {
 		stored := storedFindings{Format: Format, Findings: a.Findings, Tables: []string{}, HasDraws: a.Findings.Draws != nil}
 		for _, t := range a.Findings.Tables {
 			stored.Tables = append(stored.Tables, t.Name)
 		}
-		files = append(files, JSONFile(path.Join("analyses", a.Name, "findings.json"), stored))
+		files = append(files, File{Path: path.Join("analyses", a.Name, "findings.json"), Write: JSON(stored)})
 	}
 	return files
+}
+
+// OrAbsent returns an optional number, or Absent.
+func OrAbsent(v *float64) float64 {
+	if v == nil {
+		return Absent
+	}
+	return *v
+}
+
+func summaryTable(rows []Row) model.Table {
+	b := model.NewTableBuilder("summary", "model", "strategy", "measure", "value", "se", "lower", "upper", "unit")
+	for _, r := range rows {
+		b.AddRow(r.Model, r.Strategy, r.Measure, r.Value, r.SE, r.Lower, r.Upper, r.Unit)
+	}
+	return b.Table()
+}
+
+func groupTable(rows []Row) model.Table {
+	b := model.NewTableBuilder("by_group", "model", "group", "strategy", "measure", "value", "se", "lower", "upper", "unit")
+	for _, r := range rows {
+		b.AddRow(r.Model, r.Group, r.Strategy, r.Measure, r.Value, r.SE, r.Lower, r.Upper, r.Unit)
+	}
+	return b.Table()
+}
+
+func ageTable(curves []Curve) model.Table {
+	b := model.NewTableBuilder("by_age", "model", "strategy", "measure", "age", "value", "unit")
+	for _, c := range curves {
+		for i, v := range c.Values {
+			b.AddRow(c.Model, c.Strategy, c.Measure, c.FirstAge+i, v, c.Unit)
+		}
+	}
+	return b.Table()
+}
+
+func estimatesTable(estimates []model.Estimate) model.Table {
+	b := model.NewTableBuilder("estimates", "measure", "value", "se", "lower", "upper")
+	for _, e := range estimates {
+		b.AddRow(e.Name, e.Value, OrAbsent(e.SE), OrAbsent(e.Lower), OrAbsent(e.Upper))
+	}
+	return b.Table()
 }

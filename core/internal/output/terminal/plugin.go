@@ -36,7 +36,8 @@ func Plugin(w io.Writer, p *schema.Plugin) {
 		fmt.Fprintln(w)
 		Paragraph(w, "", strings.TrimSpace(strings.ToUpper(m.Kind.Words())+" "+m.Method))
 		Paragraph(w, "", m.Summary)
-		if params(w, "  ", m.Params); m.Example != "" {
+		params(w, "  ", m.Params)
+		if m.Example != "" {
 			Paragraph(w, "  Example: ", "params: "+m.Example)
 		}
 	}
@@ -64,7 +65,8 @@ func params(w io.Writer, indent string, all []schema.Param) {
 		for inner.Item != nil {
 			inner = inner.Item
 		}
-		if params(w, indent+"    ", inner.Fields); p.Layout != nil {
+		params(w, indent+"    ", inner.Fields)
+		if p.Layout != nil {
 			columns(w, indent+"    ", p.Layout)
 		}
 	}
@@ -84,8 +86,10 @@ func typeOf(p *schema.Param) string {
 		return "the keys below"
 	case p.Type == schema.Lookup:
 		text = strings.Replace(text, "lookup", "number", 1) + ", or a lookup"
-		for i, axis := range p.By {
-			text += map[bool]string{true: " by_", false: ", by_"}[i == 0] + string(axis)
+		separator := " "
+		for _, axis := range p.By {
+			text += separator + "by_" + string(axis)
+			separator = ", "
 		}
 	}
 	return text

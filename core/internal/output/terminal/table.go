@@ -6,158 +6,116 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"strconv"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
-	"github.com/sojourn/sojourn/internal/diag"
+	"github.com/sojourn/sojourn/core/internal/output/summary"
 )
 
 // Width is the number of columns that no line exceeds.
 const Width = 100
 
-// A Table is text in aligned columns. One too wide is printed in several parts,
-// each with the first column.
-type Table struct {
-	// Header may have line breaks in its cells.
-	Header []string
-	Rows   [][]string
-	// Left is the number of columns, from the first, that are aligned left.
-	Left int
-	// Longest is the width to which a cell is cut; 0 is the usual.
-	Longest int
-}
-
 const (
-	gap         = 2
+	columnGap   = 2
 	longestCell = 48
 )
 
 func width(text string) int { return utf8.RuneCountInString(text) }
 
-// clean cuts a cell short, and drops what could steer the terminal.
-func clean(text string, most int) string {
-	runes := []rune(strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, text))
-	if len(runes) > most {
-		// The ends of long names tell them apart more often than their middles.
-		return string(runes[:most/2-1]) + "..." + string(runes[len(runes)-(most-most/2-2):])
-	}
-	return string(runes)
-}
-
-// Print writes the table.
-func (t Table) Print(w io.Writer) {
-	depth := 0
-	t.Longest = cmp.Or(t.Longest, longestCell)
-	for _, cell := range t.Header {
-		depth = max(depth, 1+strings.Count(cell, "\n"))
-	}
-	lines := make([][]string, depth, depth+len(t.Rows))
-	for _, cell := range t.Header {
-		parts := strings.Split(cell, "\n")
-		for i := range depth {
-			lines[i] = append(lines[i], "")
-			if at := i - depth + len(parts); at >= 0 {
-				lines[i][len(lines[i])-1] = parts[at]
-			}
-		}
-	}
-	lines = append(lines, t.Rows...)
-	var widths []int
-	for _, line := range lines {
-		for i, cell := range line {
-			if i == len(widths) {
-				widths = append(widths, 0)
-			}
-			widths[i] = max(widths[i], width(clean(cell, t.Longest)))
-		}
-	}
-	for from := 1; from == 1 || from < len(widths); {
-		to, used := from, widths[0]
-		for to < len(widths) && (to == from || used+gap+widths[to] <= Width) {
-			used, to = used+gap+widths[to], to+1
-		}
-		if from > 1 {
-			fmt.Fprintln(w)
-		}
+// Table writes a table in aligned columns. One that is too wide is written in several
+// parts, each with the first column.
+func Table(w io.Writer, t summary.Table) {
+	lines, widths := padded(t)
+	for from := 1; ; {
+		to := fitting(widths, from)
 		for _, line := range lines {
-			text := t.pad(line, 0, widths)
-			for i := from; i < to; i++ {
-				text += strings.Repeat(" ", gap) + t.pad(line, i, widths)
-			}
+			cells := append([]string{line[0]}, line[from:to]...)
+			text := strings.Join(cells, strings.Repeat(" ", columnGap))
 			fmt.Fprintln(w, strings.TrimRight(text, " "))
 		}
-		from = max(to, 2)
+		if to == len(widths) {
+			return
+		}
+		fmt.Fprintln(w)
+		from = to
 	}
 }
 
-func (t Table) pad(line []string, i int, widths []int) string {
-	cell := ""
-	if i < len(line) {
-		cell = clean(line[i], t.Longest)
+// fitting returns the end of the columns, from one on, that fit beside the first.
+func fitting(widths []int, from int) int {
+	used := widths[0]
+	for to := from; to < len(widths); to++ {
+		used += columnGap + widths[to]
+		if used > Width && to > from {
+			return to
+		}
 	}
-	padding := strings.Repeat(" ", widths[i]-width(cell))
-	if i < max(t.Left, 1) {
-		return cell + padding
+	return len(widths)
+}
+
+// padded returns the lines of a table, with each cell as wide as its column.
+func padded(t summary.Table) (lines [][]string, widths []int) {
+	widths = make([]int, len(t.Header))
+	for _, row := range append(headerLines(t.Header), t.Rows...) {
+		line := make([]string, len(widths))
+		for i, cell := range row {
+			line[i] = summary.Clean(cell, cmp.Or(t.Longest, longestCell))
+			widths[i] = max(widths[i], width(line[i]))
+		}
+		lines = append(lines, line)
 	}
-	return padding + cell
+	for _, line := range lines {
+		for i, cell := range line {
+			padding := strings.Repeat(" ", widths[i]-width(cell))
+			if i < max(t.Left, 1) {
+				line[i] = cell + padding
+			} else {
+				line[i] = padding + cell
+			}
+		}
+	}
+	return lines, widths
+}
+
+// headerLines splits a header at its line breaks. Every cell ends on the last line.
+func headerLines(header []string) [][]string {
+	depth := 0
+	for _, cell := range header {
+		depth = max(depth, 1+strings.Count(cell, "\n"))
+	}
+	lines := make([][]string, depth)
+	for i := range lines {
+		lines[i] = make([]string, len(header))
+	}
+	for column, cell := range header {
+		parts := strings.Split(cell, "\n")
+		for i, part := range parts {
+			lines[depth-len(parts)+i][column] = part
+		}
+	}
+	return lines
 }
 
 // Paragraph writes text wrapped to the width, after a lead on its first line
 // and as many spaces on the others.
 func Paragraph(w io.Writer, lead, text string) {
-	line, empty := lead, true
-	for _, word := range strings.Fields(clean(text, math.MaxInt)) {
-		if !empty && width(line)+1+width(word) > Width {
+	line := lead
+	for i, word := range strings.Fields(summary.Clean(text, math.MaxInt)) {
+		switch {
+		case i == 0:
+			line += word
+		case width(line)+1+width(word) <= Width:
+			line += " " + word
+		default:
 			fmt.Fprintln(w, line)
-			line, empty = strings.Repeat(" ", width(lead)), true
+			line = strings.Repeat(" ", width(lead)) + word
 		}
-		if !empty {
-			line += " "
-		}
-		line, empty = line+word, false
 	}
 	fmt.Fprintln(w, strings.TrimRight(line, " "))
 }
 
-// Fixed writes a number with so many decimals, and commas between thousands.
-func Fixed(v float64, decimals int) string {
-	text := strconv.FormatFloat(v, 'f', decimals, 64)
-	if strings.Trim(text, "-0.") == "" {
-		text = strings.TrimPrefix(text, "-")
-	}
-	return diag.Thousands(text)
-}
-
-// Decimals returns how many decimals show the largest of some numbers to three
-// significant digits.
-func Decimals(values ...float64) int {
-	largest := 0.0
-	for _, v := range values {
-		largest = max(largest, math.Abs(v))
-	}
-	if largest == 0 {
-		return 0
-	}
-	return min(max(0, 2-int(math.Floor(math.Log10(largest)))), 6)
-}
-
-// Number writes a lone number to four significant digits, or nothing if it is absent.
-func Number(v float64) string {
-	switch size := math.Abs(v); {
-	case math.IsNaN(v):
-		return ""
-	case size >= 1e15 || size < 1e-4 && v != 0:
-		return strconv.FormatFloat(v, 'g', 4, 64)
-	case v == math.Trunc(v):
-		return Fixed(v, 0)
-	default:
-		return Fixed(v, max(0, 3-int(math.Floor(math.Log10(size)))))
-	}
+// newParagraph writes a blank line, and then a paragraph.
+func newParagraph(w io.Writer, text string) {
+	fmt.Fprintln(w)
+	Paragraph(w, "", text)
 }

@@ -21,12 +21,11 @@ const unsound = skip("it gives no sound answer to compare")
 
 // The host checks every reply, so these two only tell its complaints apart.
 func (t *trial) agesRise() error {
-	if _, _, err := t.answer(nil); errors.Is(err, host.ErrAges) {
-		return err
-	} else if err != nil {
+	_, _, err := t.answer(nil)
+	if err != nil && !errors.Is(err, host.ErrAges) {
 		return unsound
 	}
-	return nil
+	return err
 }
 
 func (t *trial) inRange() error {
@@ -70,7 +69,8 @@ func (t *trial) anyBatch() error {
 		part, err := q.ask(cuts[i-1], cuts[i], 1)
 		if err != nil {
 			return err
-		} else if !slices.Equal(part, whole[cuts[i-1]:cuts[i]]) {
+		}
+		if !slices.Equal(part, whole[cuts[i-1]:cuts[i]]) {
 			return fmt.Errorf("asked about numbers %d to %d alone, it answers otherwise than among all %d", cuts[i-1], cuts[i]-1, q.size)
 		}
 	}
@@ -81,13 +81,15 @@ func (t *trial) keepsMemory() error {
 	o, err := t.open(t.module, nil)
 	if err != nil {
 		return unsound
-	} else if o.Memory == nil {
+	}
+	if o.Memory == nil {
 		return skip("it declares no memory")
 	}
 	exact := situations(o.setting.Disease)
 	vague := slices.Clone(exact)
 	for i := range vague {
-		if vague[i].Round = min(vague[i].Round, o.Memory.Rounds); vague[i].YearsSinceScreen >= o.Memory.Years {
+		vague[i].Round = min(vague[i].Round, o.Memory.Rounds)
+		if vague[i].YearsSinceScreen >= o.Memory.Years {
 			vague[i].YearsSinceScreen = math.Inf(1)
 		}
 	}
@@ -97,7 +99,8 @@ func (t *trial) keepsMemory() error {
 	}
 	for i, s := range exact {
 		if answers[i] != answers[len(exact)+i] {
-			return fmt.Errorf("it declares %+v, but round %d after %g years differs from round %d after %g", *o.Memory, s.Round, s.YearsSinceScreen, vague[i].Round, vague[i].YearsSinceScreen)
+			return fmt.Errorf("it declares %+v, but round %d after %g years differs from round %d after %g",
+				*o.Memory, s.Round, s.YearsSinceScreen, vague[i].Round, vague[i].YearsSinceScreen)
 		}
 	}
 	return nil
@@ -110,7 +113,8 @@ func (t *trial) meetsRates() error {
 	o, err := t.open(t.module, nil)
 	if err != nil {
 		return unsound
-	} else if o.Disease.Transitions == nil {
+	}
+	if o.Disease.Transitions == nil {
 		return skip("it declares no rates")
 	}
 	setting := model.Setting{EndAge: o.setting.EndAge, LifeTable: model.LifeTable{Hazard: []float64{0}}, Disease: o.Disease}
@@ -133,19 +137,28 @@ func (t *trial) meetsRates() error {
 		block.Add(women, courses)
 	}
 	for i, sampled := range block.Ledgers() {
-		expected := exact.Run(task.Programmes[i])
-		for s, key := range task.Layout.Keys {
-			if !slices.Contains([]model.Tally{model.Diagnoses, model.UndiagnosedDeaths, model.Overdiagnoses}, key.Tally) {
-				continue
-			}
-			for _, ages := range [][2]int{{0, 100}, {0, 40}, {40, 60}, {60, 80}, {80, 100}} {
-				got := floats.Sum(task.Layout.Values(sampled, ledger.Series(s))[ages[0]:ages[1]])
-				want := sample * floats.Sum(task.Layout.Values(expected, ledger.Series(s))[ages[0]:ages[1]])
-				// Five standard deviations of a Poisson count, and a margin for small ones.
-				if math.Abs(got-want) > 5*math.Sqrt(want)+4 {
-					return fmt.Errorf("among %d women its courses give %.0f %s %s in %s at ages %d to %d, but its rates %.0f",
-						sample, got, key.Detection, key.Tally, key.State, ages[0], ages[1], want)
-				}
+		if err := compareCounts(task.Layout, sampled, exact.Run(task.Programmes[i]), sample); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// compareCounts compares the events among some women with those expected for one.
+func compareCounts(layout *ledger.Layout, sampled, expected ledger.Ledger, women int) error {
+	counted := []model.Tally{model.Diagnoses, model.UndiagnosedDeaths, model.Overdiagnoses}
+	spans := []struct{ from, to int }{{0, 100}, {0, 40}, {40, 60}, {60, 80}, {80, 100}}
+	for s, key := range layout.Keys {
+		if !slices.Contains(counted, key.Tally) {
+			continue
+		}
+		for _, ages := range spans {
+			got := floats.Sum(layout.Values(sampled, ledger.Series(s))[ages.from:ages.to])
+			want := float64(women) * floats.Sum(layout.Values(expected, ledger.Series(s))[ages.from:ages.to])
+			// Five standard deviations of a Poisson count, and a margin for small ones.
+			if math.Abs(got-want) > 5*math.Sqrt(want)+4 {
+				return fmt.Errorf("among %d women its courses give %.0f %s %s in %s at ages %d to %d, but its rates %.0f",
+					women, got, key.Detection, key.Tally, key.State, ages.from, ages.to, want)
 			}
 		}
 	}
@@ -168,7 +181,8 @@ func (t *trial) refuses() error {
 				continue
 			}
 			var err error
-			if change := map[string]float64{p.Name: v}; t.module.Kind == schema.Analysis {
+			change := map[string]float64{p.Name: v}
+			if t.module.Kind == schema.Analysis {
 				_, err = t.open(t.module, change) // running it might take hours
 			} else {
 				_, _, err = t.answer(change)

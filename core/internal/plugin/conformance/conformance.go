@@ -84,27 +84,42 @@ func Run(ctx context.Context, path string, options host.Options, report func(Res
 	t.description = description
 	for _, m := range description.Modules {
 		t.module = m
-		for _, c := range checks {
-			if !slices.Contains(c.kinds, m.Kind) {
-				continue
-			}
-			r := Result{Module: strings.TrimSpace(m.Kind.Words() + " " + m.Method), Check: c.name, Err: c.run(t)}
-			if ctx.Err() != nil {
-				return ctx.Err()
-			} else if reason, skipped := errors.AsType[skip](r.Err); skipped {
-				r.Err, r.Skipped = nil, string(reason)
-			}
-			if report(r); r.Err != nil {
-				t.restart() // the host may have given the plugin up
-			}
-			if c.name == accepts && (r.Err != nil || r.Skipped != "") {
-				break
-			}
+		if err := t.checkModule(report); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
+// checkModule runs the checks for the module's kind, while there is something to check.
+func (t *trial) checkModule(report func(Result)) error {
+	for _, c := range checks {
+		if !slices.Contains(c.kinds, t.module.Kind) {
+			continue
+		}
+		err := c.run(t)
+		if t.ctx.Err() != nil {
+			return t.ctx.Err()
+		}
+
+		result := Result{Module: strings.TrimSpace(t.module.Kind.Words() + " " + t.module.Method), Check: c.name}
+		if reason, skipped := errors.AsType[skip](err); skipped {
+			result.Skipped = string(reason)
+		} else {
+			result.Err = err
+		}
+		report(result)
+		if result.Err != nil {
+			t.restart() // the host may have given the plugin up
+		}
+		if c.name == accepts && err != nil {
+			break
+		}
+	}
+	return nil
+}
+
+// documented checks that a plugin is named as its file is, and explains every parameter.
 func documented(p *schema.Plugin, fileName string, named bool) error {
 	if !named || fileName != p.Name {
 		return fmt.Errorf("it calls itself %s, so its executable must be named sojourn-%[1]s", p.Name)

@@ -23,11 +23,8 @@ const maxFoundCells = 200_000_000
 // Analyse runs an analysis; with a nil progress it only checks the input. The
 // error is model.Problems if the input is at fault.
 func (m *Module) Analyse(ctx context.Context, seed uint64, progress model.Progress) (*model.Findings, error) {
-	if err := m.prepare(model.Setting{Seed: seed}); err != nil {
-		return nil, err
-	}
-	var findings *model.Findings
-	var problems model.Problems
+	m.prepare(NewSetting(model.Setting{Seed: seed}))
+	var answer *analysisReply
 	err := m.Plugin.call(ctx, "Analyse", 0, func(ctx context.Context, service wire.PluginClient) error {
 		ctx, cancel := context.WithCancelCause(ctx)
 		defer cancel(nil)
@@ -35,18 +32,8 @@ func (m *Module) Analyse(ctx context.Context, seed uint64, progress model.Progre
 		watchdog := time.AfterFunc(silence, func() { cancel(errSilent) })
 		defer watchdog.Stop()
 
-		stream, err := service.Analyse(ctx)
-		if err == nil {
-			err = m.send(stream, progress == nil)
-		}
-		if err == nil || errors.Is(err, io.EOF) { // after EOF, receiving gives the cause
-			findings, problems, err = receive(stream, func(reply *wire.AnalyseReply) {
-				watchdog.Reset(silence)
-				if total := reply.GetProgressTotal(); total > 0 && progress != nil {
-					progress(int(min(reply.GetProgress(), total)), int(total))
-				}
-			})
-		}
+		answer = &analysisReply{progress: progress, heard: func() { watchdog.Reset(silence) }}
+		err := m.converse(ctx, service, answer)
 		if errors.Is(context.Cause(ctx), errSilent) {
 			return errSilent
 		}
@@ -55,7 +42,19 @@ func (m *Module) Analyse(ctx context.Context, seed uint64, progress model.Progre
 	if err != nil {
 		return nil, err
 	}
-	return findings, problems.Err()
+	return answer.findings, answer.problems.Err()
+}
+
+func (m *Module) converse(ctx context.Context, service wire.PluginClient, answer *analysisReply) error {
+	stream, err := service.Analyse(ctx)
+	if err != nil {
+		return err
+	}
+	// If the plugin has ended the stream, receiving gives the cause.
+	if err := m.send(stream, answer.progress == nil); err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+	return answer.receive(stream)
 }
 
 func (m *Module) send(stream wire.Plugin_AnalyseClient, checkOnly bool) error {
@@ -72,53 +71,77 @@ func (m *Module) send(stream wire.Plugin_AnalyseClient, checkOnly bool) error {
 	return stream.CloseSend()
 }
 
-func receive(stream wire.Plugin_AnalyseClient, heard func(*wire.AnalyseReply)) (*model.Findings, model.Problems, error) {
-	var tables []model.Table
-	for cells := 0; cells <= maxFoundCells; {
-		reply, err := stream.Recv()
-		if errors.Is(err, io.EOF) {
-			return nil, nil, errors.New("it ended without findings")
-		} else if err != nil {
-			return nil, nil, err
-		}
-		heard(reply)
-		if chunk := reply.GetChunk(); chunk != nil {
-			i := slices.IndexFunc(tables, func(t model.Table) bool { return t.Name == chunk.GetName() })
-			if i < 0 {
-				i, tables = len(tables), append(tables, model.Table{})
-			}
-			if err := wire.Join(&tables[i], chunk); err != nil {
-				return nil, nil, err
-			}
-			for _, c := range chunk.GetColumns() {
-				cells += len(c.GetNumbers()) + len(c.GetCodes()) + len(c.GetLevels())
-			}
-		}
-		if problems := wire.ToProblems(reply.GetProblems()); problems != nil {
-			return nil, problems, nil
-		}
-		if reply.GetDone() {
-			findings, err := assemble(reply.GetFindingsJson(), tables)
-			return findings, nil, err
-		}
-	}
-	return nil, nil, fmt.Errorf("its tables are over the limit of %d cells", maxFoundCells)
+// An analysisReply gathers the messages of an analysis.
+type analysisReply struct {
+	progress model.Progress
+	// heard is called at every message.
+	heard func()
+
+	tables []model.Table
+	cells  int
+	// In the end it has findings or problems.
+	findings *model.Findings
+	problems model.Problems
 }
 
-func assemble(encoded []byte, tables []model.Table) (*model.Findings, error) {
-	findings := &model.Findings{}
-	if err := json.Unmarshal(encoded, findings); err != nil {
-		return nil, fmt.Errorf("the findings are malformed: %w", err)
+func (a *analysisReply) receive(stream wire.Plugin_AnalyseClient) error {
+	for {
+		reply, err := stream.Recv()
+		if errors.Is(err, io.EOF) {
+			return errors.New("it ended without findings")
+		}
+		if err != nil {
+			return err
+		}
+		a.heard()
+
+		if total := reply.GetProgressTotal(); total > 0 && a.progress != nil {
+			a.progress(int(min(reply.GetProgress(), total)), int(total))
+		}
+		if chunk := reply.GetChunk(); chunk != nil {
+			if err := a.addChunk(chunk); err != nil {
+				return err
+			}
+		}
+		a.problems = wire.ToProblems(reply.GetProblems())
+		if a.problems != nil {
+			return nil
+		}
+		if reply.GetDone() {
+			return a.finish(reply.GetFindingsJson())
+		}
 	}
-	for _, t := range tables {
+}
+
+func (a *analysisReply) addChunk(chunk *wire.Table) error {
+	for _, c := range chunk.GetColumns() {
+		a.cells += len(c.GetNumbers()) + len(c.GetCodes()) + len(c.GetLevels())
+	}
+	if a.cells > maxFoundCells {
+		return fmt.Errorf("its tables are over the limit of %d cells", maxFoundCells)
+	}
+	i := slices.IndexFunc(a.tables, func(t model.Table) bool { return t.Name == chunk.GetName() })
+	if i < 0 {
+		i = len(a.tables)
+		a.tables = append(a.tables, model.Table{})
+	}
+	return wire.Join(&a.tables[i], chunk)
+}
+
+func (a *analysisReply) finish(encoded []byte) error {
+	a.findings = &model.Findings{}
+	if err := json.Unmarshal(encoded, a.findings); err != nil {
+		return fmt.Errorf("the findings are malformed: %w", err)
+	}
+	for _, t := range a.tables {
 		if err := checkTable(&t); err != nil {
-			return nil, fmt.Errorf("table %q: %w", t.Name, err)
+			return fmt.Errorf("table %q: %w", t.Name, err)
 		}
 		if t.Name == wire.DrawsTable {
-			findings.Draws = &t
+			a.findings.Draws = &t
 		} else {
-			findings.Tables = append(findings.Tables, t)
+			a.findings.Tables = append(a.findings.Tables, t)
 		}
 	}
-	return findings, checkFindings(findings)
+	return checkFindings(a.findings)
 }

@@ -21,10 +21,12 @@ type child struct {
 	cmd *exec.Cmd
 	// handshake carries that one line to go-plugin.
 	handshake chan []byte
-	exited    chan struct{}
-	exitErr   error
+	// launched is closed once the process exists or has failed to, and exited once it has ended.
+	launched, exited chan struct{}
+	exitErr          error
 
-	mu       sync.Mutex
+	mu sync.Mutex
+	// tail is the latest output, and line the unfinished line before the handshake.
 	tail     []byte
 	line     []byte
 	protocol int
@@ -45,10 +47,18 @@ func (f writerFunc) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-func newChild(path string, env []string) *child {
-	c := &child{cmd: exec.Command(path), handshake: make(chan []byte, 1), exited: make(chan struct{}), protocol: unannounced}
-	c.cmd.Env, c.cmd.SysProcAttr = env, OwnGroup()
-	c.cmd.Stdout, c.cmd.Stderr = writerFunc(c.scanOutput), writerFunc(c.keep)
+func newChild(path string, env []string, launched chan struct{}) *child {
+	c := &child{
+		cmd:       exec.Command(path),
+		handshake: make(chan []byte, 1),
+		launched:  launched,
+		exited:    make(chan struct{}),
+		protocol:  unannounced,
+	}
+	c.cmd.Env = env
+	c.cmd.SysProcAttr = OwnGroup()
+	c.cmd.Stdout = writerFunc(c.scanOutput)
+	c.cmd.Stderr = writerFunc(c.keep)
 	c.cmd.WaitDelay = 200 * time.Millisecond // a grandchild may hold the pipes open
 	return c
 }
@@ -56,7 +66,8 @@ func newChild(path string, env []string) *child {
 func (c *child) keep(p []byte) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.tail = append(c.tail, p...); len(c.tail) > 2*keptOutput {
+	c.tail = append(c.tail, p...)
+	if len(c.tail) > 2*keptOutput {
 		c.tail = append(c.tail[:0], c.tail[len(c.tail)-keptOutput:]...)
 	}
 }
@@ -95,9 +106,9 @@ func (c *child) version() int {
 	return c.protocol
 }
 
-// lastWords returns the end of what the plugin printed, indented for a message.
+// lastOutput returns the end of what the plugin printed, indented for a message.
 // Of a Go panic it returns the start, which has the cause.
-func (c *child) lastWords() string {
+func (c *child) lastOutput() string {
 	const most = 20
 	c.mu.Lock()
 	text := strings.TrimSpace(string(c.tail))
@@ -131,6 +142,7 @@ func printable(text string) string {
 
 // Start implements runner.Runner.
 func (c *child) Start(context.Context) error {
+	defer close(c.launched)
 	// The plugin ends when this pipe closes, as it does however the host ends.
 	if _, err := c.cmd.StdinPipe(); err != nil {
 		return err
@@ -142,7 +154,8 @@ func (c *child) Start(context.Context) error {
 		defer runtime.UnlockOSThread()
 		defer close(c.exited)
 		err := c.cmd.Start()
-		if started <- err; err == nil {
+		started <- err
+		if err == nil {
 			c.exitErr = c.cmd.Wait()
 			kill(c.cmd.Process)
 		}

@@ -14,15 +14,18 @@ import (
 
 const prefix = "sojourn-"
 
-// searchPath lists the folders in which plugins are looked for, in order.
+// PathVariable is the variable of the environment that lists more folders of plugins.
+const PathVariable = "SOJOURN_PLUGIN_PATH"
+
+// SearchPath lists the folders in which plugins are looked for, in order.
 // Relative folders on PATH are passed over, or a folder that came with a
 // colleague's manifest could supply its own executables.
-func searchPath() []string {
+func SearchPath() []string {
 	var dirs []string
 	if self, err := os.Executable(); err == nil {
 		dirs = append(dirs, filepath.Dir(self))
 	}
-	for _, dir := range filepath.SplitList(os.Getenv("SOJOURN_PLUGIN_PATH")) {
+	for _, dir := range filepath.SplitList(os.Getenv(PathVariable)) {
 		if abs, err := filepath.Abs(dir); err == nil && dir != "" {
 			dirs = append(dirs, abs)
 		}
@@ -40,7 +43,7 @@ func find(name string) string {
 	if !schema.ValidName(name) {
 		return ""
 	}
-	for _, dir := range searchPath() {
+	for _, dir := range SearchPath() {
 		if path, err := exec.LookPath(filepath.Join(dir, prefix+name)); err == nil {
 			return path
 		}
@@ -60,7 +63,7 @@ func NameOf(path string) (name string, ok bool) {
 // Installed returns the names of the plugins that can be found, sorted.
 func (*Host) Installed() []string {
 	names := map[string]bool{}
-	for _, dir := range searchPath() {
+	for _, dir := range SearchPath() {
 		entries, _ := os.ReadDir(dir) // PATH often names folders that do not exist
 		for _, e := range entries {
 			if name, ok := NameOf(e.Name()); ok && find(name) != "" {

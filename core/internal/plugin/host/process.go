@@ -21,6 +21,7 @@ import (
 
 // A process is one start of a plugin, connected and described.
 type process struct {
+	// child and client are nil for a service that needs no process.
 	child       *child
 	client      *plugin.Client
 	service     wire.PluginClient
@@ -28,34 +29,24 @@ type process struct {
 	stopped     sync.Once
 }
 
-// A crash is a failure that a fresh process might not repeat.
-type crash struct{ error }
+// start starts the executable at a path, unless there is a service to use in its place.
+func start(ctx context.Context, path string, service wire.PluginClient, options Options) (*process, error) {
+	if service != nil {
+		p := &process{service: service}
+		return p, p.describe(ctx)
+	}
 
-func start(ctx context.Context, path string, options Options) (*process, error) {
 	p := &process{}
 	var socketDir string
 	launched := make(chan struct{})
-	p.client = plugin.NewClient(&plugin.ClientConfig{
-		HandshakeConfig:  wire.Handshake,
-		Plugins:          wire.Plugins(nil),
-		AllowedProtocols: []plugin.Protocol{plugin.ProtocolGRPC},
-		Logger:           hclog.NewNullLogger(),
-		StartTimeout:     options.Timeout,
-		UnixSocketConfig: &plugin.UnixSocketConfig{TempDir: socketRoot()},
-		RunnerFunc: func(_ hclog.Logger, cmd *exec.Cmd, dir string) (runner.Runner, error) {
-			env := append(cmd.Env, fmt.Sprint("GOMAXPROCS=", options.Workers))
-			socketDir, p.child = dir, newChild(path, env)
-			return watched{p.child, launched}, nil
-		},
-		GRPCDialOptions: []grpc.DialOption{
-			grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(wire.MaxMessage), grpc.ForceCodecV2(wire.Codec{})),
-			grpc.WithInitialWindowSize(wire.Window),
-			grpc.WithInitialConnWindowSize(wire.Window),
-			grpc.WithReadBufferSize(1 << 18),
-			grpc.WithWriteBufferSize(1 << 18),
-			grpc.WithIdleTimeout(0),
-		},
-	})
+	config := clientConfig(options)
+	config.RunnerFunc = func(_ hclog.Logger, cmd *exec.Cmd, dir string) (runner.Runner, error) {
+		socketDir = dir
+		p.child = newChild(path, append(cmd.Env, fmt.Sprint("GOMAXPROCS=", options.Workers)), launched)
+		return p.child, nil
+	}
+	p.client = plugin.NewClient(config)
+
 	// go-plugin takes no context, so an interruption or a silence ends the child instead.
 	limited, cancel := context.WithTimeout(ctx, options.Timeout)
 	defer cancel()
@@ -70,35 +61,44 @@ func start(ctx context.Context, path string, options Options) (*process, error) 
 	if err == nil {
 		return p, nil
 	}
+
 	if p.child == nil || p.child.ID() == "" {
 		return nil, fmt.Errorf("could not be started: %w", err)
 	}
 	defer p.stop(0)
-	switch version := p.child.version(); {
-	case ctx.Err() != nil:
+	if ctx.Err() != nil {
 		return nil, ctx.Err()
-	case version > wire.Version:
-		return nil, fmt.Errorf("speaks protocol %d, but this sojourn only %d\n  fix: upgrade sojourn", version, wire.Version)
-	case errors.Is(err, errDescription):
-		return nil, err
-	case limited.Err() != nil:
-		return nil, crash{fmt.Errorf("did not start within %v%s", options.Timeout, p.child.lastWords())}
-	case version != unannounced && version < wire.Version:
-		return nil, fmt.Errorf("speaks protocol %d, but this sojourn needs %d\n  fix: upgrade the plugin, or rebuild it with a newer SDK", version, wire.Version)
 	}
-	return nil, crash{fmt.Errorf("%s while starting%s", p.fate(err), p.child.lastWords())}
+	return nil, p.whyNotStarted(err, limited.Err() != nil, options.Timeout)
 }
 
-// watched tells when its child's process exists.
-type watched struct {
-	*child
-	launched chan struct{}
+func clientConfig(options Options) *plugin.ClientConfig {
+	return &plugin.ClientConfig{
+		HandshakeConfig:  wire.Handshake,
+		Plugins:          wire.Plugins(nil),
+		AllowedProtocols: []plugin.Protocol{plugin.ProtocolGRPC},
+		Logger:           hclog.NewNullLogger(),
+		StartTimeout:     options.Timeout,
+		UnixSocketConfig: &plugin.UnixSocketConfig{TempDir: socketRoot()},
+		GRPCDialOptions:  append(wire.DialOptions(), grpc.WithIdleTimeout(0)),
+	}
 }
 
-// Start implements runner.Runner.
-func (w watched) Start(ctx context.Context) error {
-	defer close(w.launched)
-	return w.child.Start(ctx)
+func (p *process) whyNotStarted(cause error, timedOut bool, timeout time.Duration) error {
+	version := p.child.version()
+	switch {
+	case version > wire.Version:
+		return fmt.Errorf("speaks protocol %d, but this sojourn only %d\n  fix: upgrade sojourn", version, wire.Version)
+	case errors.Is(cause, errDescription):
+		return cause
+	case timedOut:
+		return crash{fmt.Errorf("did not start within %v%s", timeout, p.lastOutput())}
+	case version != unannounced && version < wire.Version:
+		return fmt.Errorf("speaks protocol %d, but this sojourn needs %d\n  fix: upgrade the plugin, or rebuild it with a newer SDK",
+			version, wire.Version)
+	default:
+		return crash{fmt.Errorf("%s while starting%s", p.ending(cause), p.lastOutput())}
+	}
 }
 
 var errDescription = errors.New("describes itself wrongly")
@@ -113,33 +113,49 @@ func (p *process) connect(ctx context.Context) error {
 		return err
 	}
 	p.service = service.(wire.PluginClient)
+	return p.describe(ctx)
+}
+
+func (p *process) describe(ctx context.Context) error {
 	reply, err := p.service.Describe(ctx, &wire.DescribeRequest{})
 	if err != nil {
 		return err
 	}
 	p.description = &schema.Plugin{}
-	if err = json.Unmarshal(reply.GetDescriptionJson(), p.description); err == nil {
-		err = p.description.Check()
+	if err := json.Unmarshal(reply.GetDescriptionJson(), p.description); err != nil {
+		return fmt.Errorf("%w: %w", errDescription, err)
 	}
-	if err != nil {
+	if err := p.description.Check(); err != nil {
 		return fmt.Errorf("%w: %w", errDescription, err)
 	}
 	return nil
 }
 
-// fate says how a process that broke off a call ended.
-func (p *process) fate(cause error) string {
-	select {
-	case <-p.child.exited:
-		return fmt.Sprintf("ended (%v)", p.child.cmd.ProcessState)
-	case <-time.After(500 * time.Millisecond):
-		return fmt.Sprintf("broke the connection (%v)", cause)
+// ending says how a process that broke off a call ended.
+func (p *process) ending(cause error) string {
+	if p.child != nil {
+		select {
+		case <-p.child.exited:
+			return fmt.Sprintf("ended (%v)", p.child.cmd.ProcessState)
+		case <-time.After(500 * time.Millisecond):
+		}
 	}
+	return fmt.Sprintf("broke the connection (%v)", cause)
+}
+
+func (p *process) lastOutput() string {
+	if p.child == nil {
+		return ""
+	}
+	return p.child.lastOutput()
 }
 
 // stop asks the process to end, and kills it after a grace. go-plugin's own
 // request has no deadline, so a frozen plugin would block it.
 func (p *process) stop(grace time.Duration) {
+	if p.child == nil {
+		return
+	}
 	p.stopped.Do(func() {
 		timer := time.AfterFunc(grace, func() { _ = p.child.Kill(context.Background()) })
 		defer timer.Stop()

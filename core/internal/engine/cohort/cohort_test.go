@@ -1,0 +1,137 @@
+package cohort
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sojourn/sojourn/core/internal/engine"
+	"github.com/sojourn/sojourn/core/internal/engine/enginetest"
+	"github.com/sojourn/sojourn/core/internal/engine/ledger"
+	"github.com/sojourn/sojourn/core/model"
+)
+
+func runAll(t testing.TB, task *engine.Task) []ledger.Ledger {
+	t.Helper()
+	e, err := New(task)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var ledgers []ledger.Ledger
+	for _, programme := range task.Programmes {
+		ledgers = append(ledgers, e.Run(programme))
+	}
+	return ledgers
+}
+
+func checkNear(t *testing.T, what string, got, want float64) {
+	t.Helper()
+	if !(math.Abs(got-want) <= 1e-9*math.Abs(want)+1e-13) {
+		t.Errorf("%s is %.12g, want %.12g", what, got, want)
+	}
+}
+
+func TestAgreesWithThePlainSimulator(t *testing.T) {
+	for seed := range uint64(5) {
+		t.Run(fmt.Sprint("case ", seed), func(t *testing.T) {
+			t.Parallel()
+			c := enginetest.Random(seed)
+			task := c.Task()
+			c.Sample(1, 50, 250).CheckAgrees(t, task.Layout, runAll(t, task))
+		})
+	}
+}
+
+// With onset at the rate λ and diagnosis at the rate μ, the preclinical share after
+// t years is λ/(μ-λ) × (exp(-λt) - exp(-μt)).
+func TestOneScreenInClosedForm(t *testing.T) {
+	const onset, clinical, sensitivity = 0.01, 0.25, 0.8
+	c := enginetest.Simple(onset, clinical).Screen(50)
+	c.EffectRate = 0.03
+	task := c.Task()
+	l := runAll(t, task)[1]
+	total := func(tally model.Tally) float64 { return enginetest.Total(task.Layout, l, tally, model.Plain) }
+
+	healthy := math.Exp(-onset * 10)
+	preclinical := onset / (clinical - onset) * (healthy - math.Exp(-clinical*10))
+	found := sensitivity * preclinical
+	stillPreclinical := math.Exp(-clinical * 30)
+	checkNear(t, "screens", total(model.Screens), healthy+preclinical)
+	checkNear(t, "discounted screens", enginetest.Total(task.Layout, l, model.Screens, model.DiscountedEffects),
+		(healthy+preclinical)*math.Pow(1.03, -10))
+	checkNear(t, "false positives", total(model.FalsePositives), 0.1*healthy)
+	checkNear(t, "overdiagnoses", total(model.Overdiagnoses), found*stillPreclinical)
+	checkNear(t, "lead time", total(model.LeadTime), found*((1-stillPreclinical)/clinical-30*stillPreclinical))
+
+	missed := (preclinical - found) * (1 - math.Exp(-clinical*2))
+	arose := healthy * (1 - (clinical*math.Exp(-onset*2)-onset*math.Exp(-clinical*2))/(clinical-onset))
+	checkNear(t, "interval cancers", total(model.IntervalCancers), missed+arose)
+}
+
+// Onset, diagnosis and death in a row have the hypoexponential distribution.
+func TestCancerDeathsInClosedForm(t *testing.T) {
+	rates := []float64{0.01, 0.25, 0.1}
+	c := enginetest.Simple(rates[0], rates[1])
+	c.Disease.Survival = &model.Survival{Clock: model.ClinicalClock, Fatal: model.Constant(0.4), Hazard: model.Constant(rates[2])}
+	surviving := 0.0
+	for i, rate := range rates {
+		term := math.Exp(-rate * 40)
+		for j, other := range rates {
+			if j != i {
+				term *= other / (other - rate)
+			}
+		}
+		surviving += term
+	}
+	task := c.Task()
+	checkNear(t, "cancer deaths", enginetest.Total(task.Layout, runAll(t, task)[0], model.CancerDeaths, model.Plain), 0.4*(1-surviving))
+}
+
+func TestWithoutDiseaseYearsAreAnAnnuity(t *testing.T) {
+	c := enginetest.Simple(0, 1)
+	c.LifeTable.Hazard = []float64{0.02}
+	c.CostRates = [2]float64{0.05, 0.05}
+	task := c.Task()
+	rate := 0.02 + math.Log(1.05)
+	got := enginetest.Total(task.Layout, runAll(t, task)[0], model.UndiagnosedYears, model.DiscountedCosts)
+	checkNear(t, "discounted years", got, (1-math.Exp(-40*rate))/rate)
+}
+
+func TestFastRatesLoseNoWoman(t *testing.T) {
+	task := enginetest.Simple(0.01, 5000).Task()
+	got := enginetest.Total(task.Layout, runAll(t, task)[0], model.Diagnoses, model.Plain)
+	checkNear(t, "diagnoses", got, 1-math.Exp(-0.4)*5000/(5000-0.01))
+}
+
+func TestNobodyLeftIsAnError(t *testing.T) {
+	c := enginetest.Simple(0, 1)
+	c.Disease.Transitions[0].Rate = model.Constant(5)
+	if _, err := New(c.Task()); !errors.Is(err, ErrNobody) {
+		t.Errorf("the error is %v", err)
+	}
+}
+
+func TestUniformisationEqualsGonumsExponential(t *testing.T) {
+	rates := newChain(enginetest.Random(1).Disease).at(50)
+	for i, got := range rates.uniformise(2, []float64{0.5, 1}) {
+		var want mat.Dense
+		want.Scale(float64(i+1), rates.generator)
+		want.Exp(&want)
+		if !floats.EqualApprox(got, want.RawMatrix().Data, 1e-13) {
+			t.Errorf("over %d years: got %v, want %v", i+1, got, want.RawMatrix().Data)
+		}
+	}
+}
+
+func BenchmarkRun(b *testing.B) {
+	c := enginetest.Random(0)
+	c.Disease.Survival.Hazard = model.Constant(0.1)
+	task := c.Task()
+	for b.Loop() {
+		runAll(b, task)
+	}
+}

@@ -1,0 +1,211 @@
+package evaluate
+
+import (
+	"cmp"
+	"context"
+	"math/bits"
+	"slices"
+
+	"github.com/sojourn/sojourn/core/internal/engine/ledger"
+	"github.com/sojourn/sojourn/core/internal/engine/microsim"
+	"github.com/sojourn/sojourn/core/internal/plan"
+	"github.com/sojourn/sojourn/core/model"
+	"github.com/sojourn/sojourn/internal/wire"
+)
+
+// A Request says what is wanted of an evaluation.
+type Request struct {
+	// Women are those whom the microsimulation follows. The cohort engine needs none.
+	Women model.Batch
+	// Exact uses the cohort engine, whatever the plan says. The model must have rates.
+	Exact bool
+	// Errors asks for Monte Carlo standard errors.
+	Errors bool
+	// Observe, if not nil, is shown every simulated life.
+	Observe func(*microsim.Life)
+	// Progress, if not nil, is told of each part of a block that is done, as a share of it.
+	Progress func(share float64)
+}
+
+func (r *Request) report(share float64) {
+	if r.Progress != nil {
+		r.Progress(share)
+	}
+}
+
+// A Block is what happened to some women under each strategy. Saved work stores it
+// under the names of its fields.
+type Block struct {
+	// Women is 1 on the cohort engine. Without any there are no ledgers.
+	Women   float64
+	Ledgers []ledger.Ledger
+	// Measures are those of this block alone, by strategy, if standard errors are wanted.
+	Measures [][]model.Measure
+}
+
+const (
+	// blocksForErrors is the number of blocks whose spread gives the standard errors.
+	blocksForErrors = 64
+	// largestBlock is the most women that the microsimulation can hold in one block.
+	largestBlock = 1 << 34
+)
+
+// Samples reports whether a request is met by the microsimulation.
+func (m *Model) Samples(r Request) bool { return m.Plan.Engine == plan.Microsim && !r.Exact }
+
+// Blocks returns into how many blocks of consecutive women a request is cut.
+func (m *Model) Blocks(r Request) int {
+	switch {
+	case !m.Samples(r):
+		return 1
+	case r.Errors:
+		return int(min(blocksForErrors, r.Women.Count))
+	default:
+		return int((r.Women.Count-1)/largestBlock) + 1
+	}
+}
+
+// part returns the ith of n equal parts of some women.
+func part(women model.Batch, i, n int) model.Batch {
+	edge := func(i int) uint64 {
+		high, low := bits.Mul64(women.Count, uint64(i))
+		quotient, _ := bits.Div64(high, low, uint64(n))
+		return quotient
+	}
+	return model.Batch{Seed: women.Seed, First: women.First + edge(i), Count: edge(i+1) - edge(i)}
+}
+
+// Block works out one block of a request, with its measures if errors are wanted.
+// Blocks may be done in any order and by any process; a [Sum] joins them.
+func (m *Model) Block(ctx context.Context, r Request, i int) (Block, error) {
+	block, err := m.ledgers(ctx, r, i)
+	if err != nil || !r.Errors || !m.Samples(r) || block.Women == 0 {
+		return block, err
+	}
+	measurer, err := m.Measurer(ctx)
+	if err != nil {
+		return Block{}, err
+	}
+	block.Measures, err = measurer.Measure(ctx, block.Ledgers, block.Women, false)
+	return block, err
+}
+
+// ledgers runs an engine on one block.
+func (m *Model) ledgers(ctx context.Context, r Request, i int) (Block, error) {
+	if m.Samples(r) {
+		return m.simulate(ctx, r, part(r.Women, i, m.Blocks(r)))
+	}
+	defer r.report(1)
+	return m.expect(ctx)
+}
+
+// expect returns each strategy's exact ledger, per woman.
+func (m *Model) expect(ctx context.Context) (Block, error) {
+	task, err := m.Task(ctx)
+	if err != nil {
+		return Block{}, err
+	}
+	e, err := m.Cohort(ctx)
+	if err != nil {
+		return Block{}, err
+	}
+	block := Block{Women: 1}
+	for _, programme := range task.Programmes {
+		if err := ctx.Err(); err != nil {
+			return Block{}, err
+		}
+		block.Ledgers = append(block.Ledgers, e.Run(programme))
+	}
+	return block, nil
+}
+
+// simulate follows some of a request's women.
+func (m *Model) simulate(ctx context.Context, r Request, women model.Batch) (Block, error) {
+	e, err := m.microsim.get(women.Seed, func() (*microsim.Engine, error) {
+		task, err := m.Task(ctx)
+		if err != nil {
+			return nil, err
+		}
+		return microsim.New(task, women.Seed), nil
+	})
+	if err != nil {
+		return Block{}, err
+	}
+	block := e.NewBlock()
+	if r.Observe != nil {
+		block.Observe(r.Observe)
+	}
+
+	err = m.eachBatch(ctx, r.Women, women, func(batch model.Batch, courses *model.Courses) {
+		block.Add(batch, courses)
+		r.report(float64(batch.Count) / float64(women.Count))
+	})
+	if err != nil || block.Women == 0 {
+		return Block{}, err
+	}
+	return Block{Women: float64(block.Women), Ledgers: block.Ledgers()}, nil
+}
+
+// The sizes of batches, on which no result depends. batchCells bounds the women times
+// the states, and batchSteps the steps to expect. That keeps a reply to a few MiB even
+// if courses go round in loops. The first batch shows how long they are.
+const (
+	batchCells = 1 << 20
+	batchSteps = 1 << 17
+	firstBatch = 1 << 12
+)
+
+// eachBatch gets the courses of some women of a population, a batch at a time.
+func (m *Model) eachBatch(ctx context.Context, population, women model.Batch, add func(model.Batch, *model.Courses)) error {
+	if population.Count <= firstBatch {
+		// One call serves all blocks, and all settings that leave the disease as it is.
+		owner := m
+		if m.base != nil && m.History == m.base.History {
+			owner = m.base
+		}
+		courses, err := owner.courses.get(population, func() (*model.Courses, error) { return m.History.Courses(ctx, population) })
+		if err == nil {
+			add(women, coursesOf(courses, women))
+		}
+		return err
+	}
+
+	largest := uint64(batchCells / (len(m.Setting.Disease.States) + 3))
+	end := women.First + women.Count
+	for first := women.First; first < end; {
+		size := min(cmp.Or(m.batchSize.Load(), firstBatch), largest, end-first)
+		batch := model.Batch{Seed: women.Seed, First: first, Count: size}
+		courses, err := m.History.Courses(ctx, batch)
+		if err != nil {
+			return err
+		}
+		m.batchSize.Store(max(1, batchSteps*size/uint64(1+len(courses.State))))
+		add(batch, courses)
+		wire.Recycle(courses)
+		first += size
+	}
+	return nil
+}
+
+// coursesOf returns the part of some courses that belongs to some women. It shares their memory.
+func coursesOf(all *model.Courses, women model.Batch) *model.Courses {
+	stepsBefore := func(row int) int {
+		steps := 0
+		for _, n := range all.Steps[:row] {
+			steps += int(n)
+		}
+		return steps
+	}
+	from, _ := slices.BinarySearch(all.Woman, women.First)
+	to, _ := slices.BinarySearch(all.Woman, women.First+women.Count)
+	firstStep := stepsBefore(from)
+	endStep := stepsBefore(to)
+	return &model.Courses{
+		Woman:    all.Woman[from:to],
+		Steps:    all.Steps[from:to],
+		Ending:   all.Ending[from:to],
+		EndAge:   all.EndAge[from:to],
+		State:    all.State[firstStep:endStep],
+		EntryAge: all.EntryAge[firstStep:endStep],
+	}
+}

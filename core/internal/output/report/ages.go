@@ -1,0 +1,101 @@
+package report
+
+import (
+	"github.com/sojourn/sojourn/core/internal/output/chart"
+	"github.com/sojourn/sojourn/core/internal/output/results"
+	"github.com/sojourn/sojourn/core/model"
+)
+
+func (b *builder) curve(modelName, strategy, measure string) *results.Curve {
+	for i := range b.ByAge {
+		c := &b.ByAge[i]
+		if c.Measure == measure && c.Strategy == strategy && c.Model == modelName {
+			return c
+		}
+	}
+	return nil
+}
+
+// A difference is a measure's difference from no screening, times a sign.
+type difference struct {
+	measure, label, caption string
+	sign                    float64
+}
+
+var differences = []difference{
+	{
+		measure: "diagnoses", label: "Extra diagnoses", sign: 1,
+		caption: "Screening brings diagnoses forward; what is left at the end is overdiagnosis, and cancers that would have killed undiagnosed.",
+	},
+	{measure: "cancer_deaths", label: "Cancer deaths averted", sign: -1},
+}
+
+func (b *builder) byAge() {
+	b.begin("ages", "By age")
+	b.text("by_age.csv has these curves and the others, for every strategy.")
+	for _, d := range differences {
+		b.withoutScreening(d.measure)
+	}
+	for _, name := range first(b.modelNames(), mostModels) {
+		for _, d := range differences {
+			b.cumulative(name, d)
+		}
+	}
+}
+
+// withoutScreening draws a measure by age, in each model.
+func (b *builder) withoutScreening(measure string) {
+	c := chart.Chart{Order: b.modelNames()}
+	c.Name = "unscreened-" + measure
+	c.Title = title(measure) + " without screening"
+	c.XLabel = "Age (years)"
+	c.YLabel = "A year, per 1000 women at the start"
+	c.Caption = "The counts fall at high ages because few women are left."
+	for _, name := range b.modelNames() {
+		curve := b.curve(name, unscreened, measure)
+		if curve == nil {
+			continue
+		}
+		layer := model.Layer{Name: name, Style: model.Line}
+		for i, count := range curve.Values {
+			age := float64(curve.FirstAge + i)
+			// Follow-up may start or end within a year of age.
+			years := min(age+1, b.Run.Manifest.EndAge) - max(age, b.Run.Manifest.StartAge)
+			addPoint(&layer, age, count/years)
+		}
+		addLayers(&c, layer)
+	}
+	b.plot(c)
+}
+
+// cumulative draws the running difference from no screening.
+func (b *builder) cumulative(modelName string, d difference) {
+	without := b.curve(modelName, unscreened, d.measure)
+	if without == nil {
+		return
+	}
+	c := chart.Chart{Order: b.featured}
+	c.Name = "cumulative-" + d.measure + "-" + modelName
+	c.Title = d.label + " up to each age, in " + modelName
+	c.Caption = d.caption
+	c.XLabel = "Age (years)"
+	c.YLabel = d.label + " per 1000 women"
+	for _, strategy := range b.featured {
+		with := b.curve(modelName, strategy, d.measure)
+		if with == nil || len(with.Values) != len(without.Values) {
+			continue
+		}
+		layer := model.Layer{Name: strategy, Style: model.Line}
+		total := 0.0
+		addPoint(&layer, float64(with.FirstAge), total)
+		for i, count := range with.Values {
+			total += d.sign * (count - without.Values[i])
+			addPoint(&layer, float64(with.FirstAge+i+1), total)
+		}
+		addLayers(&c, layer)
+	}
+	if len(c.Layers) == 1 {
+		c.Title += ", with " + c.Layers[0].Name
+	}
+	b.plot(c)
+}

@@ -1,0 +1,128 @@
+package results
+
+import (
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/sojourn/sojourn/core/internal/disk"
+)
+
+// Commit puts a result in the folder, with the files that are already staged and those
+// that derive makes from the result as it reads back. It returns that result.
+//
+// All is first written aside and synced. The earlier result goes only then, and the
+// saved work last of all. A failure at any point leaves the saved work, and either
+// a whole result or the marker.
+func (f *Folder) Commit(r *Result, derive func(*Result) ([]File, error)) (*Result, error) {
+	stored, err := f.stageAll(r, derive)
+	if err != nil {
+		return nil, err
+	}
+	if err := f.removeEarlier(); err != nil {
+		return nil, err
+	}
+	if err := f.moveIn(append(slices.Clone(stored.Run.Files), runFile)); err != nil {
+		return nil, err
+	}
+
+	if err := disk.Remove(f.path(markerFile)); err != nil {
+		return nil, err
+	}
+	if err := disk.Sync(f.Dir); err != nil {
+		return nil, err
+	}
+	return stored, disk.RemoveAll(f.Work())
+}
+
+func (f *Folder) stageAll(r *Result, derive func(*Result) ([]File, error)) (*Result, error) {
+	stage := f.path(stageDir)
+	if err := WriteFiles(stage, r.files()); err != nil {
+		return nil, err
+	}
+	stored, err := load(stage, &r.Run)
+	if err != nil {
+		return nil, err
+	}
+	derived, err := derive(stored)
+	if err != nil {
+		return nil, err
+	}
+	if err := WriteFiles(stage, derived); err != nil {
+		return nil, err
+	}
+
+	stored.Run.Format = Format
+	stored.Run.Files, err = filesBelow(stage)
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range stored.Run.Files {
+		if err := disk.Sync(f.Stage(name)); err != nil {
+			return nil, err
+		}
+	}
+	return stored, disk.Save(f.Stage(runFile), JSON(stored.Run))
+}
+
+// filesBelow lists a folder's files, with their paths in slashes.
+func filesBelow(dir string) ([]string, error) {
+	var names []string
+	err := fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() {
+			names = append(names, name)
+		}
+		return err
+	})
+	return names, err
+}
+
+// removeEarlier marks the folder as incomplete, and removes the files of any earlier
+// result, and their folders if left empty. Its run.json, which lists them, stays until
+// it is replaced.
+func (f *Folder) removeEarlier() error {
+	if err := f.mark(); err != nil {
+		return err
+	}
+	earlier, _ := readRunFile(f.Dir)
+	if earlier == nil {
+		return nil
+	}
+	if err := disk.Sync(f.Dir); err != nil {
+		return err
+	}
+
+	// The list comes from a file, so nothing outside the folder may be touched.
+	root, err := os.OpenRoot(f.Dir)
+	if err != nil {
+		return err
+	}
+	defer root.Close()
+	for _, name := range earlier.Files {
+		name = filepath.FromSlash(name)
+		for name != "." && root.Remove(name) == nil {
+			name = filepath.Dir(name)
+		}
+	}
+	return nil
+}
+
+// moveIn moves staged files into the folder, and syncs the folders that hold them.
+func (f *Folder) moveIn(names []string) error {
+	folders := []string{"."}
+	for _, name := range names {
+		if err := disk.Rename(f.Stage(name), f.path(name)); err != nil {
+			return err
+		}
+		for dir := filepath.Dir(name); !slices.Contains(folders, dir); dir = filepath.Dir(dir) {
+			folders = append(folders, dir)
+		}
+	}
+	for _, dir := range folders {
+		if err := disk.Sync(f.path(dir)); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,141 @@
+// Package summary puts a result into sentences and tables of text, which the terminal
+// and the report both show.
+package summary
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/sojourn/sojourn/core/internal/decision"
+	"github.com/sojourn/sojourn/core/internal/output/results"
+	"github.com/sojourn/sojourn/internal/diag"
+)
+
+var spellings = strings.NewReplacer(
+	"qalys", "QALYs",
+	"life years", "life-years",
+	"screen detected", "screen-detected cancers",
+	" percent", "",
+)
+
+// Words returns a measure's name as a person would write it.
+func Words(measure string) string {
+	name, discounted := strings.CutSuffix(measure, "_discounted")
+	name = spellings.Replace(strings.ReplaceAll(name, "_", " "))
+	if discounted {
+		return "discounted " + name
+	}
+	return name
+}
+
+// Capital begins a text with a capital letter.
+func Capital(text string) string {
+	if text == "" || text[0] > unicode.MaxASCII {
+		return text
+	}
+	return strings.ToUpper(text[:1]) + text[1:]
+}
+
+// RatioUnit returns the unit of a judgement's ICERs, as "USD per QALY".
+func RatioUnit(j *decision.Judgement) string {
+	effect := strings.Replace(counted(j.Effect, j.EffectUnit), "deaths", "death", 1)
+	return counted(j.Cost, j.CostUnit) + " per " + strings.TrimSuffix(effect, "s")
+}
+
+// counted returns what a measure counts, as "USD" or "life-years".
+func counted(measure, unit string) string {
+	unit, _, _ = strings.Cut(unit, "per 1000")
+	unit = strings.TrimSpace(unit)
+	if unit != "" && unit != "years" {
+		return unit
+	}
+	words := strings.TrimPrefix(Words(measure), "discounted ")
+	return strings.TrimSuffix(words, " gained")
+}
+
+// Population says whom the figures are about.
+func Population(run *results.Run) string {
+	text := fmt.Sprintf("Per 1000 women followed from age %g to %g, against no screening, undiscounted.",
+		run.Manifest.StartAge, run.Manifest.EndAge)
+	if run.Size > 0 {
+		text += fmt.Sprintf(" %s simulated, seed %d.", diag.Count(run.Size, "woman", "women"), run.Seed)
+	}
+	return text
+}
+
+// About describes a model in a few words.
+func About(m results.Model) string {
+	text := fmt.Sprintf("plugin %s, %s engine, ", m.Plugin, m.Engine)
+	if m.Clock == "" {
+		return text + "no survival, so no deaths, life-years or total cost"
+	}
+	text += m.Clock + " clock"
+	if m.SurvivalFrom != "" {
+		text += ", survival from the " + m.SurvivalFrom
+	}
+	return text
+}
+
+// Clean cuts a text to a number of letters, and drops what could steer a terminal.
+func Clean(text string, most int) string {
+	runes := []rune(text)
+	for i, r := range runes {
+		if unicode.IsControl(r) {
+			runes[i] = ' '
+		}
+	}
+	if len(runes) <= most {
+		return string(runes)
+	}
+	// The ends of long names tell them apart more often than their middles.
+	const ellipsis = "..."
+	head := most/2 - 1
+	tail := most - head - len(ellipsis)
+	return string(runes[:head]) + ellipsis + string(runes[len(runes)-tail:])
+}
+
+// Fixed writes a number with so many decimals, and commas between thousands.
+func Fixed(v float64, decimals int) string {
+	text := strconv.FormatFloat(v, 'f', decimals, 64)
+	if strings.Trim(text, "-0.") == "" {
+		text = strings.TrimPrefix(text, "-")
+	}
+	return diag.Thousands(text)
+}
+
+// Decimals returns how many decimals show the largest of some numbers to three
+// significant digits.
+func Decimals(values ...float64) int {
+	const most = 6
+	largest := 0.0
+	for _, v := range values {
+		largest = max(largest, math.Abs(v))
+	}
+	if largest == 0 {
+		return 0
+	}
+	return min(decimalsFor(largest, 3), most)
+}
+
+func decimalsFor(size float64, significant int) int {
+	wholeDigits := 1 + int(math.Floor(math.Log10(size)))
+	return max(0, significant-wholeDigits)
+}
+
+// Number writes a lone number to four significant digits, or nothing if it is absent.
+func Number(v float64) string {
+	size := math.Abs(v)
+	switch {
+	case math.IsNaN(v):
+		return ""
+	case size >= 1e15 || size < 1e-4 && v != 0:
+		return strconv.FormatFloat(v, 'g', 4, 64)
+	case v == math.Trunc(v):
+		return Fixed(v, 0)
+	default:
+		return Fixed(v, decimalsFor(size, 4))
+	}
+}

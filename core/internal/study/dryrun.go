@@ -1,0 +1,143 @@
+package study
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/sojourn/sojourn/core/internal/decision"
+	"github.com/sojourn/sojourn/core/internal/evaluate"
+	"github.com/sojourn/sojourn/core/internal/plan"
+	"github.com/sojourn/sojourn/internal/diag"
+)
+
+// Check makes the dry run, unless the simulation waits for an analysis.
+func (s *Study) Check(ctx context.Context) error { return s.dryRun(ctx) }
+
+
+// dryRunWomen is the number of women of a dry run.
+const dryRunWomen = 2000
+
+// units maps the name of each measure that a model gives to its unit.
+type units map[string]string
+
+// dryRun learns what measures the modules give, from a run that takes no time. So a
+// mistake about them is found before the work, and not after it.
+func (s *Study) dryRun(ctx context.Context) error {
+	if s.models == nil {
+		return nil
+	}
+	strata := slices.Concat(s.models...)
+	given, err := s.measuresOf(ctx, strata, 2, dryRunWomen)
+	if err != nil {
+		return err
+	}
+	if s.checkFrontiers(given) != nil {
+		// A module may give a measure for some strategies only, or only with many women.
+		given, err = s.measuresOf(ctx, strata, plan.MaxStrategies+1, pilotWomen)
+		if err != nil {
+			return err
+		}
+	}
+	if err := s.checkUnits(strata, given); err != nil {
+		return err
+	}
+	return s.checkFrontiers(given).Err()
+}
+
+// measuresOf returns the measures of each stratum under its first few strategies.
+func (s *Study) measuresOf(ctx context.Context, strata []*evaluate.Model, strategies int, women uint64) ([]units, error) {
+	var given []units
+	measure := func(ctx context.Context, i int) (units, error) {
+		m := strata[i]
+		// This is the run's own question to the test, which shows if it is too large.
+		if _, err := m.Measurer(ctx); err != nil {
+			return nil, err
+		}
+		if strategies < len(m.Strategies) {
+			m = m.WithStrategies(m.Strategies[:strategies])
+		}
+		request := evaluate.Request{Women: womenOf(s.Manifest.Seed, i%len(s.models[0]), 1, women)}
+		return unitsOf(ctx, m, request)
+	}
+	err := inOrder(ctx, s.options.Workers, len(strata), measure, func(_ int, own units) error {
+		given = append(given, own)
+		return nil
+	})
+	return given, err
+}
+
+func unitsOf(ctx context.Context, m *evaluate.Model, request evaluate.Request) (units, error) {
+	block, err := m.Block(ctx, request, 0)
+	if err != nil || block.Women == 0 {
+		return nil, err
+	}
+	measurer, err := m.Measurer(ctx)
+	if err != nil {
+		return nil, err
+	}
+	measures, err := measurer.Measure(ctx, block.Ledgers, block.Women, false)
+	if err != nil {
+		return nil, err
+	}
+	own := units{}
+	for _, measure := range slices.Concat(measures...) {
+		own[measure.Name] = measure.Unit
+	}
+	return own, nil
+}
+
+// checkUnits refuses measures in different units where they would be added or valued
+// alike, and warns of the others.
+func (s *Study) checkUnits(strata []*evaluate.Model, given []units) error {
+	rule := s.Manifest.Decision
+	valued := decision.ValuedAxes(rule)
+	var mixed []string
+	for i, own := range given {
+		for _, name := range slices.Sorted(maps.Keys(own)) {
+			differs := func(other units) bool { return other[name] != "" && other[name] != own[name] }
+			other := slices.IndexFunc(given[:i], differs)
+			if other < 0 {
+				continue
+			}
+			earlierGroups := given[i-i%len(s.models[0]) : i]
+			if g := slices.IndexFunc(earlierGroups, differs); g >= 0 {
+				return strata[i].Plan.Place.Refuse(
+					fmt.Sprintf("its groups give %s in %s and in %s, which cannot be added", name, earlierGroups[g][name], own[name]),
+					"give every group the same unit")
+			}
+			if rule.WillingnessToPay != nil && (name == valued.Cost || name == valued.Effect) {
+				return strata[i].Plan.Place.Refuse(
+					fmt.Sprintf("it gives %s in %s, and model %s in %s, but there is one willingness_to_pay",
+						name, own[name], strata[other].Plan.Name, given[other][name]),
+					"give every model the same unit, or run them apart")
+			}
+			if !slices.Contains(mixed, name) {
+				mixed = append(mixed, name)
+			}
+		}
+	}
+	if mixed != nil {
+		s.warn("the models give these in different units, so they have no median or range across models: " + diag.Some(mixed))
+	}
+	return nil
+}
+
+// checkFrontiers returns the mistakes of frontiers whose measures no model gives.
+func (s *Study) checkFrontiers(given []units) diag.List {
+	all := units{}
+	for _, own := range given {
+		maps.Copy(all, own)
+	}
+	var mistakes diag.List
+	for _, axes := range s.Manifest.Decision.Frontiers {
+		for _, name := range []string{axes.Cost, axes.Effect} {
+			if _, known := all[name]; !known {
+				fix := diag.Choose(name, slices.Sorted(maps.Keys(all)))
+				mistakes = append(mistakes, s.Manifest.MeasurePlaces[name].Mistake("no model gives the measure "+diag.Quote(name), fix))
+			}
+		}
+	}
+	return mistakes
+}

@@ -1,0 +1,177 @@
+package study
+
+import (
+	"context"
+	"io"
+	"maps"
+	"slices"
+
+	"github.com/sojourn/sojourn/core/internal/engine/microsim"
+	"github.com/sojourn/sojourn/core/internal/estimate"
+	"github.com/sojourn/sojourn/core/internal/evaluate"
+	"github.com/sojourn/sojourn/core/internal/input/vary"
+	"github.com/sojourn/sojourn/core/internal/output/histories"
+	"github.com/sojourn/sojourn/core/internal/output/results"
+	"github.com/sojourn/sojourn/core/internal/study/journal"
+)
+
+// A simulation is a study's units of work for some number of women.
+type simulation struct {
+	*Study
+	outline  *outline
+	work     *journal.Journal
+	size     uint64
+	progress *meter
+}
+
+// simulate does the units that fall to this run and are not yet saved. A shard has no result.
+func (s *Study) simulate(ctx context.Context, folder *results.Folder, work *journal.Journal,
+	steps []*journal.Step, size uint64) (*results.Result, error) {
+	o, err := s.outline(ctx, size)
+	if err != nil {
+		return nil, err
+	}
+	sim := &simulation{Study: s, outline: o, work: work, size: size}
+
+	if s.options.Shard.Of > 0 {
+		if err := sim.eachUnit(ctx, func(*journal.Unit) error { return nil }); err != nil {
+			return nil, err
+		}
+		return nil, work.Seal(o, steps)
+	}
+	a := newAssembler(o, folder, s.options)
+	defer a.close()
+	if err := sim.eachUnit(ctx, func(u *journal.Unit) error { return a.add(ctx, u, folder.Work()) }); err != nil {
+		return nil, err
+	}
+	return a.finish(steps)
+}
+
+// basis is a digest of what the units rest on, beside the study's identity.
+func (s *simulation) basis() string {
+	basis := newDigest()
+	basis.add(s.size, s.outline.Run.Strategies)
+	s.addFindings(basis, s.Manifest.SimulationUses())
+	return basis.String()
+}
+
+// eachUnit shows the shard's units to see, in order: first those that are saved, and then
+// each new one once it has been saved.
+func (s *simulation) eachUnit(ctx context.Context, see func(*journal.Unit) error) error {
+	shard := s.options.Shard
+	units := shard.Count(s.outline.units())
+	s.progress = &meter{units: max(1, units), report: s.options.stage("simulating")}
+	saved, err := s.work.Replay(s.basis(), s.outline.unsignedCheck(s.work.Dir()), func(u *journal.Unit) error {
+		s.progress.add(1)
+		return see(u)
+	})
+	if err != nil {
+		return err
+	}
+
+	type finished struct {
+		unit    *journal.Unit
+		encoded []byte
+	}
+	do := func(ctx context.Context, i int) (finished, error) {
+		unit, err := s.unit(ctx, shard.Unit(saved+i))
+		if err != nil {
+			return finished{}, err
+		}
+		encoded, err := s.work.Encode(unit)
+		return finished{unit: unit, encoded: encoded}, err
+	}
+	return inOrder(ctx, s.options.Workers, units-saved, do, func(_ int, f finished) error {
+		if err := s.work.Append(f.encoded); err != nil {
+			return err
+		}
+		return see(f.unit)
+	})
+}
+
+// unsignedCheck returns the one check that a unit of format 1 allows: that its file of
+// histories, if the study has any, holds every life.
+func (o *outline) unsignedCheck(workDir string) func(*journal.Unit) bool {
+	return func(u *journal.Unit) bool {
+		if u.Number >= o.units() {
+			return false
+		}
+		if o.Histories == "" || o.place(u.Number).variant >= 0 {
+			return true
+		}
+		rows, err := histories.Rows(o.Histories, journal.HistoriesPath(workDir, u.Number))
+		return err == nil && rows == int64(u.Block.Women)*int64(len(u.Block.Ledgers))
+	}
+}
+
+func (s *simulation) unit(ctx context.Context, number int) (*journal.Unit, error) {
+	at := s.outline.place(number)
+	if at.variant < 0 {
+		return s.baseUnit(ctx, number, at)
+	}
+	figures, err := s.figures(ctx, s.models[at.model], s.outline.Run.Design.Variant(at.variant))
+	return &journal.Unit{Number: number, Figures: figures}, err
+}
+
+// baseUnit does one block of the base case, and saves its histories if they are wanted.
+func (s *simulation) baseUnit(ctx context.Context, number int, at place) (*journal.Unit, error) {
+	m := s.models[at.model][at.group]
+	request := evaluate.Request{Women: s.women(at.group, s.size), Errors: true, Progress: s.progress.add}
+	unit := &journal.Unit{Number: number}
+	if s.options.Histories == "" {
+		block, err := m.Block(ctx, request, at.block)
+		unit.Block = block
+		return unit, err
+	}
+
+	task, err := m.Task(ctx)
+	if err != nil {
+		return nil, err
+	}
+	unit.Histories, err = s.work.SaveHistories(number, func(to io.Writer) error {
+		w := histories.NewWriter(s.options.Histories, to)
+		request.Observe = func(life *microsim.Life) { w.Add(histories.NewRow(m.Plan.Name, m.Group.Name, task, life)) }
+		block, err := m.Block(ctx, request, at.block)
+		if err != nil {
+			return err
+		}
+		unit.Block = block
+		return w.Close()
+	})
+	return unit, err
+}
+
+// figures evaluates one model under one variant, on the base case's women.
+func (s *simulation) figures(ctx context.Context, groups []*evaluate.Model, variant vary.Variant) (estimate.Figures, error) {
+	var estimates []estimate.ByStrategy
+	var shares []float64
+	varied := maps.Clone(variant.Parameters)
+	for g, base := range groups {
+		m, err := base.At(ctx, variant)
+		if err != nil {
+			return estimate.Figures{}, err
+		}
+		own, err := m.Evaluate(ctx, evaluate.Request{
+			Women:    s.women(g, s.size),
+			Errors:   variant.Kind != vary.Draw,
+			Progress: func(share float64) { s.progress.add(share / float64(len(groups))) },
+		})
+		if err != nil {
+			return estimate.Figures{}, err
+		}
+		estimates = append(estimates, own)
+		shares = append(shares, m.Share)
+		maps.Copy(varied, m.Drawn)
+	}
+
+	populations := []estimate.ByStrategy{estimate.Pool(estimates, shares)}
+	if groups[0].Group.Name != "" {
+		populations = append(populations, estimates...)
+	}
+	figures := estimate.NewFigures(populations)
+	for _, name := range slices.Sorted(maps.Keys(varied)) {
+		figures.Parameters = append(figures.Parameters, name)
+		figures.Settings = append(figures.Settings, varied[name])
+	}
+	return figures, nil
+}
