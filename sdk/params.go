@@ -56,7 +56,14 @@ func (p Plugin) describe() (*schema.Plugin, error) {
 		if err != nil {
 			return nil, fmt.Errorf("%s module: %w", m.kind.Words(), err)
 		}
-		out.Modules = append(out.Modules, schema.Module{Kind: m.kind, Method: m.method, Summary: m.summary, Params: params, Example: m.example})
+		out.Modules = append(out.Modules, schema.Module{
+			Kind:         m.kind,
+			Method:       m.method,
+			Summary:      m.summary,
+			Params:       params,
+			Example:      m.example,
+			WithoutRates: m.withoutRates,
+		})
 	}
 	return out, out.Check()
 }
@@ -86,7 +93,10 @@ func describeFields(t reflect.Type) ([]schema.Param, error) {
 		if err != nil {
 			return nil, fmt.Errorf("field %s: %w", f.Name, err)
 		}
-		p.Name, p.Meaning, p.Unit, p.Default = paramName(f), f.Tag.Get("doc"), f.Tag.Get("unit"), f.Tag.Get("default")
+		p.Name = paramName(f)
+		p.Meaning = f.Tag.Get("doc")
+		p.Unit = f.Tag.Get("unit")
+		p.Default = f.Tag.Get("default")
 		p.Required = p.Default == "" && f.Type.Kind() != reflect.Pointer && !strings.Contains(f.Tag.Get("json"), ",omit")
 		params = append(params, *p)
 	}

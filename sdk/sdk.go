@@ -48,6 +48,7 @@ type Module struct {
 	kind            schema.Kind
 	method, summary string
 	example         string
+	withoutRates    bool
 	params          reflect.Type
 	build           func(params any, setting model.Setting) (any, error)
 }
@@ -56,6 +57,14 @@ type Module struct {
 // shows them, and `sojourn plugin test` needs them if the defaults are not enough.
 func (m Module) WithExample(params string) Module {
 	m.example = params
+	return m
+}
+
+// WithoutRates declares that a test, cost or outcome module reads neither the Transitions
+// nor the Survival of its setting's disease. The host then leaves them out, and need not
+// ask the module again when only they change, as they do from draw to draw.
+func (m Module) WithoutRates() Module {
+	m.withoutRates = true
 	return m
 }
 
@@ -88,8 +97,11 @@ func Analysis[P any](method, summary string, build func(P, model.Setting) (model
 
 func declare[P, M any](kind schema.Kind, method, summary string, build func(P, model.Setting) (M, error)) Module {
 	return Module{
-		kind: kind, method: method, summary: summary, params: reflect.TypeFor[P](),
-		build: func(params any, setting model.Setting) (any, error) { return build(params.(P), setting) },
+		kind:    kind,
+		method:  method,
+		summary: summary,
+		params:  reflect.TypeFor[P](),
+		build:   func(params any, setting model.Setting) (any, error) { return build(params.(P), setting) },
 	}
 }
 

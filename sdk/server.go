@@ -1,12 +1,14 @@
 package sdk
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"google.golang.org/protobuf/proto"
 
@@ -29,6 +31,9 @@ type server struct {
 	made map[string]func() (instance, error)
 	// order lists the keys of made, oldest first.
 	order []string
+
+	// plainSetting is the latest setting that had no lookups.
+	plainSetting atomic.Pointer[decodedSetting]
 }
 
 // An instance is a module made from one set of parameters.
@@ -70,11 +75,36 @@ func (s *server) build(m *wire.Module, chunks []*wire.Table) (instance, error) {
 	if err != nil {
 		return made, err
 	}
-	if err := json.Unmarshal(m.GetSettingJson(), &made.setting); err != nil {
+	made.setting, err = s.decodeSetting(m.GetSettingJson())
+	if err != nil {
 		return made, fmt.Errorf("reading the setting: %w", err)
 	}
 	made.module, err = s.plugin.Modules[i].build(params, made.setting)
 	return made, err
+}
+
+type decodedSetting struct {
+	encoded []byte
+	model.Setting
+}
+
+// decodeSetting remembers a setting without rates, which is the same in every draw.
+// Each module gets its own copy.
+func (s *server) decodeSetting(encoded []byte) (model.Setting, error) {
+	known := s.plainSetting.Load()
+	if known == nil || !bytes.Equal(known.encoded, encoded) {
+		known = &decodedSetting{encoded: encoded}
+		err := json.Unmarshal(encoded, &known.Setting)
+		disease := known.Disease
+		if err != nil || disease.Transitions != nil || disease.Survival != nil || disease.Utility != nil {
+			return known.Setting, err
+		}
+		s.plainSetting.Store(known)
+	}
+	setting := known.Setting
+	setting.LifeTable.Hazard = slices.Clone(setting.LifeTable.Hazard)
+	setting.Disease.States = slices.Clone(setting.Disease.States)
+	return setting, nil
 }
 
 func (s *server) instance(m *wire.Module) (instance, error) {
@@ -123,7 +153,8 @@ func (s *server) Describe(context.Context, *wire.DescribeRequest) (*wire.Describ
 func (s *server) Open(_ context.Context, m *wire.Module) (*wire.OpenReply, error) {
 	made, err := s.instance(m)
 	reply := &wire.OpenReply{}
-	if reply.Problems, err = sortError(err); err != nil {
+	reply.Problems, err = sortError(err)
+	if err != nil {
 		return nil, err
 	}
 	if history, ok := made.module.(model.NaturalHistory); ok {
@@ -194,7 +225,9 @@ func (s *server) Measures(_ context.Context, r *wire.MeasuresRequest) (*wire.Mea
 	if err != nil {
 		return nil, err
 	}
-	keys, firstAge, years := wire.ToKeys(r.GetKeys()), int(r.GetFirstAge()), int(r.GetYears())
+	keys := wire.ToKeys(r.GetKeys())
+	firstAge := int(r.GetFirstAge())
+	years := int(r.GetYears())
 	unscreened := wire.ToLedger(r.GetUnscreened(), keys, firstAge, years)
 	reply := &wire.MeasuresReply{}
 	for _, sent := range r.GetComparisons() {

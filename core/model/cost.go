@@ -34,9 +34,9 @@ type Category struct {
 // Charge returns the category that puts a price on one tally.
 func Charge(name string, cells []Cell, tally Tally, price Lookup) Category {
 	c := Category{Name: name, Price: make([]float64, len(cells))}
-	for i, cell := range cells {
-		if cell.Tally == tally {
-			c.Price[i] = price.At(cell.Point())
+	for i := range cells {
+		if cells[i].Tally == tally {
+			c.Price[i] = price.At(cells[i].Point())
 		}
 	}
 	return c

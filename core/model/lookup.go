@@ -171,6 +171,10 @@ func (l Lookup) MarshalJSON() ([]byte, error) {
 // UnmarshalJSON reads what MarshalJSON writes, and refuses a malformed lookup.
 func (l *Lookup) UnmarshalJSON(data []byte) error {
 	*l = Lookup{}
+	if value, err := strconv.ParseFloat(string(data), 64); err == nil && json.Valid(data) {
+		l.Value = value
+		return nil
+	}
 	if len(data) == 0 || data[0] != '{' {
 		return json.Unmarshal(data, &l.Value)
 	}

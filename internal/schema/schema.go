@@ -56,6 +56,9 @@ type Module struct {
 	Params  []Param `json:"params"`
 	// Example is params that work, in YAML.
 	Example string `json:"example,omitempty"`
+	// WithoutRates says that the module reads neither the transitions nor the survival
+	// of the disease that it serves. The host then leaves them out of its setting.
+	WithoutRates bool `json:"without_rates,omitempty"`
 }
 
 // A Type is the type of a parameter.

@@ -3,11 +3,11 @@ package wire
 import (
 	"encoding/binary"
 	"io"
+	"math/bits"
 	"slices"
 	"sync"
 	"unsafe"
 
-	"google.golang.org/grpc/encoding"
 	grpcproto "google.golang.org/grpc/encoding/proto"
 	"google.golang.org/grpc/mem"
 	"google.golang.org/protobuf/encoding/protowire"
@@ -30,107 +30,142 @@ func SpareCourses() *model.Courses {
 // Recycle takes back courses that nothing refers to any more.
 func Recycle(c *model.Courses) { spare.Put(c) }
 
-// Codec is gRPC's usual codec with a short cut for courses: their columns are
+// Codec is gRPC's usual codec with a short cut for courses. Their columns are
 // packed numbers of fixed size, which on a little-endian machine are copied as
-// they lie in memory. They and ledgers, the other large messages, pass through
-// buffers that are not cleared. The bytes on the wire are the same.
+// they lie in memory. The bytes on the wire are the same.
 type Codec struct{}
 
-var (
-	usual        = encoding.GetCodecV2(grpcproto.Name)
-	littleEndian = binary.NativeEndian.Uint16([]byte{1, 0}) == 1
-)
-
-func raw[T uint32 | uint64 | float64](s []T) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), len(s)*int(unsafe.Sizeof(*new(T))))
-}
-
-// extend reads packed numbers on to a column, and reports whether they were whole.
-func extend[T uint32 | uint64 | float64](column *[]T, from io.Reader, size int) bool {
-	before, n := len(*column), size/int(unsafe.Sizeof(*new(T)))
-	*column = slices.Grow(*column, n)[:before+n]
-	read, _ := io.ReadFull(from, raw((*column)[before:]))
-	return read == size
-}
+var littleEndian = binary.NativeEndian.Uint16([]byte{1, 0}) == 1
 
 // Name implements encoding.CodecV2.
 func (Codec) Name() string { return grpcproto.Name }
 
 // Marshal implements encoding.CodecV2. It recycles the columns of courses.
-func (Codec) Marshal(message any) (mem.BufferSlice, error) {
-	if r, ok := message.(*MeasuresRequest); ok {
-		buffer := bufferPool.Get(proto.Size(r))
-		var err error
-		*buffer, err = proto.MarshalOptions{UseCachedSize: true}.MarshalAppend((*buffer)[:0], r)
-		return mem.BufferSlice{mem.NewBuffer(buffer, bufferPool)}, err
+func (Codec) Marshal(value any) (mem.BufferSlice, error) {
+	if courses, ok := value.(*CoursesReply); ok && littleEndian {
+		defer Recycle(ToCourses(courses))
+		return mem.BufferSlice{mem.NewBuffer(packCourses(courses), bufferPool)}, nil
 	}
-	r, ok := message.(*CoursesReply)
-	if !ok || !littleEndian {
-		return usual.Marshal(message)
+	message := value.(proto.Message)
+	buffer := bufferPool.Get(proto.Size(message))
+	encoded, err := proto.MarshalOptions{UseCachedSize: true}.MarshalAppend((*buffer)[:0], message)
+	if err != nil {
+		return nil, err
 	}
-	defer Recycle(ToCourses(r))
-	columns, size := [][]byte{raw(r.Woman), raw(r.Steps), raw(r.Ending), raw(r.EndAge), raw(r.State), raw(r.EntryAge)}, 0
-	for _, column := range columns {
-		size += 1 + protowire.SizeBytes(len(column))
-	}
-	buffer := bufferPool.Get(size)
-	*buffer = (*buffer)[:0]
-	for i, column := range columns {
-		*buffer = protowire.AppendBytes(protowire.AppendTag(*buffer, protowire.Number(1+i), protowire.BytesType), column)
-	}
+	*buffer = encoded
 	return mem.BufferSlice{mem.NewBuffer(buffer, bufferPool)}, nil
 }
 
 // Unmarshal implements encoding.CodecV2.
-func (Codec) Unmarshal(data mem.BufferSlice, message any) error {
-	switch r := message.(type) {
-	case *MeasuresRequest:
-		buffer := data.MaterializeToBuffer(bufferPool)
-		defer buffer.Free()
-		return proto.Unmarshal(buffer.ReadOnlyData(), r)
-	case *CoursesReply:
-		reader := data.Reader()
-		defer reader.Close()
-		if littleEndian && unpack(reader, r) {
-			return nil
-		}
+func (Codec) Unmarshal(data mem.BufferSlice, value any) error {
+	if courses, ok := value.(*CoursesReply); ok && littleEndian && unpackCourses(data, courses) {
+		return nil
 	}
-	return usual.Unmarshal(data, message)
+	buffer := data.MaterializeToBuffer(bufferPool)
+	defer buffer.Free()
+	return proto.Unmarshal(buffer.ReadOnlyData(), value.(proto.Message))
 }
 
-// unpack reports false for anything but the six packed columns, which is left to the usual codec.
-func unpack(from *mem.Reader, r *CoursesReply) bool {
+type fixedSize interface{ uint32 | uint64 | float64 }
+
+func sizeOf[T fixedSize]() int { return int(unsafe.Sizeof(T(0))) }
+
+// raw views a column as bytes.
+func raw[T fixedSize](column []T) []byte {
+	first := (*byte)(unsafe.Pointer(unsafe.SliceData(column)))
+	return unsafe.Slice(first, len(column)*sizeOf[T]())
+}
+
+func packCourses(r *CoursesReply) *[]byte {
+	// These are the fields 1 to 6.
+	columns := [][]byte{raw(r.Woman), raw(r.Steps), raw(r.Ending), raw(r.EndAge), raw(r.State), raw(r.EntryAge)}
+	size := 0
+	for _, column := range columns {
+		size += 1 + protowire.SizeBytes(len(column))
+	}
+	buffer := bufferPool.Get(size)
+	encoded := (*buffer)[:0]
+	for i, column := range columns {
+		encoded = protowire.AppendTag(encoded, protowire.Number(1+i), protowire.BytesType)
+		encoded = protowire.AppendBytes(encoded, column)
+	}
+	*buffer = encoded
+	return buffer
+}
+
+// unpackCourses reports false for anything but the six packed columns.
+func unpackCourses(data mem.BufferSlice, r *CoursesReply) bool {
+	from := data.Reader()
+	defer from.Close()
 	c := SpareCourses()
-	r.Woman, r.Steps, r.Ending, r.EndAge, r.State, r.EntryAge = c.Woman, c.Steps, recast[uint32](c.Ending), c.EndAge, c.State, c.EntryAge
+	r.Woman = c.Woman
+	r.Steps = c.Steps
+	r.Ending = recast[uint32](c.Ending)
+	r.EndAge = c.EndAge
+	r.State = c.State
+	r.EntryAge = c.EntryAge
+
 	for from.Remaining() > 0 {
 		tag, errTag := binary.ReadUvarint(from)
-		length, errLength := binary.ReadUvarint(from)
+		size, errSize := binary.ReadUvarint(from)
 		field, kind := protowire.DecodeTag(tag)
-		if errTag != nil || errLength != nil || kind != protowire.BytesType || length > uint64(from.Remaining()) {
+		if errTag != nil || errSize != nil || kind != protowire.BytesType || size > uint64(from.Remaining()) {
 			return false
 		}
-		size := int(length)
-		whole := field == 1 && extend(&r.Woman, from, size) || field == 2 && extend(&r.Steps, from, size) ||
-			field == 3 && extend(&r.Ending, from, size) || field == 4 && extend(&r.EndAge, from, size) ||
-			field == 5 && extend(&r.State, from, size) || field == 6 && extend(&r.EntryAge, from, size)
-		if !whole {
+		if !readColumn(r, field, from, int(size)) {
 			return false
 		}
 	}
 	return true
 }
 
-// buffers is a pool that, unlike gRPC's own, does not clear what is about to be overwritten.
-type buffers struct{ sync.Pool }
+func readColumn(r *CoursesReply, field protowire.Number, from io.Reader, size int) bool {
+	switch field {
+	case 1:
+		return extend(&r.Woman, from, size)
+	case 2:
+		return extend(&r.Steps, from, size)
+	case 3:
+		return extend(&r.Ending, from, size)
+	case 4:
+		return extend(&r.EndAge, from, size)
+	case 5:
+		return extend(&r.State, from, size)
+	case 6:
+		return extend(&r.EntryAge, from, size)
+	default:
+		return false
+	}
+}
+
+// extend reads some bytes of packed numbers on to a column, and reports whether they were whole.
+func extend[T fixedSize](column *[]T, from io.Reader, size int) bool {
+	before := len(*column)
+	added := size / sizeOf[T]()
+	*column = slices.Grow(*column, added)[:before+added]
+	read, _ := io.ReadFull(from, raw((*column)[before:]))
+	return read == size
+}
+
+// buffers is a pool that, unlike gRPC's own, does not clear what is about to be
+// overwritten. Pool i holds buffers of at least 2^i bytes.
+type buffers [bits.UintSize]sync.Pool
 
 var bufferPool = &buffers{}
 
+// Get implements mem.BufferPool.
 func (p *buffers) Get(size int) *[]byte {
-	if b, ok := p.Pool.Get().(*[]byte); ok && cap(*b) >= size {
+	class := bits.Len(uint(max(size, 1) - 1))
+	if b, ok := p[class].Get().(*[]byte); ok {
 		*b = (*b)[:size]
 		return b
 	}
-	return new(make([]byte, size, size+size/8))
+	return new(make([]byte, size, 1<<class))
 }
 
-func (p *buffers) Put(b *[]byte) { p.Pool.Put(b) }
+// Put implements mem.BufferPool.
+func (p *buffers) Put(b *[]byte) {
+	if cap(*b) > 0 {
+		p[bits.Len(uint(cap(*b)))-1].Put(b)
+	}
+}

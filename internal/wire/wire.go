@@ -10,6 +10,7 @@ import (
 
 	"github.com/hashicorp/go-plugin"
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/experimental"
 )
 
 // Version is the protocol's version.
@@ -58,6 +59,7 @@ const bufferSize = 1 << 18
 func DialOptions() []grpc.DialOption {
 	return []grpc.DialOption{
 		grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(MaxMessage), grpc.ForceCodecV2(Codec{})),
+		experimental.WithBufferPool(bufferPool),
 		grpc.WithInitialWindowSize(Window),
 		grpc.WithInitialConnWindowSize(Window),
 		grpc.WithReadBufferSize(bufferSize),
@@ -65,11 +67,17 @@ func DialOptions() []grpc.DialOption {
 	}
 }
 
+// streamWorkers goroutines serve calls, and so keep the stacks that they have grown.
+// Further calls at once get a goroutine each.
+const streamWorkers = 32
+
 // ServerOptions are a plugin's options for its side.
 func ServerOptions() []grpc.ServerOption {
 	return []grpc.ServerOption{
 		grpc.ForceServerCodecV2(Codec{}),
 		grpc.MaxRecvMsgSize(MaxMessage),
+		grpc.NumStreamWorkers(streamWorkers),
+		experimental.BufferPool(bufferPool),
 		grpc.InitialWindowSize(Window),
 		grpc.InitialConnWindowSize(Window),
 		grpc.ReadBufferSize(bufferSize),

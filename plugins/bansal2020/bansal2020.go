@@ -29,8 +29,8 @@ func Plugin() sdk.Plugin {
 					"with the paper's survival (clock: diagnosis) and utilities.",
 				newHistory,
 			).WithExample("{country: us, in_situ_case: 4}"),
-			sdk.Test("Film mammography, by age and time since the last screen (Table S7).", newMammography),
-			sdk.Cost("The paper's prices for Peru or the US, in US dollars (Table S7), or your own.", newCosts),
+			sdk.Test("Film mammography, by age and time since the last screen (Table S7).", newMammography).WithoutRates(),
+			sdk.Cost("The paper's prices for Peru or the US, in US dollars (Table S7), or your own.", newCosts).WithoutRates(),
 			sdk.Analysis(
 				"calibrate",
 				"Onset and diagnostic rates from a country's incidence and stage shares, with their fit.",

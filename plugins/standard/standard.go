@@ -20,9 +20,9 @@ func Plugin() sdk.Plugin {
 		Version: "1.0.0",
 		Summary: "The usual screening test, costs and outcomes, for any disease.",
 		Modules: []sdk.Module{
-			sdk.Test(testSummary, newAccuracy).WithExample(testExample),
-			sdk.Cost(costSummary, newCosts).WithExample(costExample),
-			sdk.Outcome(outcomeSummary, newOutcomes),
+			sdk.Test(testSummary, newAccuracy).WithExample(testExample).WithoutRates(),
+			sdk.Cost(costSummary, newCosts).WithExample(costExample).WithoutRates(),
+			sdk.Outcome(outcomeSummary, newOutcomes).WithoutRates(),
 		},
 	}
 }

@@ -77,7 +77,9 @@ func newPrognosis(survival *model.Survival, at model.Point, changes []float64) P
 	return p
 }
 
-// Of returns the prognosis of a cancer that is diagnosed in a state, by a mode, at an age.
+// Of returns the prognosis of a cancer that is diagnosed in a state, by a mode. The age
+// is that at which its clock starts. On the clinical clock it is not the age of
+// detection, or lead time alone would move deaths.
 func (p *Prognoses) Of(state, mode int, age float64) *Prognosis {
 	group := 0
 	for group < len(p.Breaks) && age >= p.Breaks[group] {

@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/sojourn/sojourn/core/internal/engine/cohort"
 	"github.com/sojourn/sojourn/core/internal/engine/ledger"
 	"github.com/sojourn/sojourn/core/internal/engine/microsim"
 	"github.com/sojourn/sojourn/core/internal/plan"
@@ -105,7 +106,15 @@ func (m *Model) expect(ctx context.Context) (Block, error) {
 	if err != nil {
 		return Block{}, err
 	}
-	e, err := m.Cohort(ctx)
+	var grid *cohort.Grid
+	if m.sameGrid() {
+		grid, _ = m.base.grids.Get().(*cohort.Grid)
+		defer func() { m.base.grids.Put(grid) }()
+	}
+	if grid == nil {
+		grid = cohort.NewGrid(task.Timeline)
+	}
+	e, err := m.cohortOn(grid, task)
 	if err != nil {
 		return Block{}, err
 	}

@@ -36,6 +36,7 @@ func (m *Model) Evaluate(ctx context.Context, r Request) (estimate.ByStrategy, e
 	if err != nil {
 		return nil, err
 	}
+	ledger.Recycle(sum.ledgers...)
 	return sum.Estimates(measures, r.Errors && m.Samples(r)), nil
 }
 

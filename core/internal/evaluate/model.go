@@ -8,10 +8,8 @@
 package evaluate
 
 import (
-	"bytes"
 	"context"
 	"fmt"
-	"maps"
 
 	"github.com/sojourn/sojourn/core/internal/engine"
 	"github.com/sojourn/sojourn/core/internal/input/vary"
@@ -37,31 +35,22 @@ type Model struct {
 	// Drawn holds the values that were taken from joint draws, by SOURCE.NAME.
 	Drawn map[string]float64
 
-	host *host.Host
+	opener *opener
 	// base is the base case, or nil if this is it.
 	base *Model
-	// encoded is Setting as the test, cost and outcome modules get it.
-	encoded host.Setting
 	memo
-}
-
-// A Module is an opened module.
-type Module struct {
-	*host.Module
-	host.Opened
-	bound   *plan.Bound
-	setting host.Setting
 }
 
 // Open opens the base case of every model in every group, and returns them by model
 // and then by group. They can be evaluated only if the notes have no error.
 func Open(ctx context.Context, h *host.Host, p *plan.Plan) ([][]*Model, plan.Notes) {
 	var notes plan.Notes
+	shared := &opener{host: h}
 	models := make([][]*Model, len(p.Groups[0].Models))
 	states := map[*plan.Model][]string{}
 	for _, group := range p.Groups {
 		for i, planned := range group.Models {
-			m := &Model{Plan: planned, Group: group, host: h}
+			m := &Model{Plan: planned, Group: group, opener: shared}
 			b := &plan.Binding{}
 			m.open(ctx, b)
 			notes.Add(b.Notes)
@@ -81,7 +70,7 @@ func Open(ctx context.Context, h *host.Host, p *plan.Plan) ([][]*Model, plan.Not
 
 // At returns the model under another setting of the parameters.
 func (m *Model) At(ctx context.Context, variant vary.Variant) (*Model, error) {
-	at := &Model{Plan: m.Plan, Group: m.Group, host: m.host, base: m}
+	at := &Model{Plan: m.Plan, Group: m.Group, opener: m.opener, base: m}
 	b := &plan.Binding{Variant: variant}
 	at.open(ctx, b)
 	return at, b.Err()
@@ -101,8 +90,7 @@ func (m *Model) WithStrategies(strategies []model.Strategy) *Model {
 		Test:       m.Test,
 		Cost:       m.Cost,
 		Outcomes:   m.Outcomes,
-		host:       m.host,
-		encoded:    m.encoded,
+		opener:     m.opener,
 	}
 }
 
@@ -127,14 +115,16 @@ func (m *Model) open(ctx context.Context, b *plan.Binding) {
 	}
 
 	sound := m.openHistory(ctx, b, base.History)
-	m.encoded = host.NewSetting(m.Setting)
 	// The other modules may read the disease, so they are opened only for a sound one.
 	open := func(planned *plan.Module, earlier *Module) *Module {
 		bound := planned.Bind(b)
-		if !sound {
+		if !sound || bound == nil {
 			return nil
 		}
-		return m.openModule(ctx, b, bound, m.encoded, earlier)
+		if bound.WithoutRates {
+			return m.openModule(ctx, b, bound, host.WithoutRates(m.Setting), earlier)
+		}
+		return m.openModule(ctx, b, bound, m.Setting, earlier)
 	}
 	m.Test = open(m.Plan.Test, base.Test)
 	m.Cost = open(m.Plan.Cost, base.Cost)
@@ -146,7 +136,7 @@ func (m *Model) open(ctx context.Context, b *plan.Binding) {
 
 // openHistory gives the setting its disease, and reports whether that is sound.
 func (m *Model) openHistory(ctx context.Context, b *plan.Binding, earlier *Module) (sound bool) {
-	m.History = m.openModule(ctx, b, m.Plan.History.Bind(b), host.NewSetting(m.Setting), earlier)
+	m.History = m.openModule(ctx, b, m.Plan.History.Bind(b), m.Setting, earlier)
 	disease := &m.Setting.Disease
 	if m.History != nil {
 		*disease = m.History.Disease
@@ -168,34 +158,4 @@ func (m *Model) openHistory(ctx context.Context, b *plan.Binding, earlier *Modul
 			"run it with engine: microsim, which a model may set for itself, and without --engine cohort"))
 	}
 	return sound
-}
-
-// openModule has a plugin check a module's parameters, unless they and the setting are
-// those of an earlier module, which it then returns. It is nil if nothing was opened.
-func (m *Model) openModule(ctx context.Context, b *plan.Binding, bound *plan.Bound, setting host.Setting, earlier *Module) *Module {
-	if bound == nil {
-		return nil
-	}
-	if earlier.has(bound, setting) {
-		return earlier
-	}
-
-	module := &Module{Module: m.host.Module(bound.Plugin, bound.Kind, bound.Method), bound: bound, setting: setting}
-	module.Params = bound.JSON
-	module.Tables = bound.ModelTables()
-	opened, err := module.Open(ctx, setting)
-	if !b.Record(err) {
-		return nil
-	}
-	module.Opened = opened
-	b.Record(bound.Locate(opened.Problems).Err())
-	if len(opened.Problems) == 0 && bound.Sound() {
-		b.Warn("model "+m.Plan.Name, opened.Warnings...)
-	}
-	return module
-}
-
-// has reports whether a module, which may be nil, has these parameters and this setting.
-func (m *Module) has(bound *plan.Bound, setting host.Setting) bool {
-	return m != nil && bytes.Equal(m.bound.JSON, bound.JSON) && maps.Equal(m.bound.Tables, bound.Tables) && m.setting.Equal(setting)
 }

@@ -27,6 +27,8 @@ type memo struct {
 	courses  lazy[model.Batch, *model.Courses]
 	// kept has a base case's blocks, for the settings that would only repeat them.
 	kept lazy[sampling, []Block]
+	// grids holds a base case's idle grids, for the cohort engines of other settings.
+	grids sync.Pool
 	// batchSize is the number of women to ask the natural history for next; 0 at first.
 	batchSize atomic.Uint64
 }
@@ -63,8 +65,18 @@ func (m *Model) sameScreening() bool {
 
 // sameLedgers reports whether an engine would give the base case's ledgers again.
 func (m *Model) sameLedgers() bool {
-	return m.sameScreening() && m.History == m.base.History && m.encoded.Equal(m.base.encoded) &&
-		reflect.DeepEqual(m.Discount, m.base.Discount)
+	return m.sameScreening() && m.sameGrid() && m.History == m.base.History
+}
+
+// sameGrid reports whether the model has the base case's timeline, survival and ages of screening.
+func (m *Model) sameGrid() bool {
+	if m.base == nil {
+		return false
+	}
+	setting := m.Setting
+	setting.Disease.Transitions = m.base.Setting.Disease.Transitions
+	sameAges := slices.EqualFunc(m.Strategies, m.base.Strategies, func(a, b model.Strategy) bool { return slices.Equal(a.Ages, b.Ages) })
+	return sameAges && reflect.DeepEqual(setting, m.base.Setting) && reflect.DeepEqual(m.Discount, m.base.Discount)
 }
 
 // ScreeningTest returns the model's test as an engine uses it.
@@ -82,7 +94,9 @@ func (m *Model) getScreening(ctx context.Context) (*engine.Screening, error) {
 		return m.base.getScreening(ctx)
 	}
 	return m.screening.get(once, func() (*engine.Screening, error) {
-		screening, err := engine.NewScreening(m.Strategies, m.Setting.Disease.States, m.ScreeningTest(ctx))
+		screening, err := m.Test.screening(m.Strategies, func() (*engine.Screening, error) {
+			return engine.NewScreening(m.Strategies, m.Setting.Disease.States, m.ScreeningTest(ctx))
+		})
 		if limit := diag.Of(err); limit != nil {
 			return nil, m.Plan.Place.Refuse(limit[0].Problem, limit[0].Fix)
 		}
@@ -110,7 +124,11 @@ func (m *Model) Cohort(ctx context.Context) (*cohort.Engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	e, err := cohort.New(task)
+	return m.cohortOn(cohort.NewGrid(task.Timeline), task)
+}
+
+func (m *Model) cohortOn(grid *cohort.Grid, task *engine.Task) (*cohort.Engine, error) {
+	e, err := grid.Engine(task)
 	if errors.Is(err, cohort.ErrNobody) {
 		return nil, nobody(m.Plan.Place)
 	}
@@ -141,27 +159,7 @@ func (m *Model) Measurer(ctx context.Context) (*Measurer, error) {
 			}
 			measurer.Strategies = append(measurer.Strategies, encoded)
 		}
-		measurer.Tariff, err = m.tariff(ctx, task)
+		measurer.Tariff, err = m.Cost.tariff(ctx, task)
 		return measurer, err
 	})
-}
-
-func (m *Model) tariff(ctx context.Context, task *engine.Task) (*Tariff, error) {
-	if m.Cost == nil {
-		return nil, nil
-	}
-	if m.base != nil && m.Cost == m.base.Cost {
-		earlier, err := m.base.Measurer(ctx)
-		if err != nil {
-			return nil, err
-		}
-		if slices.Equal(earlier.Layout.Keys, task.Layout.Keys) {
-			return earlier.Tariff, nil
-		}
-	}
-	prices, err := m.Cost.Prices(ctx, task.Layout)
-	if err != nil {
-		return nil, err
-	}
-	return newTariff(task.Layout, prices, task.Prognoses != nil), nil
 }

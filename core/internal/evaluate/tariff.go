@@ -57,11 +57,14 @@ func (t *Tariff) bill(layout *ledger.Layout, l ledger.Ledger, weighting model.We
 	b := bill{byCategory: make([]float64, len(t.Categories)), byAge: make([]float64, layout.Years)}
 	for i, category := range t.Categories {
 		for k, series := range category.Series {
+			prices := category.Prices[k]
+			sum := 0.0
 			for year, amount := range layout.ByAge(l, series, weighting) {
-				cost := amount * scale * category.Prices[k][year]
-				b.byCategory[i] += cost
+				cost := amount * scale * prices[year]
+				sum += cost
 				b.byAge[year] += cost
 			}
+			b.byCategory[i] += sum
 		}
 	}
 	return b

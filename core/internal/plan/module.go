@@ -15,6 +15,8 @@ type Module struct {
 	Plugin string
 	Kind   schema.Kind
 	Method string
+	// WithoutRates is what the module declares of itself in schema.Module.
+	WithoutRates bool
 	// Params is a JSON object with every default filled in.
 	Params Value[json.RawMessage]
 	// Tables holds the parameters that are tables, by name.

@@ -15,7 +15,6 @@ import (
 // Check makes the dry run, unless the simulation waits for an analysis.
 func (s *Study) Check(ctx context.Context) error { return s.dryRun(ctx) }
 
-
 // dryRunWomen is the number of women of a dry run.
 const dryRunWomen = 2000
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 	"maps"
+	"runtime"
 	"slices"
 
 	"github.com/sojourn/sojourn/core/internal/engine/microsim"
@@ -12,6 +13,7 @@ import (
 	"github.com/sojourn/sojourn/core/internal/input/vary"
 	"github.com/sojourn/sojourn/core/internal/output/histories"
 	"github.com/sojourn/sojourn/core/internal/output/results"
+	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/internal/study/journal"
 )
 
@@ -81,12 +83,30 @@ func (s *simulation) eachUnit(ctx context.Context, see func(*journal.Unit) error
 		encoded, err := s.work.Encode(unit)
 		return finished{unit: unit, encoded: encoded}, err
 	}
-	return inOrder(ctx, s.options.Workers, units-saved, do, func(_ int, f finished) error {
+	return inOrder(ctx, s.unitsAtOnce(), units-saved, do, func(_ int, f finished) error {
 		if err := s.work.Append(f.encoded); err != nil {
 			return err
 		}
 		return see(f.unit)
 	})
+}
+
+// unitsAtOnce is the number of workers, or more if the study may use every core and its
+// units are small and exact. Such units mostly wait for plugins, and calls that come
+// together share the cost of waking a process, which is a quarter of a draw's time.
+func (s *simulation) unitsAtOnce() int {
+	const (
+		many = 32
+		// smallBreadth is in states times strategies. Its ledgers take about 3 MB.
+		smallBreadth = 200
+	)
+	isLarge := func(m *evaluate.Model) bool {
+		return m.Plan.Engine != plan.Cohort || len(m.Setting.Disease.States)*len(m.Strategies) > smallBreadth
+	}
+	if s.options.Workers <= runtime.GOMAXPROCS(0) || slices.ContainsFunc(slices.Concat(s.models...), isLarge) {
+		return s.options.Workers
+	}
+	return max(s.options.Workers, many)
 }
 
 // unsignedCheck returns the one check that a unit of format 1 allows: that its file of

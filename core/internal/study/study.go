@@ -66,7 +66,9 @@ type Study struct {
 func (s *Study) Identity() *results.Run { return &s.identity }
 
 // CheckSame returns a mistake if the run in a folder was of another study.
-func (s *Study) CheckSame(dir string, run *results.Run) error { return journal.Changed(dir, &s.identity, run) }
+func (s *Study) CheckSame(dir string, run *results.Run) error {
+	return journal.Changed(dir, &s.identity, run)
+}
 
 // warn logs the warnings that are new, and keeps them for the result.
 func (s *Study) warn(warnings ...string) {

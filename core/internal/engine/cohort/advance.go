@@ -26,9 +26,11 @@ func (r *run) advance(s *step, moreInvitations bool) {
 	if r.screened != nil {
 		carry(r.screened)
 	}
-	for _, early := range r.inLeadTime {
-		r.endLeadTimes(s, early)
-		carry(early.course)
+	for state, course := range r.inLeadTime {
+		if course != nil {
+			r.endLeadTimes(s, state, course)
+			carry(course)
+		}
 	}
 }
 
@@ -56,8 +58,11 @@ func (r *run) postUndiagnosed(s *step, women vector) {
 		node.addPersonTime(r.personTime, atNode)
 		for state := range layout.States {
 			i := firstPreclinical + state
-			r.diagnose(state, ledger.Clinical, &node.moment, node.years*atNode[i]*s.rates.clinical[i])
+			r.surfacing[state][j] = node.years * atNode[i] * s.rates.clinical[i]
 		}
+	}
+	for state := range r.surfacing {
+		r.diagnoseClinically(s, state, &r.surfacing[state])
 	}
 	screenedTime := r.personTime
 	if !slices.Equal(r.screened, women) {

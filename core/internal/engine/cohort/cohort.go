@@ -4,7 +4,8 @@
 // The undiagnosed disease is a continuous-time Markov chain with piecewise
 // constant rates. Matrix exponentials carry the women from age to age (markov.go),
 // and Gauss-Legendre quadrature integrates the flows in between (steps.go).
-// Diagnosed women pass into compartments of constant hazard (diagnosed.go).
+// Diagnosed women pass into compartments of constant hazard (diagnosed.go,
+// compartments.go).
 package cohort
 
 import (
@@ -23,13 +24,15 @@ var ErrNobody = errors.New("nobody is undiagnosed at start_age")
 
 // An Engine runs one task. It is not safe for concurrent use.
 type Engine struct {
+	*Grid
 	task  *engine.Task
 	chain *chain
 	// breaks are the ages at which a rate, a cell or a prognosis changes.
 	breaks []float64
 	// steps remembers the steps between two ages, which programmes share.
-	steps      map[[2]float64][]step
-	cellStarts []moment
+	steps map[[2]float64][]step
+	// longestStep is in mean waiting times of the fastest rate.
+	longestStep float64
 	// start is the share of the population in each state at the start age.
 	start vector
 	// finalOutlook is the outlook at the end age.
@@ -40,12 +43,23 @@ type Engine struct {
 }
 
 // New prepares a task whose disease has transitions.
-func New(task *engine.Task) (*Engine, error) {
-	e := &Engine{task: task, chain: newChain(task.Disease), steps: map[[2]float64][]step{}}
+func New(task *engine.Task) (*Engine, error) { return NewGrid(task.Timeline).Engine(task) }
+
+// Engine is New for a task of the grid's timeline.
+func (g *Grid) Engine(task *engine.Task) (*Engine, error) {
+	e := &Engine{
+		Grid:        g,
+		task:        task,
+		chain:       newChain(task.Disease),
+		steps:       map[[2]float64][]step{},
+		longestStep: longestStep,
+	}
+	if changesWithinCells(task) {
+		e.longestStep = longestInterpolatedStep
+	}
 	e.breaks = slices.Clone(e.chain.breaks)
 	for _, cell := range task.Timeline.Cells {
 		e.breaks = append(e.breaks, cell.From)
-		e.cellStarts = append(e.cellStarts, e.momentAt(cell.From, 0))
 	}
 	if task.Prognoses != nil {
 		e.breaks = append(e.breaks, task.Prognoses.Breaks...)
@@ -77,13 +91,15 @@ type run struct {
 	// screened is those of them who came to the latest invitation, while a cancer
 	// of theirs would be an interval cancer. Otherwise it is nil.
 	screened vector
-	// inLeadTime holds screen-detected cancers whose survival clock has not yet started.
-	inLeadTime []earlyDiagnoses
+	// inLeadTime has, by the state in which a screen found them, the unscreened course
+	// of the cancers whose survival clock has not yet started. It is nil for a state with none.
+	inLeadTime []vector
 	// diagnosed holds the compartments of each state and mode of detection.
 	diagnosed [][2][]compartment
 
 	// Scratch space.
 	scratch                  vector
+	surfacing                []flow
 	personTime, screenedTime []ledger.Entry
 }
 
@@ -104,7 +120,9 @@ func (e *Engine) newRun(women vector) *run {
 		ledger:       e.task.Layout.New(),
 		branches:     []branch{{women: slices.Clone(women), noFalsePositive: slices.Clone(women)}},
 		diagnosed:    make([][2][]compartment, len(e.task.Disease.States)),
+		inLeadTime:   make([]vector, len(e.task.Disease.States)),
 		scratch:      e.zeros(),
+		surfacing:    make([]flow, len(e.task.Disease.States)),
 		personTime:   make([]ledger.Entry, len(women)),
 		screenedTime: make([]ledger.Entry, len(women)),
 	}

@@ -135,3 +135,40 @@ func BenchmarkRun(b *testing.B) {
 		runAll(b, task)
 	}
 }
+
+func deathsByStrategy(t *testing.T, c *enginetest.Case) []float64 {
+	task := c.Task()
+	var deaths []float64
+	for _, l := range runAll(t, task) {
+		deaths = append(deaths, enginetest.Total(task.Layout, l, model.CancerDeaths, model.DiscountedEffects))
+	}
+	return deaths
+}
+
+func TestLeadTimeAloneMovesNoDeath(t *testing.T) {
+	c := enginetest.Simple(0.01, 0.25).Screen(48, 50.5, 58, 69)
+	c.Disease.Survival = &model.Survival{
+		Clock:  model.ClinicalClock,
+		Fatal:  model.Steps(model.ByAge, []float64{0, 50, 70.3}, []float64{0.2, 0.4, 0.9}),
+		Hazard: model.Steps(model.ByAge, []float64{0, 60}, []float64{0.05, 0.3}),
+	}
+	deaths := deathsByStrategy(t, c)
+	checkNear(t, "deaths with screening", deaths[1], deaths[0])
+}
+
+// Invitations cut the steps elsewhere, which shows any error of the quadrature.
+func TestInvitationsThatNobodyAttendsChangeNothing(t *testing.T) {
+	for _, clinical := range []float64{0.25, 4, 300} {
+		for _, changes := range [][]float64{{0, 0.5, 2.3, 5.5}, {0, 1, 2, 3}} {
+			c := enginetest.Simple(0.01, clinical).Screen(40.37, 50.5, 61.9, 75.2)
+			c.Strategies[1].Attendance = model.Constant(0)
+			c.EndAge = 79.6
+			c.EffectRate = 0.03
+			c.LifeTable.Hazard = []float64{0.02}
+			hazard := model.Steps(model.ByYearsSinceDiagnosis, changes, []float64{0.7, 0.05, 0.9, 0.01})
+			c.Disease.Survival = &model.Survival{Clock: model.ClinicalClock, Fatal: model.Constant(0.8), Hazard: hazard}
+			deaths := deathsByStrategy(t, c)
+			checkNear(t, fmt.Sprint("at the rate ", clinical, " with changes at ", changes, " deaths"), deaths[1], deaths[0])
+		}
+	}
+}

@@ -11,151 +11,153 @@ import (
 	"github.com/sojourn/sojourn/core/model"
 )
 
-// A compartment is the diagnosed women of one state and mode of detection who face
-// one constant hazard of cancer death. Those whose cancer cannot kill, or not yet,
-// have the hazard 0. A survival curve passes women from one compartment to the next.
-type compartment struct {
-	hazard float64
-	// entrants is by cell: the exposure, until its end, of those who enter during it.
-	entrants []exposure
-}
-
-// An exposure is what becomes of women at some hazard between a moment and the end
-// of its cell.
-type exposure struct {
-	hazard float64
-	// years is their person-time under each weighting.
-	years ledger.Entry
-	// survivors is how many the cancer leaves.
-	survivors float64
-}
-
-// rememberedHazards bounds the exposures that a moment keeps. Searching more would
-// cost more than working one out.
-const rememberedHazards = 16
-
-// exposureFrom returns the exposure of one woman. Her discounted person-time is
-//
-//	weight × Annuity(hazard + mortality + discount rate, years left in the cell)
-func (e *Engine) exposureFrom(from *moment, hazard float64) *exposure {
-	for i := range from.exposures {
-		if from.exposures[i].hazard == hazard {
-			return &from.exposures[i]
-		}
-	}
-	cell := &e.task.Timeline.Cells[from.cell]
-	years := max(0, cell.To-from.age)
-	one := exposure{hazard: hazard, survivors: math.Exp(-hazard * years)}
-	for w, weight := range from.weight {
-		one.years[w] = weight * engine.Annuity(hazard+cell.Mortality+cell.Rate[w], years)
-	}
-	if from.exposures == nil {
-		from.exposures = make([]exposure, 0, 4)
-	}
-	from.exposures = append(from.exposures[:min(len(from.exposures), rememberedHazards)], one)
-	return &from.exposures[len(from.exposures)-1]
-}
-
-func (x *exposure) add(mass float64, each *exposure) {
-	x.years.AddScaled(mass, &each.years)
-	x.survivors += mass * each.survivors
-}
-
-// enter adds women to a compartment at a moment, or removes them if mass is negative.
-func (r *run) enter(state, mode int, hazard float64, at *moment, mass float64) {
-	if mass == 0 {
+// diagnoseClinically sends the women who surface during a step to their compartments.
+func (r *run) diagnoseClinically(s *step, state int, women *flow) {
+	if r.task.Prognoses == nil || *women == (flow{}) {
 		return
 	}
-	compartments := &r.diagnosed[state][mode]
-	i := 0
-	for i < len(*compartments) && (*compartments)[i].hazard != hazard {
-		i++
-	}
-	if i == len(*compartments) {
-		entrants := make([]exposure, len(r.task.Timeline.Cells))
-		*compartments = append(*compartments, compartment{hazard: hazard, entrants: entrants})
-	}
-	(*compartments)[i].entrants[at.cell].add(mass, r.exposureFrom(at, hazard))
+	d := diagnosis{state, ledger.Clinical}
+	prognosis := r.task.Prognoses.Of(d.state, d.mode, s.nodes[0].age)
+	r.enterDuring(d, 0, s, women, 1-prognosis.Fatal)
+	r.startClocks(d, prognosis, s, women)
 }
 
-// earlyDiagnoses is the fatal cancers that screens found in one state with one
-// prognosis. On the clinical clock they cannot kill until they would have surfaced,
-// so their unscreened course is followed until then.
-type earlyDiagnoses struct {
-	state     int
-	prognosis *engine.Prognosis
-	course    vector
-}
-
-// diagnose sends newly diagnosed women to their compartments.
-func (r *run) diagnose(state, mode int, at *moment, mass float64) {
+// diagnoseByScreen does the same for the women whom a screen finds. On the clinical
+// clock their cancers cannot kill until they would have surfaced, so their
+// unscreened course is followed until then.
+func (r *run) diagnoseByScreen(state int, at *moment, mass float64) {
 	if r.task.Prognoses == nil || mass == 0 {
 		return
 	}
-	prognosis := r.task.Prognoses.Of(state, mode, at.age)
-	fatal := mass * prognosis.Fatal
-	if mode == ledger.Clinical || r.task.Prognoses.Clock == model.DiagnosisClock {
-		r.enter(state, mode, 0, at, mass-fatal)
-		r.startClock(state, mode, prognosis, at, fatal)
+	d := diagnosis{state, ledger.Screen}
+	if r.task.Prognoses.Clock == model.ClinicalClock {
+		r.enter(d, 0, at, mass)
+		if r.inLeadTime[state] == nil {
+			r.inLeadTime[state] = r.zeros()
+		}
+		r.inLeadTime[state][firstPreclinical+state] += mass
 		return
 	}
 
-	r.enter(state, mode, 0, at, mass)
-	i := slices.IndexFunc(r.inLeadTime, func(early earlyDiagnoses) bool { return early.prognosis == prognosis })
-	if i < 0 {
-		i = len(r.inLeadTime)
-		r.inLeadTime = append(r.inLeadTime, earlyDiagnoses{state: state, prognosis: prognosis, course: r.zeros()})
-	}
-	r.inLeadTime[i].course[firstPreclinical+state] += fatal
-}
-
-// endLeadTimes starts the clocks of the early diagnoses that would have surfaced during a step.
-func (r *run) endLeadTimes(s *step, early earlyDiagnoses) {
-	for j := range s.nodes {
-		node := &s.nodes[j]
-		surfaced := node.years * floats.Dot(early.course, s.surfacing[j])
-		r.enter(early.state, ledger.Screen, 0, &node.moment, -surfaced)
-		r.startClock(early.state, ledger.Screen, early.prognosis, &node.moment, surfaced)
+	prognosis := r.task.Prognoses.Of(d.state, d.mode, at.age)
+	fatal := mass * prognosis.Fatal
+	r.enter(d, 0, at, mass-fatal)
+	r.enter(d, prognosis.Pieces[0].Hazard, at, fatal)
+	for piece := 1; piece < len(prognosis.Pieces); piece++ {
+		r.changeHazard(d, prognosis, piece, at.age+prognosis.Pieces[piece].From, fatal)
 	}
 }
 
-// startClock starts the survival clock of women whose cancer is fatal. Each time
-// that their hazard changes, the survivors move to another compartment.
-func (r *run) startClock(state, mode int, prognosis *engine.Prognosis, at *moment, mass float64) {
-	r.enter(state, mode, prognosis.Pieces[0].Hazard, at, mass)
-	for i, piece := range prognosis.Pieces[1:] {
-		age := at.age + piece.From
-		if age >= r.task.Timeline.End {
+// endLeadTimes starts the clocks of the cancers that a screen found in some state, and
+// that would have surfaced during a step.
+func (r *run) endLeadTimes(s *step, state int, course vector) {
+	d := diagnosis{state, ledger.Screen}
+	prognosis := r.task.Prognoses.Of(d.state, d.mode, s.nodes[0].age)
+	if prognosis.Fatal == 0 {
+		return
+	}
+	var women flow
+	for j := range women {
+		women[j] = s.nodes[j].years * floats.Dot(course, s.surfacing[j])
+	}
+	r.enterDuring(d, 0, s, &women, -prognosis.Fatal)
+	r.startClocks(d, prognosis, s, &women)
+}
+
+// startClocks starts the survival clocks of those in a flow whose cancer is fatal.
+func (r *run) startClocks(d diagnosis, prognosis *engine.Prognosis, s *step, women *flow) {
+	r.enterDuring(d, prognosis.Pieces[0].Hazard, s, women, prognosis.Fatal)
+	for piece := 1; piece < len(prognosis.Pieces); piece++ {
+		r.changeHazards(d, prognosis, piece, s, women)
+	}
+}
+
+// changeHazard moves women, of whom mass began with a fatal cancer, to the compartment
+// of a later piece of their prognosis. They reach it at some age, if they survive.
+func (r *run) changeHazard(d diagnosis, prognosis *engine.Prognosis, piece int, age, mass float64) {
+	if age >= r.task.Timeline.End {
+		return
+	}
+	then := r.momentAt(age, 0)
+	survivors := mass * math.Exp(-prognosis.Pieces[piece].Cumulative)
+	r.enter(d, prognosis.Pieces[piece-1].Hazard, &then, -survivors)
+	r.enter(d, prognosis.Pieces[piece].Hazard, &then, survivors)
+}
+
+// changeHazards is changeHazard for the fatal cancers of a flow. The ages at which they
+// reach the piece may span several cells. The integrand has a kink where cells meet, so
+// each cell's part of the step gets a quadrature of its own.
+func (r *run) changeHazards(d diagnosis, prognosis *engine.Prognosis, piece int, s *step, women *flow) {
+	// rounding is the share of a step below which a part is only rounding error.
+	const rounding = 1e-9
+	timeline := r.task.Timeline
+	first := s.from + prognosis.Pieces[piece].From
+	if first >= timeline.End {
+		return
+	}
+
+	// Positions are shares of the step.
+	from := 0.0
+	for _, cell := range timeline.Cells[timeline.Index(first):] {
+		to := (cell.To - first) / s.years
+		if to < from+rounding {
+			continue
+		}
+		if to > 1-rounding {
+			to = 1
+		}
+		for j, mass := range women.between(from, to) {
+			position := from + (to-from)*nodePositions[j]
+			r.changeHazard(d, prognosis, piece, first+position*s.years, mass*prognosis.Fatal)
+		}
+		if to == 1 {
 			return
 		}
-		then := r.momentAt(age, 0)
-		survivors := mass * math.Exp(-piece.Cumulative)
-		r.enter(state, mode, prognosis.Pieces[i].Hazard, &then, -survivors)
-		r.enter(state, mode, piece.Hazard, &then, survivors)
+		from = to
 	}
 }
 
-// postDiagnosed follows every compartment to the end, once all have entered.
-func (r *run) postDiagnosed() {
-	for state, modes := range r.diagnosed {
-		for mode, compartments := range modes {
-			for _, c := range compartments {
-				r.postCompartment(state, mode, c)
-			}
+// between returns the flow during a part of its step, whose ends are shares of the step.
+// The density is the Lagrange polynomial through its values at the nodes.
+func (f *flow) between(from, to float64) flow {
+	if from == 0 && to == 1 {
+		return *f
+	}
+	var part flow
+	for j := range part {
+		position := from + (to-from)*nodePositions[j]
+		density := 0.0
+		for k, mass := range f {
+			density += mass / nodeWeights[k] * lagrangeBasis(k, position)
+		}
+		part[j] = density * (to - from) * nodeWeights[j]
+	}
+	return part
+}
+
+// lagrangeBasis is the polynomial that is 1 at node k and 0 at the others.
+func lagrangeBasis(k int, position float64) float64 {
+	value := 1.0
+	for other, at := range nodePositions {
+		if other != k {
+			value *= (position - at) / (nodePositions[k] - at)
 		}
 	}
+	return value
 }
 
-func (r *run) postCompartment(state, mode int, c compartment) {
-	layout := r.task.Layout
-	series := &layout.States[state]
-	present := 0.0
-	for i, all := range c.entrants {
-		cell := &r.task.Timeline.Cells[i]
-		all.add(present, r.exposureFrom(&r.cellStarts[i], c.hazard))
-		layout.Add(r.ledger, series.DiagnosedYears[mode], cell.Year, all.years)
-		layout.Add(r.ledger, series.CancerDeaths[mode], cell.Year, all.years.Scaled(c.hazard))
-		layout.Add(r.ledger, layout.OtherDeaths, cell.Year, all.years.Scaled(cell.Mortality))
-		present = all.survivors
+// changesWithinCells reports whether the women diagnosed during one step may have
+// their hazard change in different cells.
+func changesWithinCells(task *engine.Task) bool {
+	if task.Disease.Survival == nil {
+		return false
 	}
+	changes := model.Breaks(model.ByYearsSinceDiagnosis, task.Disease.Survival.Hazard)
+	if len(changes) == 0 {
+		return false
+	}
+	for _, cell := range task.Timeline.Cells {
+		changes = append(changes, cell.To)
+	}
+	return slices.ContainsFunc(changes, func(years float64) bool { return years != math.Trunc(years) })
 }

@@ -2,7 +2,6 @@ package cohort
 
 import (
 	"github.com/sojourn/sojourn/core/internal/engine"
-	"github.com/sojourn/sojourn/core/internal/engine/ledger"
 	"github.com/sojourn/sojourn/core/model"
 )
 
@@ -66,7 +65,7 @@ func (r *run) postRound(age float64, round *engine.Round, ahead outlook) {
 		found.Overdiagnosed = found.Cancers * max(0, 1-ahead.surfaces[i])
 		found.Indolent = found.Cancers * ahead.neverSurfaces[i]
 		found.LeadTime = found.Cancers * ahead.leadTime[i]
-		r.diagnose(state, ledger.Screen, &at, found.Cancers)
+		r.diagnoseByScreen(state, &at, found.Cancers)
 	}
 	r.task.Post(r.ledger, age, round, at.weight[model.Plain])
 }

@@ -1,13 +1,8 @@
 package cohort
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
-
-	"github.com/sojourn/sojourn/core/internal/engine"
-	"github.com/sojourn/sojourn/core/internal/engine/ledger"
 )
 
 // Flows during a step are integrated by Gauss-Legendre quadrature. With six nodes,
@@ -16,6 +11,9 @@ import (
 const (
 	nodeCount   = 6
 	longestStep = 3
+	// longestInterpolatedStep is for flows that are interpolated between the nodes,
+	// which takes shorter steps for the same error.
+	longestInterpolatedStep = 0.5
 )
 
 // The nodes and weights of the quadrature on [0, 1].
@@ -48,43 +46,11 @@ func (r *rates) propagator(years float64) *propagator {
 	return p
 }
 
-// A step is a stretch of ages in which every rate is constant.
+// A step is a span in which the disease's rates are constant too.
 type step struct {
+	*span
 	*propagator
 	rates *rates
-	cell  *engine.Cell
-	years float64
-	nodes [nodeCount]node
-	// survival is the chance of escaping other causes of death during the step.
-	survival float64
-}
-
-// A node is a point of the quadrature.
-type node struct {
-	moment
-	// years is its weight in the quadrature.
-	years float64
-	// sinceStart is the time since the step began, and survival the chance of
-	// escaping other causes of death in that time.
-	sinceStart, survival float64
-}
-
-// A moment is an age, with what an event then counts for.
-type moment struct {
-	age  float64
-	cell int
-	// weight is the chance of being alive at that age, times each discount factor.
-	weight ledger.Entry
-	// exposures remembers those of the hazards met so far.
-	exposures []exposure
-}
-
-// momentAt takes the age in two parts, to keep the precision of a tiny second one.
-func (e *Engine) momentAt(from, after float64) moment {
-	i := e.task.Timeline.Index(from)
-	cell := &e.task.Timeline.Cells[i]
-	alive := cell.AliveAt(from) * math.Exp(-cell.Mortality*after)
-	return moment{age: from + after, cell: i, weight: cell.FactorAt(from + after).Scaled(alive)}
 }
 
 // stepsAfter returns the steps from one cut to the next. There are none after the
@@ -111,7 +77,7 @@ func (e *Engine) newSteps(from, to float64) []step {
 	cell := e.task.Timeline.At(from)
 	fastest := rates.fastest + cell.Mortality + floats.Max(cell.Rate[:])
 	parts := 1
-	for fastest*(to-from) > longestStep*float64(parts) {
+	for fastest*(to-from) > e.longestStep*float64(parts) {
 		parts *= 2
 	}
 	shortest := (to - from) / float64(parts)
@@ -123,23 +89,11 @@ func (e *Engine) newSteps(from, to float64) []step {
 			size *= 2
 		}
 		years := float64(size) * shortest
-		s := step{
+		steps = append(steps, step{
+			span:       e.spanOf(from, float64(done)*shortest, years),
 			propagator: rates.propagator(years),
 			rates:      rates,
-			cell:       cell,
-			years:      years,
-			survival:   math.Exp(-cell.Mortality * years),
-		}
-		for j, position := range nodePositions {
-			sinceStart := position * years
-			s.nodes[j] = node{
-				moment:     e.momentAt(from, float64(done)*shortest+sinceStart),
-				years:      nodeWeights[j] * years,
-				sinceStart: sinceStart,
-				survival:   math.Exp(-cell.Mortality * sinceStart),
-			}
-		}
-		steps = append(steps, s)
+		})
 	}
 	return steps
 }

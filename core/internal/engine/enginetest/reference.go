@@ -185,15 +185,14 @@ func (l *life) cancerDeath(diagnosis model.Point) float64 {
 	if survival == nil {
 		return math.Inf(1)
 	}
-	clockStart := diagnosis.Age
 	if survival.Clock == model.ClinicalClock {
-		clockStart = l.surfaces
+		diagnosis.Age = l.surfaces
 	}
 	if l.uniform("core/fatal") >= survival.Fatal.At(diagnosis) {
 		return math.Inf(1)
 	}
 	changes := model.Breaks(model.ByYearsSinceDiagnosis, survival.Hazard)
-	return clockStart + waitingTime(l.uniform("core/survival"), changes, func(years float64) float64 {
+	return diagnosis.Age + waitingTime(l.uniform("core/survival"), changes, func(years float64) float64 {
 		diagnosis.YearsSinceDiagnosis = years
 		return survival.Hazard.At(diagnosis)
 	})

@@ -1,7 +1,11 @@
 // Package ledger lays out the tallies that both engines fill, as one array.
 package ledger
 
-import "github.com/sojourn/sojourn/core/model"
+import (
+	"sync"
+
+	"github.com/sojourn/sojourn/core/model"
+)
 
 // Weightings is the number of ways in which each tally is kept: plain, and at
 // each of the two discount rates.
@@ -100,8 +104,27 @@ func NewLayout(disease model.Disease, hasDose bool, firstAge, years int) *Layout
 // Size returns the number of values in a ledger.
 func (l *Layout) Size() int { return len(l.Keys) * Weightings * l.Years }
 
+// spare holds ledgers that have been used. Parameter draws would otherwise spend a
+// tenth of their time on fresh memory.
+var spare sync.Pool
+
 // New returns a ledger of zeros.
-func (l *Layout) New() Ledger { return make(Ledger, l.Size()) }
+func (l *Layout) New() Ledger {
+	used, ok := spare.Get().(*Ledger)
+	if !ok || cap(*used) < l.Size() {
+		return make(Ledger, l.Size())
+	}
+	zeros := (*used)[:l.Size()]
+	clear(zeros)
+	return zeros
+}
+
+// Recycle takes back ledgers that nothing refers to any more.
+func Recycle(ledgers ...Ledger) {
+	for _, l := range ledgers {
+		spare.Put(&l)
+	}
+}
 
 // Add adds to one year of a series, unless the series is absent.
 func (l *Layout) Add(to Ledger, s Series, year int, e Entry) {

@@ -240,7 +240,7 @@ func (b *Block) deathAfter(w *woman, state, mode int, age float64) (kind int, at
 		if prognoses.Clock == model.ClinicalClock {
 			clockStart = w.surfaceAge
 		}
-		prognosis := prognoses.Of(state, mode, age)
+		prognosis := prognoses.Of(state, mode, clockStart)
 		if w.fatalDraw < prognosis.Fatal {
 			deathAge = clockStart + prognosis.Years(w.survivalDraw)
 			if deathAge < w.otherDeathAge && deathAge <= b.task.Timeline.End {

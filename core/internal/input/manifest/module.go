@@ -54,12 +54,13 @@ func (it item) decodeModule(kind schema.Kind, moreKeys ...string) *plan.Module {
 	}
 
 	module := &plan.Module{
-		Plugin: name.Text,
-		Kind:   kind,
-		Method: method,
-		Tables: map[string]plan.Value[*plan.Table]{},
-		Place:  it.place,
-		Places: map[string]plan.Place{},
+		Plugin:       name.Text,
+		Kind:         kind,
+		Method:       method,
+		WithoutRates: offered.WithoutRates,
+		Tables:       map[string]plan.Value[*plan.Table]{},
+		Place:        it.place,
+		Places:       map[string]plan.Place{},
 	}
 	it.module = &moduleDecoder{Module: module, described: offered.Params}
 	module.Params = it.params()

@@ -76,7 +76,10 @@ func (t *trial) open(m schema.Module, change map[string]float64) (*opened, error
 		_, err = o.Analyse(t.ctx, 1, nil) // without a progress function it only checks
 		return o, err
 	}
-	o.Opened, err = o.Open(t.ctx, host.NewSetting(setting))
+	if m.WithoutRates {
+		setting = host.WithoutRates(setting)
+	}
+	o.Opened, err = o.Open(t.ctx, setting)
 	if err != nil {
 		return nil, err
 	}

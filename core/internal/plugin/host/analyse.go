@@ -23,7 +23,7 @@ const maxFoundCells = 200_000_000
 // Analyse runs an analysis; with a nil progress it only checks the input. The
 // error is model.Problems if the input is at fault.
 func (m *Module) Analyse(ctx context.Context, seed uint64, progress model.Progress) (*model.Findings, error) {
-	m.prepare(NewSetting(model.Setting{Seed: seed}))
+	m.prepare(model.Setting{Seed: seed})
 	var answer *analysisReply
 	err := m.Plugin.call(ctx, "Analyse", 0, func(ctx context.Context, service wire.PluginClient) error {
 		ctx, cancel := context.WithCancelCause(ctx)

@@ -1,7 +1,6 @@
 package host
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -43,24 +42,17 @@ func (m *Module) MarshalJSON() ([]byte, error) {
 	}{m.Plugin.Name, m.Method, m.Params})
 }
 
-// A Setting is a model.Setting that is encoded once for all its modules.
-type Setting struct {
-	encoded []byte
-	states  []string
+// WithoutRates returns a setting as a module that declares so gets it.
+func WithoutRates(setting model.Setting) model.Setting {
+	setting.Disease.Transitions = nil
+	setting.Disease.Survival = nil
+	return setting
 }
 
-// NewSetting encodes a setting, whose numbers must be finite.
-func NewSetting(setting model.Setting) Setting {
-	encoded, _ := json.Marshal(setting) // manifests and replies are checked for that
-	return Setting{encoded: encoded, states: setting.Disease.States}
-}
-
-// Equal reports whether a plugin could not tell two settings apart.
-func (s Setting) Equal(other Setting) bool { return bytes.Equal(s.encoded, other.encoded) }
-
-func (m *Module) prepare(setting Setting) {
-	m.request = &wire.Module{Kind: string(m.Kind), Method: m.Method, ParamsJson: m.Params, SettingJson: setting.encoded}
-	m.states = setting.states
+func (m *Module) prepare(setting model.Setting) {
+	encoded, _ := json.Marshal(setting) // manifests and replies are checked to be finite
+	m.request = &wire.Module{Kind: string(m.Kind), Method: m.Method, ParamsJson: m.Params, SettingJson: encoded}
+	m.states = setting.Disease.States
 }
 
 // call makes an exchange that must end within the usual time.
@@ -79,7 +71,7 @@ type Opened struct {
 }
 
 // Open has the plugin check the parameters.
-func (m *Module) Open(ctx context.Context, setting Setting) (Opened, error) {
+func (m *Module) Open(ctx context.Context, setting model.Setting) (Opened, error) {
 	m.prepare(setting)
 	for _, name := range slices.Sorted(maps.Keys(m.Tables)) {
 		m.request.Tables = slices.AppendSeq(m.request.Tables, wire.Chunks(name, m.Tables[name]))

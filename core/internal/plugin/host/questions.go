@@ -151,8 +151,19 @@ func (m *Module) Measures(ctx context.Context, q Ledgers) ([][]model.Measure, er
 		if err != nil {
 			return nil, err
 		}
+		for _, sent := range request.Comparisons {
+			recycle(sent.GetLedger())
+		}
 	}
+	recycle(request.Unscreened)
 	return all, nil
+}
+
+// recycle takes back what pack returned, once it has been sent.
+func recycle(packed *wire.Ledger) {
+	if packed != nil {
+		ledger.Recycle(packed.Values)
+	}
 }
 
 func readMeasures(reply *wire.MeasuresReply, strategies, years int) ([][]model.Measure, error) {
@@ -181,7 +192,7 @@ func (q *Ledgers) pack(l ledger.Ledger) *wire.Ledger {
 		}
 	}
 	size := ledger.Weightings * q.Layout.Years
-	packed.Values = make([]float64, len(packed.Series)*size)
+	packed.Values = q.Layout.New()[:len(packed.Series)*size]
 	for i, series := range packed.Series {
 		floats.ScaleTo(packed.Values[i*size:][:size], q.Scale, q.Layout.Values(l, ledger.Series(series)))
 	}

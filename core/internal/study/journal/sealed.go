@@ -53,7 +53,6 @@ func (j *Journal) Seal(outline any, steps []*Step) error {
 // Finished reports whether the work in a folder says that it is a finished shard.
 func Finished(dir string) bool { return disk.Exists(filepath.Join(dir, outlineFile)) }
 
-
 // A Sealed is a finished shard, which is being read. It keeps no file open.
 type Sealed struct {
 	State State
