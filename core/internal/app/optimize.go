@@ -37,7 +37,12 @@ func (a *App) Optimize(ctx context.Context, path string, request optimize.Reques
 		if err != nil {
 			return nil, err
 		}
-		return &study.Found{Strategies: found.Strategies(), File: found.YAML(manifest.Version), Warnings: found.Warnings}, nil
+		return &study.Found{
+			Strategies: found.Strategies,
+			LeftOut:    found.Unequal,
+			File:       found.YAML(manifest.Version),
+			Warnings:   found.Warnings,
+		}, nil
 	}
 
 	folder, err := a.claim(out, s.Manifest)

@@ -57,7 +57,9 @@ func (a *Acceptability) Add(options []Option) {
 }
 
 // Probability returns the share of draws in which an option is best at a threshold.
-func (a *Acceptability) Probability(threshold, option int) float64 { return a.wins[threshold][option] / a.draws }
+func (a *Acceptability) Probability(threshold, option int) float64 {
+	return a.wins[threshold][option] / a.draws
+}
 
 // ExpectedNetBenefit returns an option's mean net benefit at a threshold.
 func (a *Acceptability) ExpectedNetBenefit(threshold, option int) float64 {

@@ -25,7 +25,7 @@ type Standing struct {
 	Ranked []Ranked
 	// Shortfall is beside Ranked.
 	Shortfall []float64
-	// Baseline is no screening.
+	// Baseline is no screening or, if that lacks one of the measures, the cheapest strategy.
 	Baseline Option
 }
 
@@ -75,6 +75,9 @@ func commonUnit(soFar, next string) string {
 
 func (j *Judgement) addModel(name string, options []Option, nearly float64) {
 	s := Standing{Model: name, Ranked: Frontier(options), Baseline: options[0]}
+	if s.Baseline.Name != j.Strategies[0].Name {
+		s.Baseline = s.Ranked[0].Option
+	}
 	for _, o := range s.Ranked {
 		shortfall := Shortfall(s.Ranked, o, s.Baseline)
 		s.Shortfall = append(s.Shortfall, shortfall)
@@ -89,6 +92,17 @@ func (j *Judgement) addModel(name string, options []Option, nearly float64) {
 	j.Models = append(j.Models, s)
 }
 
+// modelsWithoutBaseline names those in which no screening lacks one of the measures.
+func (j *Judgement) modelsWithoutBaseline() []string {
+	var names []string
+	for _, s := range j.Models {
+		if s.Baseline.Name != j.Strategies[0].Name {
+			names = append(names, s.Model)
+		}
+	}
+	return names
+}
+
 // AgreementOn returns the entry of one of the result's strategies.
 func (j *Judgement) AgreementOn(strategy string) *Agreement {
 	return &j.Strategies[slices.IndexFunc(j.Strategies, func(a Agreement) bool { return a.Name == strategy })]
@@ -97,12 +111,12 @@ func (j *Judgement) AgreementOn(strategy string) *Agreement {
 // JudgeAll judges a result on each of its frontiers that some model gives.
 func JudgeAll(r *results.Result) []*Judgement {
 	var all []*Judgement
-	for _, axes := range r.Run.Decision.Frontiers {
+	for i, axes := range r.Run.Decision.Frontiers {
 		j := Judge(r, axes)
 		if len(j.Models) == 0 {
 			continue
 		}
-		if all == nil {
+		if i == 0 && j.modelsWithoutBaseline() == nil {
 			j.WillingnessToPay = r.Run.Decision.WillingnessToPay
 		}
 		all = append(all, j)

@@ -1,9 +1,10 @@
 package decision
 
 import (
-	"slices"
+	"fmt"
 
 	"github.com/sojourn/sojourn/core/internal/output/results"
+	"github.com/sojourn/sojourn/internal/diag"
 )
 
 // The usual frontiers. The last is for studies in which no model has survival.
@@ -25,18 +26,41 @@ func ValuedAxes(rule results.Rule) results.Axes {
 // If the manifest names no frontiers, it takes the usual ones that some model gives.
 func Settle(r *results.Result) []string {
 	rule := &r.Run.Decision
-	if rule.Frontiers != nil {
-		return nil
+	valued := ValuedAxes(*rule)
+	if rule.Frontiers == nil {
+		rule.Frontiers = given(r, CostPerQALY, screensPerLifeYear)
 	}
-	rule.Frontiers = given(r, CostPerQALY, screensPerLifeYear)
 	if rule.Frontiers == nil {
 		rule.Frontiers = given(r, ScreensPerCancer)
 	}
-	if rule.WillingnessToPay != nil && !slices.Contains(rule.Frontiers, CostPerQALY) {
-		rule.WillingnessToPay = nil
-		return []string{"willingness_to_pay is not used, since no model gives both a total cost and QALYs"}
+
+	var warnings []string
+	for _, axes := range rule.Frontiers {
+		if models := Judge(r, axes).modelsWithoutBaseline(); models != nil {
+			warnings = append(warnings, fmt.Sprintf(
+				"the strategy none has no %s in model %s, so it is not on the frontier of %s against %s, and there is no net benefit over it",
+				lackedByNone(r, models[0], axes), diag.Some(models), axes.Effect, axes.Cost))
+		}
 	}
-	return nil
+	if rule.WillingnessToPay != nil && given(r, valued) == nil {
+		rule.WillingnessToPay = nil
+		warnings = append(warnings, "willingness_to_pay is not used, since no model gives both "+inWords(valued))
+	}
+	return warnings
+}
+
+func lackedByNone(r *results.Result, modelName string, axes results.Axes) string {
+	if _, has := results.NewIndex(r.Summary).Get(modelName, "none", axes.Cost); has {
+		return axes.Effect
+	}
+	return axes.Cost
+}
+
+func inWords(axes results.Axes) string {
+	if axes == CostPerQALY {
+		return "a total cost and QALYs"
+	}
+	return axes.Cost + " and " + axes.Effect
 }
 
 // given returns those of some frontiers that some model of a result gives.

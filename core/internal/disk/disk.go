@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"syscall"
 )
@@ -190,3 +191,8 @@ func fill(path string, content func(io.Writer) error, durable bool) (err error) 
 	}
 	return nil
 }
+
+var deviceName = regexp.MustCompile(`(?i)^(aux|con|nul|prn|com[0-9]|lpt[0-9])$`)
+
+// IsReserved reports whether Windows keeps a name for a device, with any ending.
+func IsReserved(name string) bool { return deviceName.MatchString(name) }

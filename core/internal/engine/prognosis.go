@@ -2,6 +2,7 @@ package engine
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sojourn/sojourn/core/internal/engine/ledger"
 	"github.com/sojourn/sojourn/core/model"
@@ -86,6 +87,13 @@ func (p *Prognoses) Of(state, mode int, age float64) *Prognosis {
 		group++
 	}
 	return &p.table[state][mode][group]
+}
+
+// CanKill reports whether a cancer that is diagnosed in a state, by a mode, can kill at any age.
+func (p *Prognoses) CanKill(state, mode int) bool {
+	return slices.ContainsFunc(p.table[state][mode], func(prognosis Prognosis) bool {
+		return prognosis.Fatal > 0 && slices.ContainsFunc(prognosis.Pieces, func(piece Piece) bool { return piece.Hazard > 0 })
+	})
 }
 
 // Years inverts the cumulative hazard: it returns the t at which H(t) reaches a

@@ -49,6 +49,9 @@ func (o *Outcome) prepare(ctx context.Context, models [][]*evaluate.Model) error
 	if err := o.checkNames(models); err != nil {
 		return err
 	}
+	o.countsRounds = slices.ContainsFunc(slices.Concat(models...), func(m *evaluate.Model) bool {
+		return m.Test != nil && (m.Test.Memory == nil || m.Test.Memory.Rounds > MaxScreens)
+	})
 	first := models[0][0]
 	if err := o.chooseAges(first.Setting); err != nil {
 		return err
@@ -78,15 +81,8 @@ func (o *Outcome) prepare(ctx context.Context, models [][]*evaluate.Model) error
 		return refusals.Err()
 	}
 
-	if slices.ContainsFunc(first.Strategies, func(s model.Strategy) bool { return !allAttend(s) }) {
-		o.Warnings = append(o.Warnings,
-			"everyone attends the schedules that are found, but not the manifest's own strategies, so the two are not compared on equal terms")
-	}
+	o.chooseAttendance(models[0])
 	return nil
-}
-
-func allAttend(s model.Strategy) bool {
-	return s.NeverAttend == 0 && s.Attendance.By == "" && s.Attendance.Value == 1
 }
 
 func (o *Outcome) checkNames(models [][]*evaluate.Model) error {

@@ -26,10 +26,18 @@ type Outcome struct {
 	Ages      []float64
 	Schedules []Schedule
 	Warnings  []string
+	// Unequal names the manifest's strategies that cannot be run on the schedules' terms.
+	Unequal []string
 
 	models []*searchedModel
 	// taken names the manifest's own strategies.
 	taken []string
+	// countsRounds says that some test may tell more than MaxScreens rounds apart.
+	countsRounds bool
+	// attendance has, for each risk group, a strategy without ages that has the terms on
+	// which the schedules are run.
+	attendance []model.Strategy
+	groups     []string
 }
 
 // A searchedModel is one model of the search.
@@ -101,6 +109,10 @@ func Search(ctx context.Context, models [][]*evaluate.Model, r Request, progress
 	if o.Schedules == nil {
 		return nil, diag.New("no schedule within the limits was found", "raise the limits, which are per 1000 women, or ask for fewer screens")
 	}
+	if o.Screens == nil && o.mostScreens() < len(o.Ages) {
+		o.Warnings = append(o.Warnings, fmt.Sprintf(
+			"the search stops at %d screens, since the test may tell every round apart; a schedule with more may be better", MaxScreens))
+	}
 	if impossible != nil {
 		o.Warnings = append(o.Warnings, "no schedule within the limits was found with "+diag.Some(impossible)+" screens")
 	}
@@ -111,7 +123,10 @@ func (o *Outcome) mostScreens() int {
 	if o.Screens != nil {
 		return slices.Max(o.Screens)
 	}
-	return min(len(o.Ages), MaxScreens)
+	if o.countsRounds {
+		return min(len(o.Ages), MaxScreens)
+	}
+	return len(o.Ages)
 }
 
 // searchOwn finds a model's own best schedules. It first looks without the limits,

@@ -38,11 +38,14 @@ func (o *Outcome) names() []string {
 	}
 }
 
-// Strategies returns the schedules as strategies.
-func (o *Outcome) Strategies() []model.Strategy {
+// Strategies returns the schedules as strategies for a risk group.
+func (o *Outcome) Strategies(group int) []model.Strategy {
 	var strategies []model.Strategy
 	for i, name := range o.names() {
-		strategies = append(strategies, attendedByAll(name, o.Schedules[i].Ages))
+		strategy := o.attendance[group]
+		strategy.Name = name
+		strategy.Ages = o.Schedules[i].Ages
+		strategies = append(strategies, strategy)
 	}
 	return strategies
 }
@@ -54,7 +57,7 @@ func (o *Outcome) YAML(version int) string {
 	fmt.Fprintf(&text, "version: %d\nstrategies:\n", version)
 	for i, name := range o.names() {
 		s := o.Schedules[i]
-		fmt.Fprintf(&text, "  %s: {ages: [%s]}  # %s\n", name, joinAges(s.Ages, ", "), proof(s.Proved))
+		fmt.Fprintf(&text, "  %s: {ages: [%s]%s}  # %s\n", name, joinAges(s.Ages, ", "), o.attendanceKeys(), proof(s.Proved))
 	}
 	return text.String()
 }

@@ -236,7 +236,8 @@ func (s *search) answer(ctx context.Context, n int) (incumbent, bool) {
 	for near := max(1, leader-1); near <= min(leader+1, s.mostScreens()); near++ {
 		s.improve(ctx, near)
 	}
-	return s.best[s.leader()], !slices.Contains(s.proved, false)
+	coversAll := s.mostScreens() == s.ages
+	return s.best[s.leader()], coversAll && !slices.Contains(s.proved, false)
 }
 
 // improve is a local search from an unproved schedule. It moves one screen anywhere, or a

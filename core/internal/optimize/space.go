@@ -142,7 +142,9 @@ func (s *space) bound(criterion int, l *linearModel) {
 }
 
 // remembered returns the previous screen if any test can tell it at age k, else never.
-func (s *space) remembered(k, previous int) int { return s.longestMemory.situation(k, 0, previous).previous }
+func (s *space) remembered(k, previous int) int {
+	return s.longestMemory.situation(k, 0, previous).previous
+}
 
 // screen returns the effect of a screen at age k after so many others.
 func (s *space) screen(k, before, previous int) *screen {
@@ -242,7 +244,9 @@ func (s *space) follow(schedule []int, see func(l *label, screens int)) *label {
 }
 
 // evaluate returns a schedule's value for each criterion.
-func (s *space) evaluate(schedule []int) []float64 { return s.follow(schedule, func(*label, int) {}).values }
+func (s *space) evaluate(schedule []int) []float64 {
+	return s.follow(schedule, func(*label, int) {}).values
+}
 
 func (s *space) feasible(values []float64) bool {
 	for i, c := range s.criteria {

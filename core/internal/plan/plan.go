@@ -45,6 +45,8 @@ type Plan struct {
 	StateKeys []*StateKeys
 	// Unused holds the top-level modules that every model overrides. They are only checked.
 	Unused []*Module
+	// DrawSources counts the independent sources of joint draws.
+	DrawSources int
 }
 
 // A Group is one risk group.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sojourn/sojourn/core/internal/decision"
 	"github.com/sojourn/sojourn/core/internal/evaluate"
+	"github.com/sojourn/sojourn/core/internal/output/results"
 	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/internal/diag"
 )
@@ -21,6 +22,12 @@ const dryRunWomen = 2000
 // units maps the name of each measure that a model gives to its unit.
 type units map[string]string
 
+func (u units) hasBoth(axes results.Axes) bool {
+	_, hasCost := u[axes.Cost]
+	_, hasEffect := u[axes.Effect]
+	return hasCost && hasEffect
+}
+
 // dryRun learns what measures the modules give, from a run that takes no time. So a
 // mistake about them is found before the work, and not after it.
 func (s *Study) dryRun(ctx context.Context) error {
@@ -28,6 +35,9 @@ func (s *Study) dryRun(ctx context.Context) error {
 		return nil
 	}
 	strata := slices.Concat(s.models...)
+	if err := s.warnOfHarmlessStates(ctx, strata); err != nil {
+		return err
+	}
 	given, err := s.measuresOf(ctx, strata, 2, dryRunWomen)
 	if err != nil {
 		return err
@@ -43,6 +53,20 @@ func (s *Study) dryRun(ctx context.Context) error {
 		return err
 	}
 	return s.checkFrontiers(given).Err()
+}
+
+func (s *Study) warnOfHarmlessStates(ctx context.Context, strata []*evaluate.Model) error {
+	for _, m := range strata {
+		states, err := m.FatalOnlyIfFound(ctx)
+		if err != nil {
+			return err
+		}
+		for _, state := range states {
+			s.warn(fmt.Sprintf("model %s: a cancer in the state %s never surfaces, but on the diagnosis clock it can kill once a screen finds it; "+
+				"unless that is meant, use clock: clinical, or make `fatal` 0 in that state", m.Plan.Name, state))
+		}
+	}
+	return nil
 }
 
 // measuresOf returns the measures of each stratum under its first few strategies.
@@ -136,6 +160,11 @@ func (s *Study) checkFrontiers(given []units) diag.List {
 				fix := diag.Choose(name, slices.Sorted(maps.Keys(all)))
 				mistakes = append(mistakes, s.Manifest.MeasurePlaces[name].Mistake("no model gives the measure "+diag.Quote(name), fix))
 			}
+		}
+		if all.hasBoth(axes) && !slices.ContainsFunc(given, func(own units) bool { return own.hasBoth(axes) }) {
+			mistakes = append(mistakes, s.Manifest.MeasurePlaces[axes.Cost].Mistake(
+				fmt.Sprintf("no model gives the frontier of %s against %s: some give the one, and others the other", axes.Effect, axes.Cost),
+				"give one model both, or remove this frontier"))
 		}
 	}
 	return mistakes

@@ -29,7 +29,7 @@ func (s *Study) prepareExport(ctx context.Context, name string) (*pendingStep, e
 	input.add(s.identity.Fingerprint())
 	s.addFindings(input, s.Manifest.StepUses(name))
 	return &pendingStep{input: input.String(), run: func() (*journal.Step, error) {
-		findings, err := s.export(ctx, export, s.Manifest.Seed, s.options.stage("export "+name))
+		findings, err := s.export(ctx, export, s.options.stage("export "+name))
 		if err != nil {
 			return nil, err
 		}
@@ -75,7 +75,7 @@ func (s *Study) openExported(ctx context.Context, export manifest.Export) ([]*ev
 const maxExportedRows = 20_000_000
 
 // export simulates screening histories, as the findings of a step.
-func (s *Study) export(ctx context.Context, export manifest.Export, seed uint64, report model.Progress) (*model.Findings, error) {
+func (s *Study) export(ctx context.Context, export manifest.Export, report model.Progress) (*model.Findings, error) {
 	groups, err := s.openExported(ctx, export)
 	if err != nil {
 		return nil, err
@@ -92,7 +92,7 @@ func (s *Study) export(ctx context.Context, export manifest.Export, seed uint64,
 			}
 		}
 		request := evaluate.Request{
-			Women:    womenOf(seed, g, m.Share, export.Size),
+			Women:    womenOf(export.Seed, g, m.Share, export.Size),
 			Observe:  record,
 			Progress: func(share float64) { progress.add(share * m.Share) },
 		}

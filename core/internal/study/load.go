@@ -74,7 +74,7 @@ func (s *Study) checkSteps(ctx context.Context) plan.Notes {
 		if analysis == nil || analysis.Pending {
 			continue
 		}
-		findings, err := s.analysisModule(analysis).Analyse(ctx, s.Manifest.Seed, nil)
+		findings, err := s.analysisModule(analysis).Analyse(ctx, analysis.Seed, nil)
 		if problems, ok := errors.AsType[model.Problems](err); ok {
 			notes.Record(analysis.Locate(problems).Err())
 		} else if notes.Record(err) {
@@ -87,6 +87,7 @@ func (s *Study) checkSteps(ctx context.Context) plan.Notes {
 // openPlan decodes the simulation with the findings so far, and opens its base case.
 func (s *Study) openPlan(ctx context.Context) ([][]*evaluate.Model, plan.Notes) {
 	p, notes := s.Manifest.Plan(ctx, s.findings)
+	s.drawSources = p.DrawSources
 	models, more := evaluate.Open(ctx, s.host, p)
 	notes.Add(more)
 	return models, notes

@@ -157,6 +157,9 @@ func (s *Shards) doubts() []string {
 	var warnings, unlike []string
 	for _, shard := range s.shards {
 		warnings = append(warnings, otherBuild(s.Identity(), &shard.State.Run)...)
+		if shard.State.Format == 1 {
+			warnings = append(warnings, beforeCorrections)
+		}
 		if shard.Basis() != first.Basis() && shard.Basis() != "" && first.Basis() != "" {
 			unlike = append(unlike, fmt.Sprint(shard.State.Shard.Index))
 		}

@@ -22,7 +22,10 @@ type Search struct {
 
 // Found is the outcome of a search.
 type Found struct {
-	Strategies []model.Strategy
+	// Strategies returns those to add in a risk group.
+	Strategies func(group int) []model.Strategy
+	// LeftOut names the manifest's strategies that are not to be run.
+	LeftOut []string
 	// File has them as `sojourn run --strategies` takes them.
 	File     string
 	Warnings []string
@@ -41,10 +44,12 @@ func (s *Study) search(ctx context.Context) error {
 
 	recorded := s.flags()
 	recorded.Strategies = found.File
+	isLeftOut := func(strategy model.Strategy) bool { return slices.Contains(found.LeftOut, strategy.Name) }
 	exact := !slices.ContainsFunc(slices.Concat(s.models...), func(m *evaluate.Model) bool { return !m.HasRates() })
 	for _, groups := range s.models {
 		for g, m := range groups {
-			groups[g] = m.WithStrategies(slices.Concat(m.Strategies, found.Strategies))
+			strategies := slices.Concat(m.Strategies, found.Strategies(g))
+			groups[g] = m.WithStrategies(slices.DeleteFunc(strategies, isLeftOut))
 			if exact {
 				m.Plan.Engine = plan.Cohort
 				recorded.Engine = plan.Cohort

@@ -63,7 +63,7 @@ func (s *simulation) eachUnit(ctx context.Context, see func(*journal.Unit) error
 	shard := s.options.Shard
 	units := shard.Count(s.outline.units())
 	s.progress = &meter{units: max(1, units), report: s.options.stage("simulating")}
-	saved, err := s.work.Replay(s.basis(), s.outline.unsignedCheck(s.work.Dir()), func(u *journal.Unit) error {
+	saved, err := s.work.Replay(s.basis(), s.checkOfFormat1(), func(u *journal.Unit) error {
 		s.progress.add(1)
 		return see(u)
 	})
@@ -107,21 +107,6 @@ func (s *simulation) unitsAtOnce() int {
 		return s.options.Workers
 	}
 	return max(s.options.Workers, many)
-}
-
-// unsignedCheck returns the one check that a unit of format 1 allows: that its file of
-// histories, if the study has any, holds every life.
-func (o *outline) unsignedCheck(workDir string) func(*journal.Unit) bool {
-	return func(u *journal.Unit) bool {
-		if u.Number >= o.units() {
-			return false
-		}
-		if o.Histories == "" || o.place(u.Number).variant >= 0 {
-			return true
-		}
-		rows, err := histories.Rows(o.Histories, journal.HistoriesPath(workDir, u.Number))
-		return err == nil && rows == int64(u.Block.Women)*int64(len(u.Block.Ledgers))
-	}
 }
 
 func (s *simulation) unit(ctx context.Context, number int) (*journal.Unit, error) {

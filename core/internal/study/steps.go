@@ -5,8 +5,8 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/sojourn/sojourn/core/internal/input/manifest"
 	"github.com/sojourn/sojourn/core/internal/output/results"
-	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/internal/plugin/host"
 	"github.com/sojourn/sojourn/core/internal/study/journal"
 	"github.com/sojourn/sojourn/core/model"
@@ -58,7 +58,7 @@ func (s *Study) step(ctx context.Context, work *journal.Journal, name string) (*
 	if err != nil {
 		return nil, err
 	}
-	if saved := work.Step(name, pending.input); saved != nil {
+	if saved := work.Step(name, pending.input); saved != nil && s.stillHolds(saved) {
 		s.options.Log.Debug().Str("step", name).Msg("read back from the saved work")
 		return saved, nil
 	}
@@ -71,7 +71,7 @@ func (s *Study) step(ctx context.Context, work *journal.Journal, name string) (*
 	return step, work.SaveStep(step)
 }
 
-func (s *Study) analysisModule(analysis *plan.Bound) *host.Module {
+func (s *Study) analysisModule(analysis *manifest.Analysis) *host.Module {
 	module := s.host.Module(analysis.Plugin, analysis.Kind, analysis.Method)
 	module.Params = analysis.JSON
 	module.Tables = analysis.ModelTables()
@@ -88,18 +88,17 @@ func (s *Study) prepareAnalysis(ctx context.Context, name string) (*pendingStep,
 	if err != nil {
 		return nil, err
 	}
-	seed := s.Manifest.Seed
 	synthetic := s.Manifest.Synthetic(name)
 
 	input := newDigest()
-	input.add(executable, module.Method, string(module.Params), seed, synthetic)
+	input.add(executable, module.Method, string(module.Params), analysis.Seed, synthetic)
 	input.addTables(module.Tables)
 	return &pendingStep{input: input.String(), run: func() (*journal.Step, error) {
 		description, err := module.Plugin.Describe(ctx)
 		if err != nil {
 			return nil, err
 		}
-		findings, err := module.Analyse(ctx, seed, s.options.stage("analysis "+name))
+		findings, err := module.Analyse(ctx, analysis.Seed, s.options.stage("analysis "+name))
 		if problems, ok := errors.AsType[model.Problems](err); ok {
 			return nil, analysis.Locate(problems).Err()
 		}
@@ -117,6 +116,7 @@ func (s *Study) prepareAnalysis(ctx context.Context, name string) (*pendingStep,
 			Method:   analysis.Method,
 			Summary:  description.Module(analysis.Kind, analysis.Method).Summary,
 			Params:   analysis.JSON,
+			Seed:     &analysis.Seed,
 			Findings: findings,
 		}}, nil
 	}}, nil

@@ -58,6 +58,8 @@ type Study struct {
 	findings manifest.Findings
 	// Strategies counts the study's strategies beside none.
 	Strategies int
+	// drawSources counts the independent sources of joint draws that the simulation has.
+	drawSources int
 	// warnings is those of the run so far.
 	warnings []string
 }

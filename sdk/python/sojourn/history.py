@@ -3,6 +3,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -83,6 +84,13 @@ class Women:
         times: Floats = -mean * np.log(self.uniform(purpose))
         return times
 
+    def normal(self, purpose: str, mean: float | Floats = 0, sd: float | Floats = 1) -> Floats:
+        """Numbers from a normal distribution."""
+        quantile = NormalDist().inv_cdf
+        standard = np.fromiter(map(quantile, self.uniform(purpose).tolist()), dtype=float)
+        numbers: Floats = mean + sd * standard
+        return numbers
+
     def age_at(self, purpose: str, rate: Lookup) -> Floats:
         """Ages at an event whose yearly rate, from birth, may vary by age; inf if it never happens."""
         starts = np.array([0.0, *rate.keys[1:]])
@@ -107,8 +115,10 @@ class Women:
         if np.isnan(entries).any() or np.isnan(ends).any():
             raise ValueError("an age is NaN; for an event that never happens, give inf")
         ill = entries.min(axis=1) <= self.end_age
-        entries, ends = entries[ill], ends[ill]
-        end_age, order = ends.min(axis=1), np.argsort(entries, axis=1, kind="stable")
+        entries = entries[ill]
+        ends = ends[ill]
+        end_age = ends.min(axis=1)
+        order = np.argsort(entries, axis=1, kind="stable")
         entries = np.take_along_axis(entries, order, axis=1)
         entered = entries <= np.minimum(end_age, self.end_age)[:, None]
         entered[:, 0] = True  # so that Sojourn sees, and reports, an end before the onset

@@ -36,14 +36,18 @@ class Lookup:
             pairs = list(values.items())
             if self.axis not in ("state", "detection"):
                 pairs = sorted({float(key): value for key, value in pairs}.items())
-            self.keys, self.values = [key for key, _ in pairs], [Lookup(value) for _, value in pairs]
+            self.keys = [key for key, _ in pairs]
+            self.values = [Lookup(value) for _, value in pairs]
 
     def at(self, **point: float | str) -> float:
         """The value at a point, as at(age=52, state="local"). A value holds from its key on."""
         if not self.axis:
             return float(self.written)
         where = point[self.axis]
-        i = self.keys.index(where) if isinstance(where, str) else max(bisect.bisect_right(self.keys, where) - 1, 0)
+        if isinstance(where, str):
+            i = self.keys.index(where if where in self.keys else "default")
+        else:
+            i = max(bisect.bisect_right(self.keys, where) - 1, 0)
         return self.values[i].at(**point)
 
 

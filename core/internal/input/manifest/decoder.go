@@ -34,6 +34,8 @@ type decoder struct {
 	// stateKeys holds each by_state that has been met, and plan lists them in order.
 	stateKeys map[*document.Node]*plan.StateKeys
 	plan      *plan.Plan
+	// families has the sources of joint draws, once one has been met.
+	families []*family
 }
 
 func (m *Manifest) newDecoder(ctx context.Context, s section, findings Findings) *decoder {

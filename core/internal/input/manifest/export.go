@@ -21,6 +21,7 @@ type Export struct {
 	Size       uint64   `json:"size"`
 	// FollowUp is the years after the last invitation for which cancers are recorded.
 	FollowUp float64 `json:"follow_up"`
+	Seed     uint64  `json:"seed"`
 }
 
 // IsExport reports whether a step is an export, not an analysis.
@@ -32,11 +33,12 @@ func (m *Manifest) Export(ctx context.Context, findings Findings, name string) (
 	exports, _ := d.top().get("exports")
 	it, _ := exports.get(name)
 	export := it.export()
+	export.Seed = it.stepSeed(name)
 	return export, d.Notes
 }
 
 func (it item) export() Export {
-	it.only("model", "strategy", "size", "follow_up")
+	it.only("model", "strategy", "size", "follow_up", "seed")
 	models := it.d.manifest.Models
 	strategies := it.d.manifest.ownStrategies()
 	if models == nil || strategies == nil {

@@ -285,11 +285,13 @@ func JSONSchema(plugins []*schema.Plugin) map[string]any {
 	s.define(plugins)
 	rate := s.lookup(discountRate)
 	frontier := record(shape{"cost": stringShape, "effect": stringShape}, "cost", "effect")
+	stepSeed := value("A seed of its own, in place of one made of the manifest's and its name.", bounded("integer", "[0,)"))
 	export := record(shape{
 		"model":     stringShape,
 		"strategy":  listOf(stringShape),
 		"size":      numberShape,
 		"follow_up": numberShape,
+		"seed":      stepSeed,
 	}, "model", "strategy", "size")
 
 	top := record(withOverridable(shape{
@@ -304,7 +306,7 @@ func JSONSchema(plugins []*schema.Plugin) map[string]any {
 		"parameters":  mapOf(parameterShape()),
 		"uncertainty": record(shape{"draws": bounded("integer", "[0,)")}, "draws"),
 		"decision":    record(shape{"willingness_to_pay": numberShape, "nearly": numberShape, "frontiers": listOf(frontier)}),
-		"analyses":    mapOf(s.module(schema.Analysis, plugins, shape{"method": stringShape, "data": shape{}})),
+		"analyses":    mapOf(s.module(schema.Analysis, plugins, shape{"method": stringShape, "data": shape{}, "seed": stepSeed})),
 		"exports":     mapOf(export),
 		"plugins":     mapOf(record(shape{"version": shape{}, "sha256": stringShape})),
 	}), "version")

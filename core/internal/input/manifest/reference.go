@@ -25,6 +25,8 @@ import (
 type source struct {
 	name     string
 	findings *model.Findings
+	// lineage lists the paths and steps from which its draws may come.
+	lineage []string
 	// anyCase says that its names are headers, which match in any case or spacing.
 	anyCase bool
 	// table is set if the reference stands for a table, and tableName names that in messages.
@@ -74,6 +76,7 @@ func (it item) follow() item {
 // ownAnalysis has no findings if the analysis is still to run.
 func (it item) ownAnalysis(analysis string) *source {
 	s := &source{name: analysis, findings: it.d.findings[analysis]}
+	s.lineage = []string{analysis}
 	steps := it.d.manifest.Steps
 	switch {
 	case it.d.section == inOutline:
@@ -97,7 +100,7 @@ func (it item) earlierAnalysis(analysis string) *source {
 		}
 		return findings, &table.Data{SHA256: digest, Reading: []string{"the findings of analysis " + analysis}}, err
 	})
-	return &source{name: "result " + filepath.Join(folder.Text, analysis), findings: findings}
+	return &source{name: "result " + filepath.Join(folder.Text, analysis), findings: findings, lineage: storedLineage(dir, analysis)}
 }
 
 // fileOfDraws has no findings if the column that is wanted is faulty.
@@ -105,6 +108,7 @@ func (it item) fileOfDraws(column string) *source {
 	file, _ := it.get("draws")
 	path := cmp.Or(file.Get("file"), file.Node).Text
 	s := &source{name: filepath.ToSlash(filepath.Clean(path)), anyCase: true}
+	s.lineage = []string{absolute(it.d.manifest.local(path))}
 
 	read := readTable(file, table.Request{Layout: model.Layout{Open: true}}, newDrawsFile)
 	if read.Varies() {
@@ -192,22 +196,23 @@ func (it item) estimate(s *source, name string) item {
 	it.source = nil
 	it.origin = fmt.Sprintf("%s of %s", name, s.name)
 	if it.d.section == inSimulation && s.findings.Draws != nil {
-		it.varied = s.drawsOf(s.findings.Draws.Column(estimate.Name), it.origin)
+		it.varied = it.d.drawsOf(s, s.findings.Draws.Column(estimate.Name), it.origin)
 	}
 	return it
 }
 
 // drawsOf returns the variation that follows a column of joint draws, if there is one.
-func (s *source) drawsOf(column *model.Column, origin string) variation {
+func (d *decoder) drawsOf(s *source, column *model.Column, origin string) variation {
 	if column == nil || len(column.Numbers) == 0 {
 		return nil
 	}
 	name := s.name + "." + column.Name
+	rows := d.rowsFor(s.lineage)
 	return func(b *plan.Binding) (float64, string, bool) {
 		if b.Variant.Kind != vary.Draw {
 			return 0, "", false
 		}
-		row := b.Variant.Row(len(column.Numbers))
+		row := rows.Row(b.Variant.Index, len(column.Numbers))
 		b.NoteDrawn(name, column.Numbers[row])
 		return column.Numbers[row], fmt.Sprintf("%s, row %d, in %s", origin, row+1, b.Variant.Label), true
 	}

@@ -6,8 +6,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn/sojourn/core/internal/disk"
 	"github.com/sojourn/sojourn/core/internal/input/document"
 	"github.com/sojourn/sojourn/core/internal/plan"
+	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/schema"
 )
 
@@ -18,17 +20,36 @@ const MaxSteps = 200
 // first part of a reference.
 var folderName = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_-]*$`)
 
+// An Analysis is one of a manifest's, ready for its plugin.
+type Analysis struct {
+	*plan.Bound
+	Seed uint64
+}
+
 // Analysis decodes one of the manifest's analyses. It is nil if a mistake, or a
 // table that is still to be made, leaves nothing to give to the plugin.
-func (m *Manifest) Analysis(ctx context.Context, findings Findings, name string) (*plan.Bound, plan.Notes) {
+func (m *Manifest) Analysis(ctx context.Context, findings Findings, name string) (*Analysis, plan.Notes) {
 	d := m.newDecoder(ctx, inStep, findings)
 	analyses, _ := d.top().get("analyses")
 	it, _ := analyses.get(name)
-	module := it.decodeModule(schema.Analysis, "method", "data")
+	module := it.decodeModule(schema.Analysis, "method", "data", "seed")
+	seed := it.stepSeed(name)
 
 	binding := &plan.Binding{Notes: d.Notes}
 	bound := module.Bind(binding)
-	return bound, binding.Notes
+	if bound == nil {
+		return nil, binding.Notes
+	}
+	return &Analysis{Bound: bound, Seed: seed}, binding.Notes
+}
+
+// stepSeed returns a step's own `seed`, or else one made of the manifest's and the step's
+// name, so that steps draw independently. That has 31 bits, which any language can take.
+func (it item) stepSeed(name string) uint64 {
+	if own, given := it.get("seed"); given {
+		return own.seed()
+	}
+	return model.NewStream(it.d.manifest.Seed, "core/step/"+name).Bits(0) >> 33
 }
 
 // Synthetic reports whether a step is an export, or rests on one.
@@ -51,6 +72,9 @@ func (d *decoder) orderSteps() {
 		if !folderName.MatchString(e.key) || taken[strings.ToLower(e.key)] {
 			e.fail("this cannot name a folder of results",
 				"start with a letter, use letters, digits, - and _, and differ from the others in more than case")
+		}
+		if disk.IsReserved(e.key) {
+			e.fail("Windows does not allow this name for a folder", "choose another, as "+e.key+"_1")
 		}
 		taken[strings.ToLower(e.key)] = true
 	}
@@ -120,6 +144,12 @@ func (m *Manifest) StepUses(step string) []string {
 	return steps
 }
 
+// referredStep returns the first part of a reference's name.
+func referredStep(reference *document.Node) string {
+	name, _, _ := strings.Cut(reference.Get("from").Text, ".")
+	return name
+}
+
 func (m *Manifest) appendUses(steps []string, n *document.Node) []string {
 	if n == nil {
 		return steps
@@ -128,8 +158,7 @@ func (m *Manifest) appendUses(steps []string, n *document.Node) []string {
 		return m.appendUses(steps, m.parameters[use.name].base)
 	}
 	if isReference(n) && len(n.Keys) == 1 {
-		name, _, _ := strings.Cut(n.Get("from").Text, ".")
-		return append(steps, name)
+		return append(steps, referredStep(n))
 	}
 	for _, item := range n.Items {
 		steps = m.appendUses(steps, item)

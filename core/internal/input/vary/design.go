@@ -60,8 +60,6 @@ type Variant struct {
 	// Parameters holds those that differ from the base case. The parts of a
 	// Dirichlet distribution are NAME.PART.
 	Parameters map[string]float64
-
-	design *Design
 }
 
 // Points returns the size of the grid, or anything above MaxPoints if it is too large.
@@ -123,19 +121,50 @@ func (d *Design) point(i int) Variant {
 }
 
 func (d *Design) draw(i int) Variant {
-	v := Variant{Kind: Draw, Index: i, Label: fmt.Sprint("draw ", i+1), Parameters: map[string]float64{}, design: d}
+	v := Variant{Kind: Draw, Index: i, Label: fmt.Sprint("draw ", i+1), Parameters: map[string]float64{}}
 	for _, distribution := range d.Distributions {
 		distribution.draw(d.Seed, i, v.Parameters)
 	}
 	return v
 }
 
-// Row returns the row that a draw takes of some joint draws. The draws are a
-// stratified sample of the rows: as many draws as rows take each once, and fewer
-// cannot fall in step with the chains.
-func (v Variant) Row(rows int) int {
-	offset := model.NewStream(v.design.Seed, "core/row").Uniform(uint64(v.Index))
-	return min(rows-1, int((float64(v.Index)+offset)*float64(rows)/float64(v.design.Draws)))
+// A Source picks each draw's row of a posterior, or of another table of joint draws.
+// The draws are a stratified sample of the rows: as many draws as rows take each once,
+// and fewer cannot fall in step with the chains.
+type Source struct {
+	offsets model.Stream
+	draws   int
+	// strata has each draw's stratum, unless that is the draw's own number.
+	strata []int
+}
+
+// Source returns the nth of a study's sources, from 0. All but the first take their strata
+// in a random order, as in a Latin hypercube, so that sources are independent however
+// their rows are sorted.
+func (d *Design) Source(n int) *Source {
+	s := &Source{offsets: model.NewStream(d.Seed, "core/row"), draws: d.Draws}
+	if n == 0 {
+		return s
+	}
+	s.offsets = s.offsets.Occasion(uint64(n))
+	swaps := model.NewStream(d.Seed, "core/row_order").Occasion(uint64(n))
+	s.strata = make([]int, d.Draws)
+	for i := range s.strata { // the inside-out Fisher-Yates shuffle
+		j := int(swaps.Uniform(uint64(i)) * float64(i+1))
+		s.strata[i] = s.strata[j]
+		s.strata[j] = i
+	}
+	return s
+}
+
+// Row returns the row, of so many, that a draw takes.
+func (s *Source) Row(draw, rows int) int {
+	stratum := draw
+	if s.strata != nil {
+		stratum = s.strata[draw]
+	}
+	position := float64(stratum) + s.offsets.Uniform(uint64(draw))
+	return min(rows-1, int(position*float64(rows)/float64(s.draws)))
 }
 
 // Extremes returns the variants in which some parameter is at its least or

@@ -37,10 +37,17 @@ func NewWriter(format string, to io.Writer) Writer {
 type csvWriter struct{ *table.Writer }
 
 func (w csvWriter) Add(r Row) {
-	w.Row(r.Model, r.Group, r.Strategy, r.Woman, r.OnsetAge,
-		r.Invitations, r.Screens, r.FalsePositives, r.ScreenAges, r.FalsePositiveAges,
-		r.DiagnosisAge, r.State, r.Detection, r.IntervalCancer, r.Overdiagnosed, r.Indolent, r.LeadTime,
-		r.DeathAge, r.DeathCause, r.LifeYears)
+	w.Row(r.Model, text(r.Group), r.Strategy, r.Woman, r.OnsetAge,
+		r.Invitations, r.Screens, r.FalsePositives, text(r.ScreenAges), text(r.FalsePositiveAges),
+		r.DiagnosisAge, text(r.State), text(r.Detection), r.IntervalCancer, r.Overdiagnosed, r.Indolent, r.LeadTime,
+		r.DeathAge, text(r.DeathCause), r.LifeYears)
+}
+
+func text(label *string) string {
+	if label == nil {
+		return ""
+	}
+	return *label
 }
 
 const (
@@ -106,8 +113,24 @@ func Join(format string, parts []string, to io.Writer) error {
 
 func (w *parquetWriter) addPart(part *os.File) error {
 	reader := parquet.NewGenericReader[Row](part)
-	_, err := parquet.CopyRows(w.writer, reader)
-	return errors.Join(err, reader.Close())
+	defer reader.Close()
+	for {
+		rows := make([]Row, rowsInBatch)
+		n, err := reader.Read(rows)
+		for _, r := range rows[:n] {
+			// A part that was saved in format 1 has some missing labels as empty ones.
+			for _, label := range []**string{&r.Group, &r.ScreenAges, &r.FalsePositiveAges, &r.State, &r.Detection, &r.DeathCause} {
+				*label = ifAny(text(*label))
+			}
+			w.Add(r)
+		}
+		if errors.Is(err, io.EOF) {
+			return w.err
+		}
+		if err != nil {
+			return err
+		}
+	}
 }
 
 func eachPart(paths []string, use func(*os.File) error) error {

@@ -12,27 +12,27 @@ import (
 	"github.com/sojourn/sojourn/core/model"
 )
 
-// A Row is one life. A nil or empty field is missing.
+// A Row is one life. A nil field is missing.
 type Row struct {
 	Model             string   `parquet:"model,dict"`
-	Group             string   `parquet:"group,dict,optional"`
+	Group             *string  `parquet:"group,dict"`
 	Strategy          string   `parquet:"strategy,dict"`
 	Woman             int64    `parquet:"woman"`
 	OnsetAge          *float64 `parquet:"onset_age"`
 	Invitations       int32    `parquet:"invitations"`
 	Screens           int32    `parquet:"screens"`
 	FalsePositives    int32    `parquet:"false_positives"`
-	ScreenAges        string   `parquet:"screen_ages,dict,optional"`
-	FalsePositiveAges string   `parquet:"false_positive_ages,dict,optional"`
+	ScreenAges        *string  `parquet:"screen_ages,dict"`
+	FalsePositiveAges *string  `parquet:"false_positive_ages,dict"`
 	DiagnosisAge      *float64 `parquet:"diagnosis_age"`
-	State             string   `parquet:"state,dict,optional"`
-	Detection         string   `parquet:"detection,dict,optional"`
+	State             *string  `parquet:"state,dict"`
+	Detection         *string  `parquet:"detection,dict"`
 	IntervalCancer    int32    `parquet:"interval_cancer"`
 	Overdiagnosed     int32    `parquet:"overdiagnosed"`
 	Indolent          int32    `parquet:"overdiagnosed_indolent"`
 	LeadTime          *float64 `parquet:"lead_time"`
 	DeathAge          *float64 `parquet:"death_age"`
-	DeathCause        string   `parquet:"death_cause,dict,optional"`
+	DeathCause        *string  `parquet:"death_cause,dict"`
 	LifeYears         *float64 `parquet:"life_years"`
 }
 
@@ -41,6 +41,13 @@ func ifFinite(v float64) *float64 {
 		return nil
 	}
 	return &v
+}
+
+func ifAny(text string) *string {
+	if text == "" {
+		return nil
+	}
+	return &text
 }
 
 func oneIf(yes bool) int32 {
@@ -63,24 +70,24 @@ func NewRow(modelName, group string, task *engine.Task, life *microsim.Life) Row
 	}
 	r := Row{
 		Model:             modelName,
-		Group:             group,
+		Group:             ifAny(group),
 		Strategy:          task.Programmes[life.Strategy].Strategy.Name,
 		Woman:             int64(life.Woman),
 		OnsetAge:          ifFinite(life.Onset),
 		Invitations:       int32(len(life.Invitations)),
 		Screens:           int32(len(screens)),
 		FalsePositives:    int32(len(falsePositives)),
-		ScreenAges:        strings.Join(screens, " "),
-		FalsePositiveAges: strings.Join(falsePositives, " "),
+		ScreenAges:        ifAny(strings.Join(screens, " ")),
+		FalsePositiveAges: ifAny(strings.Join(falsePositives, " ")),
 		DiagnosisAge:      ifFinite(life.Diagnosis),
-		Detection:         string(life.Detection),
+		Detection:         ifAny(string(life.Detection)),
 		IntervalCancer:    oneIf(life.Interval),
 		Overdiagnosed:     oneIf(life.Overdiagnosed),
 		Indolent:          oneIf(life.Indolent),
 	}
 
 	if r.DiagnosisAge != nil {
-		r.State = task.Disease.States[life.State]
+		r.State = &task.Disease.States[life.State]
 	}
 	if life.Detection == model.ScreenDetected && !life.Overdiagnosed {
 		r.LeadTime = ifFinite(life.LeadTime)
@@ -91,9 +98,9 @@ func NewRow(modelName, group string, task *engine.Task, life *microsim.Life) Row
 	r.LifeYears = ifFinite(min(life.Death, task.Timeline.End) - task.Timeline.Start)
 	r.DeathAge = ifFinite(life.Death)
 	if life.CancerDeath {
-		r.DeathCause = "cancer"
+		r.DeathCause = new("cancer")
 	} else if r.DeathAge != nil {
-		r.DeathCause = "other"
+		r.DeathCause = new("other")
 	}
 	return r
 }

@@ -45,10 +45,12 @@ type Curve struct {
 type Analysis struct {
 	Name string `json:"name"`
 	// Plugin is empty for an export, which the core makes.
-	Plugin   string          `json:"plugin"`
-	Method   string          `json:"method"`
-	Summary  string          `json:"summary"`
-	Params   json.RawMessage `json:"params"`
+	Plugin  string          `json:"plugin"`
+	Method  string          `json:"method"`
+	Summary string          `json:"summary"`
+	Params  json.RawMessage `json:"params"`
+	// Seed is that of an analysis. An export has its own among its Params.
+	Seed     *uint64         `json:"seed,omitempty"`
 	Findings *model.Findings `json:"-"`
 }
 

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sojourn/sojourn/core/internal/disk"
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/schema"
 )
@@ -113,6 +114,9 @@ func checkFindings(f *model.Findings) error {
 	for _, t := range f.Tables {
 		if err := files.add("table", t.Name); err != nil {
 			return err
+		}
+		if disk.IsReserved(t.Name) {
+			return fmt.Errorf("the table name %q cannot name a file on Windows", t.Name)
 		}
 	}
 

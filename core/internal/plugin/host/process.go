@@ -62,7 +62,10 @@ func start(ctx context.Context, path string, service wire.PluginClient, options 
 		return p, nil
 	}
 
-	if p.child == nil || p.child.ID() == "" {
+	if p.child == nil {
+		return nil, fmt.Errorf("could not be started: %w; set TMPDIR to a folder with a short name that you can write to", err)
+	}
+	if p.child.ID() == "" {
 		return nil, fmt.Errorf("could not be started: %w", err)
 	}
 	defer p.stop(0)
