@@ -8,8 +8,8 @@ name: Fitting the mixture to synthetic screening histories
 question: What do screening records say of sojourn time, sensitivity and overdiagnosis?
 engine: cohort
 # Try other seeds: even this many women pin the indolent fraction down only loosely, and with some
-# seeds, such as 1, its interval misses the truth.
-seed: 2
+# seeds its interval misses the truth.
+seed: 1
 
 # The women take the strategies in turn. Cancers are recorded for 1.5 years after the last invitation.
 exports:

@@ -104,8 +104,8 @@ func NewLayout(disease model.Disease, hasDose bool, firstAge, years int) *Layout
 // Size returns the number of values in a ledger.
 func (l *Layout) Size() int { return len(l.Keys) * Weightings * l.Years }
 
-// spare holds ledgers that have been used. Parameter draws would otherwise spend a
-// tenth of their time on fresh memory.
+// spare holds ledgers that have been used. They are half of what a parameter draw would
+// otherwise allocate.
 var spare sync.Pool
 
 // New returns a ledger of zeros.

@@ -86,7 +86,7 @@ type woman struct {
 	// fatalDraw < Prognosis.Fatal.
 	fatalDraw float64
 	// survivalDraw is exponential with mean 1. A fatal cancer kills at the time t
-	// at which its cumulative hazard H(t) equals survivalDraw.
+	// at which its cumulative hazard H(t) equals survivalDraw. It is 0 until it is needed.
 	survivalDraw float64
 }
 
@@ -172,7 +172,7 @@ func (b *Block) draw(chunk []woman) {
 	for i := range chunk {
 		w := &chunk[i]
 		w.fatalDraw = b.fatal.Uniform(w.id)
-		w.survivalDraw = b.survival.Exponential(w.id)
+		w.survivalDraw = 0
 	}
 }
 
@@ -242,6 +242,9 @@ func (b *Block) deathAfter(w *woman, state, mode int, age float64) (kind int, at
 		}
 		prognosis := prognoses.Of(state, mode, clockStart)
 		if w.fatalDraw < prognosis.Fatal {
+			if w.survivalDraw == 0 {
+				w.survivalDraw = b.survival.Exponential(w.id)
+			}
 			deathAge = clockStart + prognosis.Years(w.survivalDraw)
 			if deathAge < w.otherDeathAge && deathAge <= b.task.Timeline.End {
 				return kindOf(state, cancerDeath+mode), timeAt(b.task.Timeline, deathAge), deathAge

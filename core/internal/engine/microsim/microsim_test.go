@@ -129,7 +129,7 @@ func BenchmarkBlock(b *testing.B) {
 	c.LifeTable = enginetest.Random(0).LifeTable
 	c.Disease.Survival = &model.Survival{Clock: model.ClinicalClock, Fatal: model.Constant(0.3), Hazard: model.Constant(0.15)}
 	c.CostRates = [2]float64{0.03, 0.03}
-	c.EffectRate = 0.03
+	c.EffectRate = 0.015
 	batch := model.Batch{Seed: 1, Count: 100_000}
 	courses := enginetest.Courses(c.Disease, batch)
 	columns := enginetest.Columns(slices.DeleteFunc(courses, func(course enginetest.Course) bool {
