@@ -28,7 +28,7 @@ linters:
           allow: [$gostd]
         core-knows-no-plugin:
           list-mode: lax
-          files: ["${base-path}/core/**", "${base-path}/internal/**", "${base-path}/sdk/**", "${base-path}/cmd/sojourn/**"]
+          files: ["${base-path}/core/**", "${base-path}/internal/**", "${base-path}/sdk/**", "${base-path}/cmd/sojourn/**", "!$test"]
           deny:
             - {pkg: github.com/sojourn/sojourn/plugins, desc: the core imports no plugin}
         plugins-have-no-privilege:

@@ -132,10 +132,13 @@ func within(path, dir string) bool {
 	return true
 }
 
+// reportFiles draws the report. Tests that write hundreds of results replace it.
+var reportFiles = report.Files
+
 // commit completes a folder with a result and its report.
 func (a *App) commit(folder *results.Folder, result *results.Result) (*results.Result, error) {
 	a.Stage("writing the report")
-	return folder.Commit(result, report.Files)
+	return folder.Commit(result, reportFiles)
 }
 
 // Report writes a result folder's report and figures again, these also in some format.
