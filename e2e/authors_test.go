@@ -20,7 +20,7 @@ func TestShippedPluginsConform(t *testing.T) {
 	t.Parallel()
 	mains, _ := filepath.Glob("../cmd/sojourn-*")
 	for _, main := range mains {
-		t.Run(filepath.Base(main), func(t *testing.T) { plugintest.Run(t, filepath.Join(bin, executable(filepath.Base(main)))) })
+		t.Run(filepath.Base(main), func(t *testing.T) { plugintest.Run(t, built(executable(filepath.Base(main)))) })
 	}
 }
 
@@ -28,7 +28,7 @@ func TestShippedPluginsConform(t *testing.T) {
 func beside(t *testing.T, dir, name string, args ...string) exit {
 	t.Helper()
 	if name == "sojourn" {
-		name = filepath.Join(bin, name)
+		name = built(name)
 	}
 	cmd := exec.Command(name, args...)
 	cmd.Dir, cmd.Env = dir, append(os.Environ(), "SOJOURN_PLUGIN_PATH=.", "PATH="+bin+string(filepath.ListSeparator)+os.Getenv("PATH"), "PYTHONDONTWRITEBYTECODE=1")

@@ -22,12 +22,12 @@ func executable(name string) string {
 var faulty = sync.OnceValue(func() string {
 	path := filepath.Join(bin, "elsewhere", executable("sojourn-faulty"))
 	_ = os.Mkdir(filepath.Dir(path), 0o777) // a failure shows in the tests
-	_ = os.Rename(filepath.Join(bin, executable("faulty")), path)
+	_ = os.Rename(built(executable("faulty")), path)
 	return path
 })
 
 const faultyStudy = `version: 1
-population: {size: 3000, start_age: 40, life_table: us-2012}
+population: {size: 6000, start_age: 40, life_table: us-2012}
 models: {m: {plugin: faulty}}
 test: faulty
 cost: faulty

@@ -5,13 +5,14 @@ import (
 	"bytes"
 	"encoding/csv"
 	"errors"
-	"fmt"
+	"log"
 	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 )
 
@@ -30,37 +31,34 @@ func slow(t *testing.T) {
 }
 
 func TestMain(m *testing.M) {
-	os.Exit(func() int {
-		var err error
-		if bin, err = os.MkdirTemp("", "sojourn-bin"); err != nil {
-			fmt.Println(err)
-			return 1
-		}
-		defer os.RemoveAll(bin)
-		if out, err := exec.Command("go", "build", "-ldflags=-s -w", "-o", bin, "../cmd/...", "./faulty").CombinedOutput(); err != nil {
-			fmt.Printf("%s%v\n", out, err)
-			return 1
-		}
-		return m.Run()
-	}())
+	var err error
+	bin, err = os.MkdirTemp("", "sojourn-bin")
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer os.RemoveAll(bin)
+	out, err := exec.Command("go", "build", "-ldflags=-s -w", "-o", bin, "../cmd/...", "./faulty").CombinedOutput()
+	if err != nil {
+		log.Panicf("%s%v", out, err)
+	}
+	m.Run()
 }
 
-// TestSourcesAreWatched looks at every source file, because `go test` repeats a
-// cached verdict until a file that a test has touched changes.
-func TestSourcesAreWatched(t *testing.T) {
-	seen := 0
-	for _, dir := range []string{"cmd", "core", "internal", "plugins", "scenarios", "sdk", "e2e/faulty"} {
-		err := filepath.Walk(filepath.Join("..", dir), func(_ string, _ os.FileInfo, err error) error {
-			seen++
-			return err
-		})
+// watchSources looks at every source file. `go test` repeats a cached verdict until a
+// file changes that the tests have touched, and it does not see what TestMain builds.
+var watchSources = sync.OnceFunc(func() {
+	for _, path := range []string{"go.mod", "cmd", "core", "internal", "plugins", "scenarios", "sdk", "e2e/faulty"} {
+		err := filepath.Walk(filepath.Join("..", path), func(_ string, _ os.FileInfo, err error) error { return err })
 		if err != nil {
-			t.Fatal(err)
+			panic(err)
 		}
 	}
-	if seen < 50 {
-		t.Errorf("only %d source files found", seen)
-	}
+})
+
+// built returns the path of one of the executables under test.
+func built(name string) string {
+	watchSources()
+	return filepath.Join(bin, name)
 }
 
 // An exit is how one command ended.
@@ -70,7 +68,7 @@ type exit struct {
 }
 
 func command(dir string, args ...string) *exec.Cmd {
-	cmd := exec.Command(filepath.Join(bin, "sojourn"), args...)
+	cmd := exec.Command(built("sojourn"), args...)
 	cmd.Dir = dir
 	return cmd
 }
@@ -271,8 +269,9 @@ func near(t testing.TB, what string, got, want, relative float64) {
 	within(t, what, got, want, relative*math.Abs(want))
 }
 
-// expect checks a measure against an exact value: to rounding, and four of its
-// own standard errors if it has any.
+// expect checks a measure against an exact value: to rounding, and four standard errors
+// if it has any. Those are the program's own, so the quick tests of the packages estimate
+// and evaluate hold them to closed forms and to the spread over seeds.
 func (r *result) expect(key string, want float64) {
 	r.t.Helper()
 	within(r.t, key, r.value(key), want, 4*r.se(key)+1e-8*math.Abs(want))

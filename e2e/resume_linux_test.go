@@ -53,7 +53,7 @@ func TestFullDiskLosesNothingAndChangesAreRefused(t *testing.T) {
 	sojourn(t, dir, "run", "study.yaml", "--out", "whole").ok(t)
 
 	// A limit on the size of files fails a write half way, as a full disk does.
-	full := exec.Command("sh", "-c", `trap '' XFSZ; ulimit -f 400; exec "$0" run study.yaml`, filepath.Join(bin, "sojourn"))
+	full := exec.Command("sh", "-c", `trap '' XFSZ; ulimit -f 400; exec "$0" run study.yaml`, built("sojourn"))
 	full.Dir = dir
 	finish(t, full).fails(t, 1, "file too large", "--resume")
 	if !exists(dir, "results", "INCOMPLETE") || size(dir, "results", "unfinished", "units") == 0 {
@@ -74,7 +74,7 @@ func TestFullDiskLosesNothingAndChangesAreRefused(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	finish(t, exec.Command("sh", "-c", `cp "$0" "$1" && printf x >>"$1"`, filepath.Join(bin, "sojourn-standard"), filepath.Join(other, "sojourn-standard"))).ok(t)
+	finish(t, exec.Command("sh", "-c", `cp "$0" "$1" && printf x >>"$1"`, built("sojourn-standard"), filepath.Join(other, "sojourn-standard"))).ok(t)
 	changed := exec.Command(filepath.Join(other, "sojourn"), "run", "study.yaml", "--resume")
 	changed.Dir = dir
 	finish(t, changed).fails(t, 2, "this has changed: the plugin standard")

@@ -114,7 +114,9 @@ func (w *Woman) Enter(state string, age float64) {
 	if i < 0 {
 		w.err = fmt.Errorf("a course enters the unknown state %q; the disease has %q", state, w.states)
 	}
-	if w.over = w.over || i < 0 || math.IsInf(age, 1) || !w.begun && age > w.endAge; w.over {
+	beginsTooLate := !w.begun && age > w.endAge
+	if w.over || i < 0 || math.IsInf(age, 1) || beginsTooLate {
+		w.over = true
 		return
 	}
 	if !w.begun {

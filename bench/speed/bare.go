@@ -36,7 +36,11 @@ func bare(women uint64, life model.LifeTable) string {
 		}
 	}
 	stream := func(name string) model.Stream { return model.NewStream(1, name) }
-	death, onset, sojourn, kills, survival := stream("death"), stream("onset"), stream("sojourn"), stream("fatal"), stream("survival")
+	death := stream("death")
+	onset := stream("onset")
+	sojourn := stream("sojourn")
+	kills := stream("fatal")
+	survival := stream("survival")
 	var tests [screen]model.Stream
 	for k := range tests {
 		tests[k] = stream("test").Occasion(uint64(k))
@@ -50,7 +54,8 @@ func bare(women uint64, life model.LifeTable) string {
 		n := 0
 		for id := first; id < min(women, first+uint64(len(ill))); id++ {
 			bySlice[death.Bits(id)>>52]++
-			if ill[n&1023] = id; onset.Bits(id) >= spared {
+			ill[n&1023] = id
+			if onset.Bits(id) >= spared {
 				n++
 			}
 		}
@@ -59,7 +64,8 @@ func bare(women uint64, life model.LifeTable) string {
 			if begins > firstScreen+2*(screen-1) {
 				continue // no screen can matter to her
 			}
-			u, dies := death.Uniform(id), float64(followUp)
+			u := death.Uniform(id)
+			dies := float64(followUp)
 			year := int(guide[int(u*slices)&(slices-1)])
 			for u < alive[year+1] {
 				year++
@@ -68,17 +74,20 @@ func bare(women uint64, life model.LifeTable) string {
 				dies = float64(year) + (alive[year]-u)/(alive[year]-alive[year+1])
 			}
 			surfaces := begins + meanSojourn*sojourn.Exponential(id)
-			k, stop := max(0, int(begins-firstScreen+2)/2), min(dies, surfaces)
+			k := max(0, int(begins-firstScreen+2)/2)
+			stop := min(dies, surfaces)
 			for k < screen && float64(firstScreen+2*k) < stop && tests[k].Uniform(id) >= sensitivity {
 				k++
 			}
 			if k < screen && float64(firstScreen+2*k) < stop {
 				k++
-				if found++; surfaces > dies {
+				found++
+				if surfaces > dies {
 					over++
 				} else if v := kills.Uniform(id); v >= fatalFound && v < fatal {
 					if end := surfaces + meanSurvival*survival.Exponential(id); end < dies {
-						averted, gained = averted+1, gained+dies-end
+						averted = averted + 1
+						gained = gained + dies - end
 					}
 				}
 			}

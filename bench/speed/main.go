@@ -46,13 +46,15 @@ func must[T any](value T, err error) T {
 // measure runs a command a few times, and returns the least of each figure.
 func measure(times int, name string, args ...string) (best usage) {
 	for i := range times {
-		cmd, start := exec.Command(name, args...), time.Now()
+		cmd := exec.Command(name, args...)
+		start := time.Now()
 		out, err := cmd.CombinedOutput()
 		if err != nil {
 			log.Fatalf("%s %v: %v\n%s", name, args, err, out)
 		}
 		u := usage{(cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds(), time.Since(start).Seconds(), 0, string(out)}
-		if u.megabytes = float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024; runtime.GOOS == "darwin" {
+		u.megabytes = float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024
+		if runtime.GOOS == "darwin" {
 			u.megabytes /= 1024
 		}
 		if i > 0 {
@@ -101,7 +103,8 @@ func (b bench) engine() {
 		}
 	}
 	type turn struct{ loop, pair, alone, one, two, many usage }
-	turns, self := make([]turn, 5), must(os.Executable())
+	turns := make([]turn, 5)
+	self := must(os.Executable())
 	for i := range turns {
 		turns[i] = turn{
 			loop: measure(1, self, "bare"), pair: measure(1, "sh", "-c", `"$0" bare & "$0" bare; wait`, self),

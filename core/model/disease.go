@@ -92,7 +92,8 @@ type Survival struct {
 func (s Survival) Surviving(p Point, years float64) float64 {
 	var cumulative, from float64
 	for _, to := range append(Breaks(ByYearsSinceDiagnosis, s.Hazard), years) {
-		if to = min(to, years); to > from {
+		to = min(to, years)
+		if to > from {
 			p.YearsSinceDiagnosis = from
 			cumulative += s.Hazard.At(p) * (to - from)
 			from = to
@@ -150,7 +151,8 @@ func (c *Courses) Enter(state int, age float64) {
 // Finish ends the current woman's course.
 func (c *Courses) Finish(how Ending, age float64) {
 	last := len(c.Woman) - 1
-	c.Ending[last], c.EndAge[last] = how, age
+	c.Ending[last] = how
+	c.EndAge[last] = age
 }
 
 // Reset empties the columns and keeps their memory.

@@ -71,14 +71,15 @@ func (h history) Disease() model.Disease {
 }
 
 func (h history) Courses(batch model.Batch, out *model.Courses) error {
-	if batch.First > 0 {
+	if batch.First > 0 { // after some work is done
 		misbehave("")
 	}
 	offset := uint64(0)
 	if has("by_batch") {
 		offset = batch.First
 	}
-	onsets, sojourns := model.NewStream(batch.Seed, "onset"), model.NewStream(batch.Seed, "sojourn")
+	onsets := model.NewStream(batch.Seed, "onset")
+	sojourns := model.NewStream(batch.Seed, "sojourn")
 	for woman := batch.First; woman < batch.First+batch.Count; woman++ {
 		if age := onsets.Exponential(woman-offset) / onset; age < 100 {
 			out.Begin(woman)
@@ -114,7 +115,8 @@ type others struct{}
 func (others) Performance(situations []model.Point) (model.Performance, error) {
 	p := model.Performance{Positive: make([]float64, len(situations))}
 	for i, s := range situations {
-		if p.Positive[i] = 0.5; has("probability") {
+		p.Positive[i] = 0.5
+		if has("probability") {
 			p.Positive[i] = 1.5
 		} else if has("remembers") && s.Round > 2 {
 			p.Positive[i] = 0.4

@@ -21,7 +21,8 @@ func Choose(word string, choices []string) string {
 // Nearest returns the choice that word is probably a slip for, or "".
 func Nearest(word string, choices []string) string {
 	word = strings.ToLower(word[:min(len(word), 100)])
-	best, least := "", 1+max(1, len(word)/3)
+	best := ""
+	least := 1 + max(1, len(word)/3)
 	for _, choice := range choices {
 		lower := strings.ToLower(choice)
 		d := distance(word, lower[:min(len(lower), 100)])
@@ -29,7 +30,8 @@ func Nearest(word string, choices []string) string {
 			d = min(d, max(1, len(word)/3))
 		}
 		if d < least {
-			best, least = choice, d
+			best = choice
+			least = d
 		}
 	}
 	return best

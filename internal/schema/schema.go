@@ -116,7 +116,8 @@ func ParseRange(text string) (Range, error) {
 	if !found || low == "" || high == "" || !strings.ContainsAny(low[:1], "[(") || !strings.ContainsAny(high[len(high)-1:], "])") {
 		return r, malformed
 	}
-	r.OpenMin, r.OpenMax = low[0] == '(', high[len(high)-1] == ')'
+	r.OpenMin = low[0] == '('
+	r.OpenMax = high[len(high)-1] == ')'
 	for end, digits := range map[*float64]string{&r.Min: low[1:], &r.Max: high[:len(high)-1]} {
 		if digits == "" {
 			continue
@@ -150,7 +151,8 @@ func (r Range) Inside() float64 {
 
 // String puts the range in words, as "from 0 to 1" or "above 0".
 func (r Range) String() string {
-	low, high := strconv.FormatFloat(r.Min, 'f', -1, 64), strconv.FormatFloat(r.Max, 'f', -1, 64)
+	low := strconv.FormatFloat(r.Min, 'f', -1, 64)
+	high := strconv.FormatFloat(r.Max, 'f', -1, 64)
 	var words []string
 	switch {
 	case math.IsInf(r.Min, -1):

@@ -100,7 +100,8 @@ func Read(source table.Source, cohort int) (model.LifeTable, *table.Data, error)
 	expectancy := "unbounded, as the last hazard is 0"
 	if e := t.Expectancy(float64(t.FirstAge)); !math.IsInf(e, 1) {
 		// No population of women lives this short or this long.
-		if expectancy = fmt.Sprintf("%.2f years", e); t.FirstAge <= 60 && (e < 10 || float64(t.FirstAge)+e > 100) {
+		expectancy = fmt.Sprintf("%.2f years", e)
+		if t.FirstAge <= 60 && (e < 10 || float64(t.FirstAge)+e > 100) {
 			data.Warnings = append(data.Warnings, fmt.Sprintf("%s gives a life expectancy at %d of %s; check the column %s, its unit and its age groups",
 				data.Name, t.FirstAge, expectancy, f.measure.Name))
 		}
@@ -126,10 +127,12 @@ func (f file) mistake(row int, problem, fix string) error {
 // graduated by a monotone cubic through the cumulative hazard (Fritsch and
 // Butland 1984), which keeps each group's survival.
 func (f file) hazards(rows []int) (firstAge int, hazards []float64, err error) {
-	ages, cumulative := []float64{f.ages.Numbers[rows[0]]}, []float64{0}
+	ages := []float64{f.ages.Numbers[rows[0]]}
+	cumulative := []float64{0}
 	last := math.NaN()
 	for i, row := range rows {
-		from, until := f.ages.Numbers[row], f.ages.Until[row]
+		from := f.ages.Numbers[row]
+		until := f.ages.Until[row]
 		if from != math.Trunc(from) {
 			return 0, nil, diag.List{f.Mistake(row, "age", fmt.Sprintf("%g is not a whole age", from), "give each group's first age")}
 		}
@@ -141,7 +144,8 @@ func (f file) hazards(rows []int) (firstAge int, hazards []float64, err error) {
 			last = f.lastHazard(row, h, i == len(rows)-1)
 			break
 		}
-		ages, cumulative = append(ages, until), append(cumulative, cumulative[i]+h*(until-from))
+		ages = append(ages, until)
+		cumulative = append(cumulative, cumulative[i]+h*(until-from))
 	}
 	if len(ages) > 1 {
 		var curve interp.FritschButland
@@ -165,7 +169,8 @@ func (f file) hazards(rows []int) (firstAge int, hazards []float64, err error) {
 // nobody outlives it, and NaN if the file does not say.
 func (f file) groupHazard(rows []int) (float64, error) {
 	row := rows[0]
-	v, width := f.measure.Numbers[row], f.ages.Until[row]-f.ages.Numbers[row]
+	v := f.measure.Numbers[row]
+	width := f.ages.Until[row] - f.ages.Numbers[row]
 	if math.IsNaN(v) {
 		return 0, f.mistake(row, "the value is missing at age "+table.GroupName(f.ages.Numbers[row], f.ages.Until[row]), "fill it in")
 	}
@@ -212,11 +217,13 @@ func (f file) lastHazard(row int, h float64, isLast bool) float64 {
 // follow takes each age's hazard from the year in which the cohort reached it.
 func (f file) follow(cohort int) (firstAge int, hazards []float64, err error) {
 	byYear := map[int][]int{}
-	firstYear, lastYear := math.MaxInt, math.MinInt
+	firstYear := math.MaxInt
+	lastYear := math.MinInt
 	for row, v := range f.Column("year").Numbers {
 		year := int(v)
 		byYear[year] = append(byYear[year], row)
-		firstYear, lastYear = min(firstYear, year), max(lastYear, year)
+		firstYear = min(firstYear, year)
+		lastYear = max(lastYear, year)
 	}
 	if cohort > lastYear || cohort < firstYear-100 {
 		return 0, nil, diag.In(f.Name, 0, fmt.Sprintf("the file has the years %d to %d, and so nothing on women born in %d", firstYear, lastYear, cohort),
@@ -242,7 +249,8 @@ func (f file) follow(cohort int) (firstAge int, hazards []float64, err error) {
 		if hazards == nil {
 			firstAge = age
 		}
-		if hazards = append(hazards, period[min(age-first, len(period)-1)]); age-first >= len(period)-1 {
+		hazards = append(hazards, period[min(age-first, len(period)-1)])
+		if age-first >= len(period)-1 {
 			if cohort+age > lastYear {
 				f.Warnings = append(f.Warnings, fmt.Sprintf("%s ends in %d, when women born in %d were %d; older ages take the rates of %d",
 					f.Name, lastYear, cohort, lastYear-cohort, lastYear))

@@ -93,7 +93,8 @@ func (r *reader) finishAges(f, last *field) {
 	if last != nil {
 		f.plain = false
 		for row, to := range last.column.Numbers {
-			if c.Until[row] = to + 1; math.IsNaN(to) || to > model.MaxAge {
+			c.Until[row] = to + 1
+			if math.IsNaN(to) || to > model.MaxAge {
 				c.Until[row] = math.Inf(1)
 			} else if to < c.Numbers[row] {
 				r.fail(int(r.data.Lines[row]), r.header[last.index], "the group ends before it starts", "correct the ages")
@@ -112,7 +113,8 @@ func (r *reader) finishAges(f, last *field) {
 	}
 	slices.Sort(starts)
 	width := 0.0
-	if r.data.PlainAges = f.plain; f.plain {
+	r.data.PlainAges = f.plain
+	if f.plain {
 		width = regularWidth(starts)
 	}
 	// "0-1, 1-2" and "40-45, 45-50" name each group's end, not its last year.

@@ -55,7 +55,8 @@ func (f *field) readDate(r *reader, cell string) (v float64, problem, fix string
 			return 0, "the day and month of " + diag.Quote(cell) + " could swap, and the other dates do not settle it",
 				"say which beside `file`: dates: day_first, or dates: month_first"
 		}
-		text, layouts = strings.Join(m[1:], "/"), []string{"2/1/2006", "2/1/06"}
+		text = strings.Join(m[1:], "/")
+		layouts = []string{"2/1/2006", "2/1/06"}
 		if f.order == monthFirst {
 			layouts = []string{"1/2/2006", "1/2/06"}
 		}

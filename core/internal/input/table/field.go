@@ -70,18 +70,21 @@ func (f *field) read(r *reader, cell string) (problem, fix string) {
 	if f.spec.Type == model.LabelColumn {
 		code, known := f.codes[cell]
 		if !known {
-			if code, problem, fix = f.newLabel(cell, r.want.Loose); problem == "" {
+			code, problem, fix = f.newLabel(cell, r.want.Loose)
+			if problem == "" {
 				f.codes[cell] = code
 			}
 		}
 		c.Codes = append(c.Codes, code)
 		return problem, fix
 	}
-	value, until := math.NaN(), math.NaN()
+	value := math.NaN()
+	until := math.NaN()
 	switch {
 	case isMissing(cell) && f.spec.Gaps:
 	case isMissing(cell):
-		problem, fix = "the value is missing", "fill it in"
+		problem = "the value is missing"
+		fix = "fill it in"
 	case f.spec.Type == model.AgesColumn:
 		value, until, problem, fix = f.readAges(r, cell)
 	case f.spec.Type == model.DateColumn:
@@ -89,7 +92,8 @@ func (f *field) read(r *reader, cell string) (problem, fix string) {
 	default:
 		value, problem, fix = f.readNumber(r, cell)
 	}
-	if c.Numbers = append(c.Numbers, value); f.spec.Type == model.AgesColumn {
+	c.Numbers = append(c.Numbers, value)
+	if f.spec.Type == model.AgesColumn {
 		c.Until = append(c.Until, until)
 	}
 	return problem, fix
@@ -137,7 +141,8 @@ func (f *field) readNumber(r *reader, cell string) (v float64, problem, fix stri
 		}
 		n.value = truth
 	}
-	if v, problem, fix = r.settle(n, cell, f); problem != "" {
+	v, problem, fix = r.settle(n, cell, f)
+	if problem != "" {
 		return 0, problem, fix
 	}
 	if !n.percent {
@@ -166,13 +171,15 @@ func (r *reader) doubtLabels(f *field) {
 	if f.spec.Levels != nil || len(f.column.Levels) > fewLevels {
 		return
 	}
-	spelt, warned := map[string]string{}, !slices.Contains(r.format, charset.Guessed)
+	spelt := map[string]string{}
+	warned := !slices.Contains(r.format, charset.Guessed)
 	for _, label := range f.column.Levels {
 		key := strings.ToLower(strings.Join(strings.Fields(label), ""))
 		if other, seen := spelt[key]; seen {
 			r.warn(fmt.Sprintf("%s and %s in column %s are taken to be different", diag.Quote(other), diag.Quote(label), f.spec.Name))
 		}
-		if spelt[key] = label; !warned && strings.ContainsFunc(label, func(c rune) bool { return c >= 0x80 }) {
+		spelt[key] = label
+		if !warned && strings.ContainsFunc(label, func(c rune) bool { return c >= 0x80 }) {
 			warned = true
 			r.warn(fmt.Sprintf("the file is not UTF-8, and is read as %s; if %s is garbled, save it as UTF-8", charset.Guessed, diag.Quote(label)))
 		}
@@ -185,7 +192,8 @@ func (r *reader) finishColumns() {
 		f := r.fields[i]
 		var partner *field
 		if f.standsFor != nil {
-			if f.column.Name = f.standsFor.Name; i+1 < len(r.fields) && r.fields[i+1].standsFor == f.standsFor {
+			f.column.Name = f.standsFor.Name
+			if i+1 < len(r.fields) && r.fields[i+1].standsFor == f.standsFor {
 				i++
 				partner = r.fields[i]
 			}
@@ -218,14 +226,16 @@ func (r *reader) inferNumbers(f *field) {
 	values := make([]float64, len(f.column.Levels))
 	for code, label := range f.column.Levels {
 		var problem, fix string
-		if values[code], problem, fix = f.readNumber(r, label); problem != "" {
+		values[code], problem, fix = f.readNumber(r, label)
+		if problem != "" {
 			r.fail(int(r.data.Lines[slices.Index(f.column.Codes, int32(code))]), f.spec.Name, problem, fix)
 			return
 		}
 	}
 	numbers := make([]float64, len(f.column.Codes))
 	for row, code := range f.column.Codes {
-		if numbers[row] = math.NaN(); code >= 0 {
+		numbers[row] = math.NaN()
+		if code >= 0 {
 			numbers[row] = values[code]
 		}
 	}
@@ -241,13 +251,16 @@ const (
 )
 
 func (r *reader) checkRate(f *field) {
-	peak, at := 0.0, 0
+	peak := 0.0
+	at := 0
 	for row, v := range f.column.Numbers {
 		if v > peak {
-			peak, at = v, row
+			peak = v
+			at = row
 		}
 	}
-	line, header := int(r.data.Lines[at]), r.header[f.index]
+	line := int(r.data.Lines[at])
+	header := r.header[f.index]
 	const fix = "give the unit beside `file`, as per: 100000 (or 1000, or 1), or in the header, as \"rate per 100000\""
 	switch {
 	case !f.stated && peak >= surelyPerOne:

@@ -63,7 +63,8 @@ func newCandidate(cells []string) candidate {
 	for _, cell := range cells {
 		cell = cell[:min(len(cell), 200)]
 		c.unbracketed = append(c.unbracketed, noBrackets.Replace(cell))
-		c.folded, c.bare = append(c.folded, fold(cell)), append(c.bare, bare(cell))
+		c.folded = append(c.folded, fold(cell))
+		c.bare = append(c.bare, bare(cell))
 	}
 	return c
 }
@@ -121,7 +122,8 @@ func standIns(spec model.ColumnSpec) []model.ColumnSpec {
 	switch spec.Type {
 	case model.AgesColumn:
 		from := spec
-		from.Name, from.Synonyms = spec.Name+"_from", nil
+		from.Name = spec.Name + "_from"
+		from.Synonyms = nil
 		return []model.ColumnSpec{from, {Name: spec.Name + "_to", Type: model.NumberColumn, Optional: true, Gaps: true}}
 	case model.RateColumn:
 		return []model.ColumnSpec{
@@ -167,27 +169,36 @@ func (r *reader) findHeader() {
 		var rows [][]string
 		var lines []int
 		for line, cells := range r.rows(split, 0) {
-			if rows, lines = append(rows, slices.Clone(cells)), append(lines, line); len(rows) > headerWithin {
+			rows = append(rows, slices.Clone(cells))
+			lines = append(lines, line)
+			if len(rows) > headerWithin {
 				break
 			}
 		}
 		if r.dictionary != nil && r.dictionary.variables != nil {
-			rows, lines = append([][]string{r.dictionary.variables}, rows...), append([]int{0}, lines...)
+			rows = append([][]string{r.dictionary.variables}, rows...)
+			lines = append([]int{0}, lines...)
 		}
 		for i, cells := range rows {
 			fits := i+1 < len(rows) && fitsAbove(cells, rows[i+1])
 			if fits && i > 0 && r.cells != nil {
 				cells = withUpper(cells, rows[i-1])
 			}
-			named, whole, score := 0, false, 0
+			named := 0
+			whole := false
+			score := 0
 			if !numeric(cells) && !strings.HasPrefix(cells[0], "# ") {
 				named, whole = r.score(newCandidate(cells))
-				if score = 1 + 4*named; fits {
+				score = 1 + 4*named
+				if fits {
 					score += 2
 				}
 			}
 			if score > best {
-				best, r.header, r.headerLine, r.split = score, cells, lines[i], split
+				best = score
+				r.header = cells
+				r.headerLine = lines[i]
+				r.split = split
 			}
 			if whole && fits && named > 1 {
 				break

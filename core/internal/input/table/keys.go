@@ -71,7 +71,8 @@ func (r *reader) explainRepeat(keys []*model.Column, a, b int) {
 			names = append(names, fmt.Sprintf("%s %g", c.Name, c.Numbers[a]))
 		}
 	}
-	lineA, lineB := int(r.data.Lines[a]), int(r.data.Lines[b])
+	lineA := int(r.data.Lines[a])
+	lineB := int(r.data.Lines[b])
 	var rowA, rowB []string
 	values := make([]map[string]bool, len(r.header))
 	for line, cells := range r.body() {
@@ -109,7 +110,9 @@ func (d *Data) reorder(order []int) {
 	d.Lines = permute(d.Lines, order)
 	for i := range d.Columns {
 		c := &d.Columns[i]
-		c.Numbers, c.Until, c.Codes = permute(c.Numbers, order), permute(c.Until, order), permute(c.Codes, order)
+		c.Numbers = permute(c.Numbers, order)
+		c.Until = permute(c.Until, order)
+		c.Codes = permute(c.Codes, order)
 	}
 }
 
@@ -129,7 +132,8 @@ func permute[T any](values []T, order []int) []T {
 func (d *Data) CheckAges(ages *model.Column, rows []int) diag.List {
 	var mistakes diag.List
 	for i := 1; i < len(rows) && len(mistakes) < mostMistakes; i++ {
-		before, row := rows[i-1], rows[i]
+		before := rows[i-1]
+		row := rows[i]
 		switch end, start := ages.Until[before], ages.Numbers[row]; {
 		case start > end:
 			mistakes = append(mistakes, d.Mistake(row, ages.Name, "there is no row for age "+GroupName(end, start), "add it before this one"))
@@ -157,7 +161,9 @@ func (r *reader) noteRisk(ages *model.Column) {
 			}
 		}
 		span := fmt.Sprint("to age ", until)
-		if first, end := ages.Numbers[0], ages.Until[len(ages.Until)-1]; first > young || end < until {
+		first := ages.Numbers[0]
+		end := ages.Until[len(ages.Until)-1]
+		if first > young || end < until {
 			span = fmt.Sprintf("from age %g to %g alone", first, min(end, until))
 		}
 		r.notes = append(r.notes, fmt.Sprintf("lifetime risk %s, other deaths aside: %.1f%%", span, -100*math.Expm1(-sum)))

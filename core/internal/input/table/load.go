@@ -51,7 +51,8 @@ func load(source Source) (*sheet, error) {
 
 func (s *sheet) decode(data []byte, worksheet string) (err error) {
 	if bytes.HasPrefix(data, []byte{0x1f, 0x8b}) {
-		if data, err = s.gunzip(data); err != nil {
+		data, err = s.gunzip(data)
+		if err != nil {
 			return err
 		}
 	}
@@ -68,7 +69,8 @@ func (s *sheet) decode(data []byte, worksheet string) (err error) {
 		return diag.In(s.name, 0, err.Error(), "save the table as CSV or .xlsx")
 	}
 	// Nothing writes to text again, and a copy would double the memory.
-	s.text, s.format = unsafe.String(unsafe.SliceData(text), len(text)), append(s.format, encoding)
+	s.text = unsafe.String(unsafe.SliceData(text), len(text))
+	s.format = append(s.format, encoding)
 	return nil
 }
 

@@ -57,7 +57,8 @@ func parseNumber(cell string) number {
 	default:
 		n = parsePlain(cell)
 	}
-	if n.percent = isPercent; isPercent {
+	n.percent = isPercent
+	if isPercent {
 		// Through text, so that 7.3% is the same number as 0.073.
 		n.value, _ = strconv.ParseFloat(strconv.FormatFloat(n.value, 'f', -1, 64)+"e-2", 64)
 		n.doubtful = false
@@ -73,7 +74,8 @@ func parsePlain(cell string) number {
 		switch c := cell[i]; {
 		case c >= '0' && c <= '9', c == '-', c == '+', c == 'e', c == 'E':
 		case (c == '.' || c == ',') && at < 0:
-			n.mark, at = mark(c), i
+			n.mark = mark(c)
+			at = i
 		default:
 			return number{}
 		}
@@ -85,7 +87,8 @@ func parsePlain(cell string) number {
 	if err != nil {
 		return number{}
 	}
-	n.valid, n.value = true, v
+	n.valid = true
+	n.value = v
 	if at >= 0 && len(cell)-at == 4 && !strings.ContainsAny(cell, "eE") {
 		whole := strings.TrimLeft(cell[:at], "+-")
 		n.doubtful = len(whole) >= 1 && len(whole) <= 3 && whole[0] != '0'
@@ -107,7 +110,8 @@ func (r *reader) gatherEvidence() *evidence {
 	for _, cells := range r.body() {
 		for i, cell := range cells[:min(len(cells), len(r.header))] {
 			if n := parseNumber(cell); n.valid && n.mark != 0 && !n.doubtful && !e.inColumn[i][n.mark] {
-				e.inColumn[i][n.mark], e.inFile[n.mark] = true, true
+				e.inColumn[i][n.mark] = true
+				e.inFile[n.mark] = true
 			}
 		}
 	}
@@ -155,7 +159,8 @@ func (r *reader) settle(n number, cell string, f *field) (v float64, problem, fi
 	case n.mark == point && r.split.separator != ';' && !r.evidence.inFile[comma]:
 		return n.value, "", ""
 	}
-	decimal, other := "point", "comma"
+	decimal := "point"
+	other := "comma"
 	if n.mark == comma {
 		decimal, other = other, decimal
 	}

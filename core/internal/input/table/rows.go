@@ -28,7 +28,8 @@ func (f *filter) keeps(cells []string) bool {
 	if !known {
 		a, errA := strconv.ParseFloat(cell, 64)
 		b, errB := strconv.ParseFloat(f.value, 64)
-		if keep = fold(cell) == fold(f.value); errA == nil && errB == nil {
+		keep = fold(cell) == fold(f.value)
+		if errA == nil && errB == nil {
 			keep = a == b
 		}
 		f.seen[cell] = keep
@@ -58,7 +59,8 @@ func (r *reader) body() iter.Seq2[int, []string] {
 			}
 			if first {
 				// R's write.table gives its row names no header.
-				first, r.rowNames = false, len(cells) == len(r.header)+1 && cells[0] == "1" && cells[len(cells)-1] != ""
+				first = false
+				r.rowNames = len(cells) == len(r.header)+1 && cells[0] == "1" && cells[len(cells)-1] != ""
 			}
 			if r.rowNames && len(cells) > len(r.header) {
 				cells = cells[1:]
@@ -87,15 +89,18 @@ func (r *reader) readRows() {
 	for line, cells := range r.body() {
 		if len(r.data.Lines) > 0 && r.isNote(cells, line > lastLine+1 || note != nil) {
 			if note == nil {
-				noteLine, note = line, slices.Clone(cells)
+				noteLine = line
+				note = slices.Clone(cells)
 			}
 			continue
 		}
-		if lastLine = line; note != nil {
+		lastLine = line
+		if note != nil {
 			r.readRow(noteLine, note)
 			note = nil
 		}
-		if r.readRow(line, cells); r.enough {
+		r.readRow(line, cells)
+		if r.enough {
 			return
 		}
 	}
@@ -125,14 +130,16 @@ func (r *reader) isNote(cells []string, apart bool) bool {
 	if i < 0 || isNumber(cells[i]) {
 		return i < 0
 	}
-	first, words := cells[i], r.split.separator == ' ' && len(cells) != len(r.header)
+	first := cells[i]
+	words := r.split.separator == ' ' && len(cells) != len(r.header)
 	if !apart && !words && !strings.ContainsAny(first, " :") {
 		return false
 	}
 	if _, isAge := parseAges(first); isAge || words {
 		return !isAge && (apart || strings.HasSuffix(first, ":") || !slices.ContainsFunc(cells, isNumber))
 	}
-	values, named := 0, false
+	values := 0
+	named := false
 	for _, f := range r.fields {
 		switch cell := cellAt(cells, f.index); {
 		case f.index == i:
@@ -174,7 +181,8 @@ func (r *reader) readRow(line int, cells []string) {
 		r.enough = true
 		return
 	}
-	if r.data.Lines = append(r.data.Lines, int32(line)); len(r.data.Lines) == 1 {
+	r.data.Lines = append(r.data.Lines, int32(line))
+	if len(r.data.Lines) == 1 {
 		r.doubtSex(line, cells)
 	}
 	for _, f := range r.fields {
@@ -200,7 +208,8 @@ func (r *reader) holdsUnits(cells []string) bool {
 	words := false
 	for _, f := range r.fields {
 		if cell := cellAt(cells, f.index); f.spec.Type != model.LabelColumn || f.inferred {
-			if words = words || !isMissing(cell); strings.ContainsAny(perUnit.ReplaceAllString(cell, ""), "0123456789") {
+			words = words || !isMissing(cell)
+			if strings.ContainsAny(perUnit.ReplaceAllString(cell, ""), "0123456789") {
 				return false
 			}
 		}
@@ -209,7 +218,8 @@ func (r *reader) holdsUnits(cells []string) bool {
 }
 
 func (r *reader) warn(warning string) {
-	if warning = r.name + ": " + warning; len(r.data.Warnings) < mostMistakes && !slices.Contains(r.data.Warnings, warning) {
+	warning = r.name + ": " + warning
+	if len(r.data.Warnings) < mostMistakes && !slices.Contains(r.data.Warnings, warning) {
 		r.data.Warnings = append(r.data.Warnings, warning)
 	}
 }

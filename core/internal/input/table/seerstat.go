@@ -36,7 +36,8 @@ func (s *sheet) loadDictionary() error {
 	if err != nil || !strings.Contains(string(text), "[Variables]") {
 		return nil //nolint:nilerr // some other kind of .dic file
 	}
-	s.sha256, s.dictionary = hex.EncodeToString(sum[:]), parseDictionary(string(text))
+	s.sha256 = hex.EncodeToString(sum[:])
+	s.dictionary = parseDictionary(string(text))
 	s.format = append(s.format, "SEER*Stat export with "+filepath.Base(path))
 	return nil
 }

@@ -25,7 +25,8 @@ func (s *sheet) rows(split splitter, width int) iter.Seq2[int, []string] {
 	return func(yield func(int, []string) bool) {
 		var cells []string
 		for i, row := range s.cells {
-			if cells = append(cells[:0], row...); !blank(row) && !yield(i+1, cells) {
+			cells = append(cells[:0], row...)
+			if !blank(row) && !yield(i+1, cells) {
 				return
 			}
 		}
@@ -60,7 +61,8 @@ func splitDelimited(cells []string, text string, separator byte) ([]string, int)
 		if !quoted {
 			cell = text[start:at]
 		}
-		if cells = append(cells, trim(cell)); at == len(text) || text[at] == '\n' {
+		cells = append(cells, trim(cell))
+		if at == len(text) || text[at] == '\n' {
 			return cells, min(at+1, len(text))
 		}
 	}
@@ -101,7 +103,10 @@ func splitAligned(cells []string, text string, width int) ([]string, int) {
 	line, _, _ := strings.Cut(text, "\n")
 	used := min(len(line)+1, len(text))
 	line = strings.ReplaceAll(line, "\t", "  ")
-	if cells = splitAt(cells, line, "  "); len(cells) != width && (width > 0 || len(cells) == 1) || strings.Contains(line, `" `) && !strings.Contains(line, "  ") {
+	cells = splitAt(cells, line, "  ")
+	wrongWidth := len(cells) != width && (width > 0 || len(cells) == 1)
+	quotedWords := strings.Contains(line, `" `) && !strings.Contains(line, "  ")
+	if wrongWidth || quotedWords {
 		cells = splitAt(cells[:0], line, " ")
 	}
 	return cells, used

@@ -103,7 +103,8 @@ func (s *sheet) read(source Source, want Request) (*Data, error) {
 		return nil, diag.In(s.name, 0, "the file has more than the limit of "+diag.Count(MaxRows, "", "lines"), "keep only the rows that are needed")
 	}
 	for _, step := range []func(){r.findHeader, r.bindColumns, r.readRows, r.finishColumns, r.checkKeys} {
-		if step(); len(r.mistakes) > 0 {
+		step()
+		if len(r.mistakes) > 0 {
 			return nil, r.mistakes.Err()
 		}
 	}
@@ -143,7 +144,8 @@ func (r *reader) fail(line int, column, problem, fix string) {
 	}
 	// A few examples of one fault are enough, and end the reading.
 	alike := slices.DeleteFunc(slices.Clone(r.mistakes), func(m diag.Mistake) bool { return m.Where != column || m.Fix != fix })
-	if r.enough = r.enough || len(alike) == mostAlike || len(r.mistakes) == mostMistakes; !r.enough {
+	r.enough = r.enough || len(alike) == mostAlike || len(r.mistakes) == mostMistakes
+	if !r.enough {
 		r.mistakes = append(r.mistakes, diag.Mistake{File: r.name, Line: line, Where: column, Problem: problem, Fix: fix})
 	}
 }

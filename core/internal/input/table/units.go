@@ -50,8 +50,11 @@ func (f *field) readUnit(r *reader, header string) {
 		f.setScale(r, header, 0)
 	}
 	if m := multiple.FindStringSubmatch(perUnit.ReplaceAllString(header, "")); m != nil {
-		if f.times, f.unit = 1e3, "in thousands"; m[1] == "" {
-			f.times, f.unit = 1e6, "in millions"
+		f.times = 1e3
+		f.unit = "in thousands"
+		if m[1] == "" {
+			f.times = 1e6
+			f.unit = "in millions"
 		}
 		if f.spec.Type == model.AgesColumn || f.spec.Type == model.RateColumn || f.bounds.Max == 1 {
 			r.fail(r.headerLine, header, "the header speaks of "+m[1]+m[2], `give the unit in digits, as "rate per 1000", or convert the numbers and rename the header`)
@@ -63,7 +66,8 @@ func (f *field) readUnit(r *reader, header string) {
 	}
 	switch unit := strings.ToLower(m[1]); {
 	case strings.HasPrefix(f.spec.Name, "years"):
-		f.scale, f.unit = inAYear[unit], "in "+unit+"s"
+		f.scale = inAYear[unit]
+		f.unit = "in " + unit + "s"
 	case !strings.Contains(strings.ToLower(fmt.Sprint(f.spec.Name, f.spec.Synonyms, f.spec.Meaning)), unit):
 		r.fail(r.headerLine, header, "the header speaks of "+unit+"s, but times are read in years, and rates per year", "convert the numbers, and rename the header")
 	}
@@ -77,5 +81,6 @@ func (f *field) setScale(r *reader, header string, per float64) {
 	if stated != 0 && per != 0 && stated != per {
 		r.fail(r.headerLine, header, fmt.Sprintf("the header says per %.0f, but `per` says %.0f", stated, per), "correct one of them")
 	}
-	f.scale, f.stated = cmp.Or(stated, per, 1), stated != 0 || per != 0
+	f.scale = cmp.Or(stated, per, 1)
+	f.stated = stated != 0 || per != 0
 }

@@ -34,7 +34,8 @@ func (s *sheet) loadWorkbook(data []byte, chosen string) (err error) {
 	}
 	var size uint64
 	for _, f := range archive.File {
-		if size += min(f.UncompressedSize64, MaxBytes); size > MaxWorkbookBytes {
+		size += min(f.UncompressedSize64, MaxBytes)
+		if size > MaxWorkbookBytes {
 			return tooLarge(s.name, MaxWorkbookBytes)
 		}
 	}
@@ -61,7 +62,8 @@ func (s *sheet) loadWorkbook(data []byte, chosen string) (err error) {
 			return broken(err)
 		}
 		if len(cells) > 0 {
-			filled, s.cells = append(filled, name), cells
+			filled = append(filled, name)
+			s.cells = cells
 		}
 	}
 	switch len(filled) {
@@ -82,19 +84,22 @@ func readWorksheet(book *excelize.File, name string) ([][]string, error) {
 	}
 	defer rows.Close()
 	var cells [][]string
-	count, last := 0, 0
+	count := 0
+	last := 0
 	for rows.Next() {
 		row, err := rows.Columns(excelize.Options{RawCellValue: true})
 		if err != nil {
 			return nil, err
 		}
-		if count += 1 + len(row); count > maxWorkbookCells {
+		count += 1 + len(row)
+		if count > maxWorkbookCells {
 			return nil, fmt.Errorf("it has more than the limit of %s", diag.Count(maxWorkbookCells, "", "cells"))
 		}
 		for i := range row {
 			row[i] = trim(row[i])
 		}
-		if cells = append(cells, row); !blank(row) {
+		cells = append(cells, row)
+		if !blank(row) {
 			last = len(cells)
 		}
 	}

@@ -57,7 +57,8 @@ func (w *Writer) Close() error {
 
 // Write writes a table, with its header.
 func Write(to io.Writer, t *model.Table) error {
-	w, cells := NewWriter(to), make([]any, len(t.Columns))
+	w := NewWriter(to)
+	cells := make([]any, len(t.Columns))
 	for i, c := range t.Columns {
 		cells[i] = c.Name
 	}
@@ -129,7 +130,8 @@ func ReadOwn(path string, digest io.Writer, text ...string) (*model.Table, error
 	cells := make([][]string, len(header))
 	for err == nil {
 		var record []string
-		if record, err = r.Read(); err == nil {
+		record, err = r.Read()
+		if err == nil {
 			for i, cell := range record {
 				cells[i] = append(cells[i], unguard(cell))
 			}
@@ -149,9 +151,11 @@ func ownColumn(name string, cells []string, isText bool) model.Column {
 	numbers := make([]float64, len(cells))
 	for i, cell := range cells {
 		n := parsePlain(cell)
-		if numbers[i] = n.value; isText || !n.valid && cell != "" {
+		numbers[i] = n.value
+		if isText || !n.valid && cell != "" {
 			return model.Labels(name, cells)
-		} else if cell == "" {
+		}
+		if cell == "" {
 			numbers[i] = math.NaN()
 		}
 	}

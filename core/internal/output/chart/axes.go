@@ -18,10 +18,12 @@ func extent(values []float64) (low, high float64) {
 	if len(values) == 0 {
 		return 0, 1
 	}
-	low, high = slices.Min(values), slices.Max(values)
+	low = slices.Min(values)
+	high = slices.Max(values)
 	room := 0.04 * (high - low)
 	if room <= 1e-9*max(math.Abs(low), math.Abs(high)) {
-		if room = 0.1 * math.Abs(high); room == 0 {
+		room = 0.1 * math.Abs(high)
+		if room == 0 {
 			room = 1
 		}
 	}
@@ -35,7 +37,8 @@ func ticks(low, high float64, about int) plot.ConstantTicks {
 	step := math.Pow(10, power)
 	for _, multiple := range []float64{1, 2, 5, 10} {
 		if multiple*step >= 0.8*rough {
-			if step *= multiple; multiple == 10 {
+			step *= multiple
+			if multiple == 10 {
 				power++
 			}
 			break
@@ -44,7 +47,8 @@ func ticks(low, high float64, about int) plot.ConstantTicks {
 	var all plot.ConstantTicks
 	for i := math.Ceil(low / step); i*step <= high && len(all) < 20; i++ {
 		label := summary.Fixed(i*step, int(max(0, -power)))
-		switch size := max(math.Abs(low), math.Abs(high)); {
+		size := max(math.Abs(low), math.Abs(high))
+		switch {
 		case i == 0:
 			label = "0"
 		case size >= 1e12 || size < 1e-5:
@@ -59,10 +63,12 @@ func ticks(low, high float64, about int) plot.ConstantTicks {
 	return all
 }
 
-func (l *layout) setAxes(p *plot.Plot) {
-	var xs, ys []float64
+// positions returns all that the axes must have room for.
+func (l *layout) positions() (xs, ys []float64) {
 	for _, layer := range l.Layers {
-		if xs, ys = append(xs, layer.X...), slices.Concat(ys, layer.Y, layer.Lower, layer.Upper); layer.Style == model.Bars {
+		xs = append(xs, layer.X...)
+		ys = slices.Concat(ys, layer.Y, layer.Lower, layer.Upper)
+		if layer.Style == model.Bars {
 			ys = append(ys, l.Base)
 			half := spacing(layer.X) / 2
 			for _, x := range layer.X {
@@ -70,27 +76,45 @@ func (l *layout) setAxes(p *plot.Plot) {
 			}
 		}
 	}
-	x, y := &p.X, &p.Y
+	return xs, ys
+}
+
+func (l *layout) setAxes(p *plot.Plot) {
+	xs, ys := l.positions()
+	x := &p.X
+	y := &p.Y
 	if l.Sideways {
 		x, y = y, x
 		x.Scale = plot.InvertedScale{Normalizer: plot.LinearScale{}}
 	}
 	x.Min, x.Max = extent(xs)
 	y.Min, y.Max = extent(ys)
-	x.Tick.Marker, y.Tick.Marker = ticks(x.Min, x.Max, 5), ticks(y.Min, y.Max, 5)
+	x.Tick.Marker = ticks(x.Min, x.Max, 5)
+	y.Tick.Marker = ticks(y.Min, y.Max, 5)
 	if l.XNames != nil {
 		var names plot.ConstantTicks
 		for i, name := range l.XNames {
 			names = append(names, plot.Tick{Value: float64(i), Label: fit(name, smallSize, 125)})
 		}
-		x.Min, x.Max, x.Tick.Marker = -0.5, float64(len(names))-0.5, names
+		x.Min = -0.5
+		x.Max = float64(len(names)) - 0.5
+		x.Tick.Marker = names
 	}
-	x.Label.Text, y.Label.Text = l.XLabel, l.YLabel
-	p.X.Label.Text, p.Y.Label.Text = wrap(p.X.Label.Text, textSize, width-100), wrap(p.Y.Label.Text, textSize, l.body-35)
+	x.Label.Text = l.XLabel
+	y.Label.Text = l.YLabel
+	p.X.Label.Text = wrap(p.X.Label.Text, textSize, width-100)
+	p.Y.Label.Text = wrap(p.Y.Label.Text, textSize, l.body-35)
+
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
-		axis.Label.TextStyle.Font, axis.Label.TextStyle.Color, axis.Label.Padding = style(textSize).Font, ink, 4
-		axis.Tick.Label.Font, axis.Tick.Label.Color = style(smallSize).Font, ink
-		axis.Color, axis.Tick.Color, axis.Tick.Length, axis.Padding = grey, grey, vg.Length(3), 0
+		axis.Label.TextStyle.Font = style(textSize).Font
+		axis.Label.TextStyle.Color = ink
+		axis.Label.Padding = 4
+		axis.Tick.Label.Font = style(smallSize).Font
+		axis.Tick.Label.Color = ink
+		axis.Color = grey
+		axis.Tick.Color = grey
+		axis.Tick.Length = vg.Length(3)
+		axis.Padding = 0
 	}
 	p.X.Label.TextStyle.XAlign = text.XCenter
 }

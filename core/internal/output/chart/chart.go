@@ -127,7 +127,9 @@ func (c *Chart) layout() *layout {
 	for _, name := range c.XNames {
 		longest = max(longest, style(smallSize).Width(plain(name)))
 	}
-	if l.Sideways = c.Sideways || (longest+4)*vg.Length(len(c.XNames)) > width-60; l.Sideways {
+	namesFit := (longest+4)*vg.Length(len(c.XNames)) <= width-60
+	l.Sideways = c.Sideways || !namesFit
+	if l.Sideways {
 		row := rowHeight
 		if !c.Overlaid {
 			row = max(row, min(5*vg.Length(len(l.names)), 30))

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
@@ -15,6 +14,9 @@ import (
 // shapes tell layers apart without colour. There are five to the palette's seven,
 // so a pair of the two repeats only after 35.
 var shapes = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.PyramidGlyph{}, draw.BoxGlyph{}, diamond, wedge}
+
+// dashes tell lines apart once the palette has run out.
+var dashes = [][]vg.Length{nil, {1.5, 2}, {7, 2, 1.5, 2}}
 
 // A polygon is a filled glyph, with its corners in radii from the point.
 type polygon []vg.Point
@@ -41,19 +43,27 @@ type pen struct {
 }
 
 func (l *layout) pen(layer model.Layer) pen {
-	p := pen{colour: color.NRGBA{grey.Y, grey.Y, grey.Y, 0xff}, line: draw.LineStyle{Width: 0.8}, glyph: draw.GlyphStyle{Radius: 2.6, Shape: draw.CircleGlyph{}}}
+	p := pen{
+		colour: color.NRGBA{grey.Y, grey.Y, grey.Y, 0xff},
+		line:   draw.LineStyle{Width: 0.8},
+		glyph:  draw.GlyphStyle{Radius: 2.6, Shape: draw.CircleGlyph{}},
+	}
 	if layer.Name != "" {
 		slot := l.slot(layer.Name)
-		p.colour, p.glyph.Shape, p.line.Width = palette[slot%len(palette)], shapes[slot%len(shapes)], 1.4
-		p.line.Dashes = [][]vg.Length{nil, {1.5, 2}, {7, 2, 1.5, 2}}[slot/len(palette)%3]
+		p.colour = palette[slot%len(palette)]
+		p.glyph.Shape = shapes[slot%len(shapes)]
+		p.line.Width = 1.4
+		p.line.Dashes = dashes[slot/len(palette)%len(dashes)]
 	}
 	if layer.Style == model.Dashed {
 		p.line.Dashes = []vg.Length{4, 3}
 	}
-	if len(layer.X) > 100 {
-		p.glyph.Radius, p.line.Width = 1.6, min(p.line.Width, 1.2-0.6*min(1, vg.Length(len(layer.X)-100)/200))
+	if len(layer.X) > 100 { // many points need a finer pen
+		p.glyph.Radius = 1.6
+		p.line.Width = min(p.line.Width, 1.2-0.6*min(1, vg.Length(len(layer.X)-100)/200))
 	}
-	p.line.Color, p.glyph.Color = p.colour, p.colour
+	p.line.Color = p.colour
+	p.glyph.Color = p.colour
 	return p
 }
 
@@ -70,6 +80,22 @@ func (m marks) Plot(c draw.Canvas, p *plot.Plot) {
 		}
 		return vg.Point{X: across(x), Y: up(y)}
 	}
+	m.drawGrid(c, p)
+
+	var taken []vg.Rectangle
+	for _, layer := range m.Layers {
+		points := m.drawLayer(c, layer, at)
+		for _, point := range points[:min(len(points), 200*len(m.Labels))] {
+			taken = append(taken, vg.Rectangle{Min: point.Sub(vg.Point{X: 2.5, Y: 2.5}), Max: point.Add(vg.Point{X: 2.5, Y: 2.5})})
+		}
+	}
+	for _, label := range m.Labels {
+		taken = drawLabel(c, at(label.X, label.Y), label, taken)
+	}
+}
+
+func (m marks) drawGrid(c draw.Canvas, p *plot.Plot) {
+	across, up := p.Transforms(&c)
 	for _, tick := range p.Y.Tick.Marker.Ticks(p.Y.Min, p.Y.Max) {
 		y := up(tick.Value)
 		if m.Sideways && !m.Overlaid && len(m.names) > 1 { // between the rows
@@ -81,16 +107,6 @@ func (m marks) Plot(c draw.Canvas, p *plot.Plot) {
 		if m.XNames == nil || m.Sideways {
 			c.StrokeLine2(draw.LineStyle{Color: rule, Width: 0.5}, across(tick.Value), c.Min.Y, across(tick.Value), c.Max.Y)
 		}
-	}
-	var taken []vg.Rectangle
-	for _, layer := range m.Layers {
-		points := m.drawLayer(c, layer, at)
-		for _, point := range points[:min(len(points), 200*len(m.Labels))] {
-			taken = append(taken, vg.Rectangle{Min: point.Sub(vg.Point{X: 2.5, Y: 2.5}), Max: point.Add(vg.Point{X: 2.5, Y: 2.5})})
-		}
-	}
-	for _, label := range m.Labels {
-		taken = drawLabel(c, at(label.X, label.Y), label, taken)
 	}
 }
 
@@ -108,7 +124,8 @@ func (m marks) lane(layer model.Layer) (shift, breadth float64) {
 		}
 	}
 	i := slices.Index(sharing, layer.Name)
-	if i < 0 || m.Overlaid || layer.Style != model.Bars && (layer.Style != model.Points || m.XNames == nil) {
+	sideBySide := layer.Style == model.Bars || layer.Style == model.Points && m.XNames != nil
+	if i < 0 || m.Overlaid || !sideBySide {
 		return 0, room
 	}
 	breadth = room / float64(len(sharing))
@@ -142,8 +159,10 @@ func (m marks) drawLayer(c draw.Canvas, layer model.Layer, at func(x, y float64)
 	}
 	for i, x := range layer.X {
 		whisker := draw.LineStyle{Color: pen.colour, Width: 0.8}
-		if x += shift; layer.Style == model.Bars {
-			left, right := x-breadth/2, x+breadth/2
+		x += shift
+		if layer.Style == model.Bars {
+			left := x - breadth/2
+			right := x + breadth/2
 			c.FillPolygon(pen.colour, []vg.Point{at(left, m.Base), at(right, m.Base), at(right, layer.Y[i]), at(left, layer.Y[i])})
 			whisker.Color = ink
 		} else {
@@ -158,8 +177,10 @@ func (m marks) drawLayer(c draw.Canvas, layer model.Layer, at func(x, y float64)
 
 // drawLabel writes a label on the first side of its point that is free, if any is.
 func drawLabel(c draw.Canvas, point vg.Point, label Label, taken []vg.Rectangle) []vg.Rectangle {
-	s, name := style(smallSize-1), fit(label.Text, smallSize-1, 90)
-	w, h := s.Width(name), smallSize-1
+	s := style(smallSize - 1)
+	name := fit(label.Text, smallSize-1, 90)
+	w := s.Width(name)
+	h := smallSize - 1
 	sides := []vg.Point{{X: -w - 3, Y: 2}, {X: -w / 2, Y: 4}, {X: -w - 5, Y: -h / 2}, {X: 5, Y: -h / 2}, {X: -w / 2, Y: -h - 4}, {X: 4, Y: -h - 1}}
 	if label.Below {
 		slices.Reverse(sides)
@@ -169,62 +190,11 @@ func drawLabel(c draw.Canvas, point vg.Point, label Label, taken []vg.Rectangle)
 		overlaps := func(r vg.Rectangle) bool {
 			return box.Min.X < r.Max.X && r.Min.X < box.Max.X && box.Min.Y < r.Max.Y && r.Min.Y < box.Max.Y
 		}
-		if box.Min.X > c.Min.X && box.Max.X < c.Max.X+margin && box.Min.Y > c.Min.Y && box.Max.Y < c.Max.Y+4 && !slices.ContainsFunc(taken, overlaps) {
+		inside := box.Min.X > c.Min.X && box.Max.X < c.Max.X+margin && box.Min.Y > c.Min.Y && box.Max.Y < c.Max.Y+4
+		if inside && !slices.ContainsFunc(taken, overlaps) {
 			c.FillText(s, box.Min, name)
 			return append(taken, box)
 		}
 	}
 	return taken
-}
-
-// A legendEntry is a name with its place below the plot.
-type legendEntry struct {
-	name, shown string
-	x           vg.Length
-	row         int
-}
-
-const keyWidth vg.Length = 18
-
-func (l *layout) layOutLegend() {
-	l.bottom = margin
-	if len(l.names) < 2 {
-		return
-	}
-	x, row := margin, 0
-	for _, name := range l.names {
-		shown := fit(name, smallSize, width-2*margin-keyWidth-4)
-		w := keyWidth + 4 + style(smallSize).Width(shown)
-		if x+w > width-margin {
-			x, row = margin, row+1
-		}
-		l.legend, x = append(l.legend, legendEntry{name, shown, x, row}), x+w+10
-	}
-	l.bottom += lineHeight*vg.Length(row+1) + 4
-}
-
-func (l *layout) drawLegend(c draw.Canvas) {
-	s := style(smallSize)
-	s.YAlign = text.YCenter
-	for _, e := range l.legend {
-		y := l.bottom - 4 - lineHeight*(vg.Length(e.row)+0.5)
-		var drawn []model.Style
-		for _, layer := range l.Layers {
-			if layer.Name != e.name || slices.Contains(drawn, layer.Style) {
-				continue
-			}
-			switch pen := l.pen(layer); layer.Style {
-			case model.Line, model.Dashed:
-				pen.line.Width = 1.4
-				c.StrokeLine2(pen.line, e.x, y, e.x+keyWidth, y)
-			case model.Bars:
-				c.FillPolygon(pen.colour, []vg.Point{{X: e.x + 6, Y: y - 3}, {X: e.x + keyWidth, Y: y - 3}, {X: e.x + keyWidth, Y: y + 3}, {X: e.x + 6, Y: y + 3}})
-			default:
-				pen.glyph.Radius = 2.6
-				c.DrawGlyphNoClip(pen.glyph, vg.Point{X: e.x + keyWidth/2, Y: y})
-			}
-			drawn = append(drawn, layer.Style)
-		}
-		c.FillText(s, vg.Point{X: e.x + keyWidth + 4, Y: y + 1}, e.shown)
-	}
 }

@@ -55,10 +55,13 @@ func (p Plugin) Write(dir string) ([]string, error) {
 	}
 	names := map[string]string{"README.md": "README.md", "scenario.yaml": "scenario.yaml"}
 	if p.Language == Go {
-		names["main.go"], names["main_test.go"], names["go.mod"] = "go/"+string(p.Kind), "go/test_file", "go/module"
+		names["main.go"] = "go/" + string(p.Kind)
+		names["main_test.go"] = "go/test_file"
+		names["go.mod"] = "go/module"
 	} else {
 		p.Interpreter = findPython()
-		names["sojourn-"+p.Name], names["test_plugin.py"] = "python/"+string(p.Kind), "python/test_file"
+		names["sojourn-"+p.Name] = "python/" + string(p.Kind)
+		names["test_plugin.py"] = "python/test_file"
 		if runtime.GOOS == "windows" {
 			files["sojourn-"+p.Name+".cmd"] = &fstest.MapFile{Data: []byte("@python \"%~dpn0\"\r\n")}
 		}
@@ -73,7 +76,8 @@ func (p Plugin) Write(dir string) ([]string, error) {
 		if err := t.Execute(&text, p); err != nil {
 			return nil, err
 		}
-		if files[name] = (&fstest.MapFile{Data: text.Bytes()}); name == "sojourn-"+p.Name {
+		files[name] = &fstest.MapFile{Data: text.Bytes()}
+		if name == "sojourn-"+p.Name {
 			files[name].Mode = 0o755
 		}
 	}
@@ -99,7 +103,8 @@ var requireBlock = regexp.MustCompile(`(?ms)^require \(.*?^\)`)
 
 // useCheckout takes over a checkout's requirements, so that the plugin builds at once.
 func (p *Plugin) useCheckout(files fstest.MapFS) (err error) {
-	if p.SDK, err = filepath.Abs(p.SDK); err != nil {
+	p.SDK, err = filepath.Abs(p.SDK)
+	if err != nil {
 		return err
 	}
 	module, _ := os.ReadFile(filepath.Join(p.SDK, "go.mod"))
@@ -107,7 +112,8 @@ func (p *Plugin) useCheckout(files fstest.MapFS) (err error) {
 		return diag.New("--sdk: "+p.SDK+" is not a checkout of Sojourn", "name the folder that has its go.mod")
 	}
 	if p.Language == Go {
-		p.Requires, files["go.sum"] = strings.Join(requireBlock.FindAllString(string(module), -1), "\n\n"), &fstest.MapFile{}
+		p.Requires = strings.Join(requireBlock.FindAllString(string(module), -1), "\n\n")
+		files["go.sum"] = &fstest.MapFile{}
 		files["go.sum"].Data, err = os.ReadFile(filepath.Join(p.SDK, "go.sum"))
 	}
 	return err
