@@ -89,6 +89,21 @@ func tasks(t *testing.T, state string) []string {
 	return strings.Fields(finish(t, exec.Command("squeue", "--noheader", "--array", "--states="+state, "--format=%i")).ok(t).stdout)
 }
 
+func TestAnIgnoredHangUpStaysIgnored(t *testing.T) {
+	slow(t)
+	t.Parallel()
+	dir := folder(t, "study.yaml", everything(1e6, 2), "life.csv", flatLife)
+	cmd := exec.Command("nohup", built("sojourn"), "run", "study.yaml")
+	cmd.Dir = dir
+	cmd.Env = append(os.Environ(), "TMPDIR=/proc") // no socket can be made there
+	begin(t, cmd)
+	eventually(t, "the run has begun", func() bool { return exists(dir, "results") })
+	_ = cmd.Process.Signal(syscall.SIGHUP)
+	if err := cmd.Wait(); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestOnSlurm(t *testing.T) {
 	if os.Getenv("SOJOURN_TEST_SLURM") == "" {
 		t.Skip("SOJOURN_TEST_SLURM is not set; .ci/slurm starts a private cluster for this test")
@@ -124,6 +139,49 @@ func TestOnSlurm(t *testing.T) {
 		contains(t, sojourn(t, dir, onCluster("--out", "later", "--detach")...).ok(t).stdout, "--resume")
 		sojourn(t, dir, onCluster("--out", "later", "--resume")...).ok(t)
 		sameBytes(t, filepath.Join(dir, "local"), filepath.Join(dir, "later"))
+	})
+	t.Run("a drained partition, a hang-up and a damaged shard lose nothing", func(t *testing.T) {
+		partition := func(state string) {
+			finish(t, exec.Command("scontrol", "update", "PartitionName=test", "State="+state)).ok(t)
+		}
+		defer partition("UP")
+		queueIsEmpty := func() bool { return len(tasks(t, "pending,running,completing")) == 0 }
+		work := filepath.Join(dir, "battered", "unfinished")
+
+		cmd := begin(t, command(dir, onCluster("--out", "battered")...))
+		eventually(t, "a task runs", func() bool { return len(tasks(t, "running")) > 0 })
+		_ = cmd.Process.Signal(syscall.SIGHUP)
+		_ = cmd.Wait()
+		eventually(t, "the jobs have ended by themselves", queueIsEmpty)
+		untouched := read(t, work, "shard-4", "unfinished", "units")
+		if !exists(work, "shard-4", "unfinished", "outline.json") {
+			t.Fatal("the hang-up ended the jobs")
+		}
+
+		units := filepath.Join(work, "shard-2", "unfinished", "units")
+		if err := os.Truncate(units, size(units)/2); err != nil {
+			t.Fatal(err)
+		}
+		partition("DRAIN")
+		log, err := os.Create(filepath.Join(dir, "log"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer log.Close()
+		cmd = command(dir, onCluster("--out", "battered", "--resume")...)
+		cmd.Stderr = log
+		begin(t, cmd)
+		eventually(t, "Slurm has refused", func() bool { return strings.Contains(read(t, log.Name()), "trying again") })
+		if read(t, work, "shard-4", "unfinished", "units") != untouched {
+			t.Error("a finished shard has changed")
+		}
+
+		partition("UP")
+		if err := cmd.Wait(); err != nil {
+			t.Fatal(err, read(t, log.Name()))
+		}
+		contains(t, read(t, log.Name()), "shard 2 is damaged", "submitted 1 shard")
+		sameBytes(t, filepath.Join(dir, "local"), filepath.Join(dir, "battered"))
 	})
 	t.Run("Ctrl-C cancels the jobs", func(t *testing.T) {
 		cmd := begin(t, command(dir, onCluster("--out", "stopped", "--size", "1e11")...))

@@ -1,17 +1,10 @@
 #!/usr/bin/env bash
 # Times the whole of `sojourn run` on the synthetic reference cohort, in effective draws per CPU second.
 #
-#   run.sh [MODEL.stan]   beside a Stan coding of the model, if one is given (needs rstan)
-#   run.sh growth         time and memory at 1 and 10 times the cohort (needs GNU time)
-#
-# Stan's whole fit takes some 18 minutes, so only its gradient is timed here. Its gradients and
-# effective draws are those of the whole fit recorded in cohort_posterior_stan.json.
+#   run.sh          three fits
+#   run.sh growth   time and memory at 1 and 10 times the cohort (needs GNU time)
 set -euo pipefail
 
-argument=${1:-}
-if [ -f "$argument" ]; then
-  argument=$(realpath "$argument")
-fi
 cd "$(dirname "$0")/../.."
 
 testdata=plugins/ryser2022/testdata
@@ -78,44 +71,11 @@ measure_fits() {
   done
 }
 
-# recorded KEY prints the least value of a key in the record of Stan's whole fit.
-recorded() {
-  grep -o "\"$1\": *[0-9.]*" $testdata/cohort_posterior_stan.json | awk -F: '{ print $2 + 0 }' | sort -n | head -1
-}
-
-# compare_with_stan MODEL.stan
-compare_with_stan() {
-  read -r per_gradient loglik < <(Rscript bench/ryser2022/stan.R "$1" "$work/cohort.csv" | tail -1)
-  awk -v per_gradient="$per_gradient" -v loglik="$loglik" -v gradients="$(recorded gradients)" \
-    -v stan_ess="$(recorded ess_bulk)" -v stan_cpu="$(recorded cpu_seconds)" '
-    {
-      cpu += $1
-      ess += $2
-    }
-    END {
-      ours = ess / cpu
-      stan_now = stan_ess / (per_gradient * gradients)
-      stan_recorded = stan_ess / stan_cpu
-      printf "Stan: log-likelihood %s; %.2f ms a gradient now, ", loglik, 1000 * per_gradient
-      printf "x %d recorded gradients, least bulk ESS %.0f: %.2f a second\n", gradients, stan_ess, stan_now
-      printf "sojourn gives %.0f times its effective draws per CPU second, ", ours / stan_now
-      printf "and %.0f times the %.2f of the recorded fit\n", ours / stan_recorded, stan_recorded
-    }
-  ' "$work/fits"
-}
-
 go build -o "$work/" ./cmd/sojourn ./cmd/sojourn-ryser2022
 gzip -dc $testdata/cohort.csv.gz >"$work/cohort.csv"
 
-case $argument in
-growth)
+if [ "${1:-}" = growth ]; then
   measure_growth
-  ;;
-"")
+else
   measure_fits
-  ;;
-*)
-  measure_fits
-  compare_with_stan "$argument"
-  ;;
-esac
+fi

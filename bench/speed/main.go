@@ -7,9 +7,7 @@
 package main
 
 import (
-	"compress/gzip"
 	"fmt"
-	"io"
 	"log"
 	"math"
 	"os"
@@ -128,17 +126,6 @@ func (b bench) engine() {
 	fmt.Printf("two cores          %6.2f times one by the clock, and %.2f times one worker; two bare loops give %.2f\n",
 		median(func(t turn) float64 { return t.alone.wall / t.two.wall }), median(func(t turn) float64 { return t.one.wall / t.two.wall }),
 		median(func(t turn) float64 { return 2 * t.loop.wall / t.pair.wall }))
-
-	packed, err := os.Open("/usr/share/doc/simrisc/simrisc.gz")
-	if _, missing := exec.LookPath("simrisc"); err != nil || missing != nil {
-		fmt.Println("SiMRiSc is not installed")
-		return
-	}
-	defer packed.Close()
-	const cases = 300_000
-	peer := measure(1, "simrisc", "-C", b.file("simrisc.conf", string(must(io.ReadAll(must(gzip.NewReader(packed)))))),
-		"-B", b.dir+"/", "-D", "!", "-o", "Scenario:,", "cases:", strconv.Itoa(cases))
-	fmt.Printf("SiMRiSc            %6.3f M, on its own heavier model; one worker is %.0f times that\n", cases/peer.cpu/1e6, rate/(cases/peer.cpu/1e6))
 }
 
 func (b bench) small() {

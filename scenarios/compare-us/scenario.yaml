@@ -1,4 +1,6 @@
-# Ten mammography strategies for US women from 40, in four rival models of breast cancer.
+# Ten mammography strategies for US women from 40, in two models of breast cancer, one of them at three settings.
+#
+# It shows the format. Its benefits are too high to be believed: see docs/compare-us.md.
 #
 # A manifest says who is screened (population), how the disease might run (models), how screening
 # works and what it costs (test, cost), what to report (outcomes), and when to screen (strategies).
@@ -42,7 +44,8 @@ models:
         screen: 81.35
         false_positive: {by_age: {40: 229.16, 50: 271.61, 65: 272.35, 75: 280.52}}
 
-  # Bansal et al. 2020: in situ, local, regional and distant disease, calibrated to US incidence.
+  # Bansal et al. 2020: in situ, local, regional and distant disease. It is calibrated to US incidence
+  # by our own method, which gives larger benefits than the paper's.
   # Every cancer spends about five years in situ, where a screen finds it as easily as later.
   bansal:
     plugin: bansal2020

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sojourn/sojourn/core/internal/estimate"
 	"github.com/sojourn/sojourn/core/internal/output/results"
 )
 
@@ -75,5 +76,35 @@ func TestAWillingnessToPayStaysWithItsFrontier(t *testing.T) {
 	r.Run.Decision.Frontiers = []results.Axes{{Cost: "absent", Effect: "effect"}, axes}
 	if j := JudgeAll(r); len(j) != 1 || j[0].WillingnessToPay != nil {
 		t.Errorf("the second frontier is judged as %+v", j[0])
+	}
+}
+
+// At a cost of 10 the frontier gains 100, so these fall 4% and 6% short of it.
+func TestNearlyEfficientMeansWithinTheRulesShare(t *testing.T) {
+	r := resultOf(1, []Option{{"none", 0, 0}, {"best", 10, 100}, {"near", 10, 96}, {"far", 10, 94}})
+	if _, nearly := JudgeAll(r)[0].InAll(); !slices.Equal(nearly, []string{"near"}) {
+		t.Errorf("nearly efficient: %v", nearly)
+	}
+}
+
+func TestExpectedNetBenefitIsTheMeanGainOverNoScreening(t *testing.T) {
+	u := NewUncertainty(resultOf(10, []Option{{"none", 5, 1}, {"s", 15, 5}}))
+	for _, effect := range []float64{4, 8} {
+		u.Add(0, &estimate.Figures{
+			Measures:   []string{axes.Cost, axes.Effect},
+			Strategies: 2,
+			Values:     []float64{5, 1, 15, effect},
+			Errors:     make([]float64, 4),
+		})
+	}
+	curves := results.Cells{Table: &u.Tables()[0]}
+	for row := range curves.Rows() {
+		want := 0.0
+		if curves.Text("strategy", row) == "s" {
+			want = 5*curves.Number("willingness_to_pay", row) - 10
+		}
+		if got := curves.Number("expected_net_benefit", row); math.Abs(got-want) > 1e-9 {
+			t.Fatalf("row %d has %v, want %v", row, got, want)
+		}
 	}
 }

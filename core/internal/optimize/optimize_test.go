@@ -164,3 +164,18 @@ func TestSchedulesMeetTheirRivalsOnEqualTerms(t *testing.T) {
 		t.Errorf("among unlike rivals, %v are left out and the schedule is %+v", o.Unequal, o.Strategies(0)[0])
 	}
 }
+
+func TestTwoLikeGroupsAreWorthOnePopulation(t *testing.T) {
+	valueIn := func(text string) float64 {
+		request := Request{From: 42, To: 56, Every: 2, Screens: []int{2}, Effect: "life_years"}
+		o, err := Search(t.Context(), open(t, text, manifest.Overrides{}), request, func(int, int) {})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return o.Schedules[0].In[0].Value
+	}
+	whole := valueIn(study)
+	if got := valueIn(strings.Replace(study, "us-2012}", "us-2012, groups: {a: 0.3, b: 0.7}}", 1)); math.Abs(got-whole) > 1e-9*whole {
+		t.Errorf("with groups the schedule is worth %v, and without them %v", got, whole)
+	}
+}

@@ -4,6 +4,8 @@
 package verify
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"encoding/csv"
 	"errors"
@@ -18,6 +20,7 @@ import (
 
 	"github.com/sojourn/sojourn/core/internal/output/results"
 	"github.com/sojourn/sojourn/core/internal/shipped"
+	"github.com/sojourn/sojourn/core/model"
 )
 
 // A Verdict is what came of recomputing a figure.
@@ -34,9 +37,32 @@ const (
 // Verdicts lists them all.
 var Verdicts = []Verdict{Agrees, KnownMiss, NotReproducible, NewMiss}
 
+// A Kind says what a figure's agreement can show.
+type Kind string
+
+// The kinds of figure.
+const (
+	Independent  Kind = "independent"
+	Fitted       Kind = "fitted"
+	Approximate  Kind = "approximate"
+	OwnPrototype Kind = "own prototype"
+	NotPublic    Kind = "inputs not public"
+)
+
+var kinds = []Kind{Independent, Fitted, Approximate, OwnPrototype, NotPublic}
+
+var kindMeanings = map[Kind]string{
+	Independent:  "nothing of ours was fitted to it, and its tolerance is tight. Only these test the code",
+	Fitted:       "it is in a table that our model was fitted to, so it is no test",
+	Approximate:  "the paper leaves out inputs, and we set its tolerance around our own error. That only guards against change",
+	OwnPrototype: "it is from our own separate reading of the method, and not from the paper",
+	NotPublic:    "it rests on inputs that the paper does not give. Where ours can be computed, its error is shown",
+}
+
 // A Figure is one row of published.csv, and then what came of it.
 type Figure struct {
 	Scenario, Paper, Source, Name string
+	Kind                          Kind
 	// Published and Tolerance are as written. A tolerance may be a percentage.
 	Published, Tolerance string
 	// Address says where a result has our figure; see lookUp.
@@ -51,13 +77,13 @@ type Figure struct {
 	// difference is in percent if the tolerance is.
 	Ours, Difference float64
 
-	tolerance float64
+	published float64
 }
 
 // Relative reports whether the tolerance is a percentage of the published figure.
 func (f *Figure) Relative() bool { return strings.HasSuffix(f.Tolerance, "%") }
 
-var header = []string{"paper", "source", "figure", "published", "ours", "scale", "tolerance", "expect", "note"}
+var header = []string{"paper", "source", "figure", "kind", "published", "ours", "scale", "tolerance", "expect", "note"}
 
 // Figures reads the published figures of all scenarios, by paper.
 func Figures(scenarios fs.FS) ([]Figure, error) {
@@ -68,9 +94,12 @@ func Figures(scenarios fs.FS) ([]Figure, error) {
 		if err != nil {
 			return nil, err
 		}
-		rows, err := csv.NewReader(strings.NewReader(string(text))).ReadAll()
-		if err != nil || len(rows) == 0 || !slices.Equal(rows[0], header) {
-			return nil, errors.Join(fmt.Errorf("%s needs the columns %s", name, strings.Join(header, ",")), err)
+		rows, err := csv.NewReader(bytes.NewReader(text)).ReadAll()
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", name, err)
+		}
+		if len(rows) == 0 || !slices.Equal(rows[0], header) {
+			return nil, fmt.Errorf("%s needs the columns %s", name, strings.Join(header, ","))
 		}
 		for i, row := range rows[1:] {
 			f, err := parse(row)
@@ -85,22 +114,34 @@ func Figures(scenarios fs.FS) ([]Figure, error) {
 	return figures, nil
 }
 
-func parse(row []string) (f Figure, err error) {
-	f = Figure{
-		Paper: row[0], Source: row[1], Name: row[2], Published: row[3], Address: row[4], Scale: 1, Tolerance: row[6],
-		Verdict: Verdict(row[7]), Note: row[8], Ours: results.Absent, Difference: results.Absent,
+func parse(row []string) (Figure, error) {
+	cell := func(column string) string { return row[slices.Index(header, column)] }
+	f := Figure{
+		Paper:      cell("paper"),
+		Source:     cell("source"),
+		Name:       cell("figure"),
+		Kind:       Kind(cell("kind")),
+		Published:  cell("published"),
+		Address:    cell("ours"),
+		Tolerance:  cell("tolerance"),
+		Verdict:    Verdict(cell("expect")),
+		Note:       cell("note"),
+		Ours:       results.Absent,
+		Difference: results.Absent,
 	}
-	if row[5] != "" {
-		f.Scale, err = strconv.ParseFloat(row[5], 64)
-	}
+	expectable := []Verdict{Agrees, KnownMiss, NotReproducible}
 	switch {
-	case !slices.Contains(Verdicts[:3], f.Verdict):
-		return f, fmt.Errorf("expect is %q, not one of %q", f.Verdict, Verdicts[:3])
+	case !slices.Contains(kinds, f.Kind):
+		return f, fmt.Errorf("kind is %q, not one of %q", f.Kind, kinds)
+	case !slices.Contains(expectable, f.Verdict):
+		return f, fmt.Errorf("expect is %q, not one of %q", f.Verdict, expectable)
 	case f.Verdict != Agrees && f.Note == "":
 		return f, errors.New("the note must give the cause")
 	case f.Verdict != NotReproducible && (f.Address == "" || f.Tolerance == ""):
 		return f, errors.New("ours and tolerance are needed")
 	}
+	var err error
+	f.Scale, err = strconv.ParseFloat(cmp.Or(cell("scale"), "1"), 64)
 	return f, err
 }
 
@@ -115,11 +156,7 @@ func Recompute(ctx context.Context, figures []Figure, run Runner) error {
 			continue
 		}
 		done = append(done, f.Scenario)
-		result, err := runScenario(ctx, f.Scenario, run)
-		if err == nil {
-			err = judge(figures, f.Scenario, result)
-		}
-		if err != nil {
+		if err := recomputeScenario(ctx, figures, f.Scenario, run); err != nil {
 			// The scenario is ours, so even a mistake in it is not the user's.
 			return fmt.Errorf("scenario %s: %s", f.Scenario, err.Error())
 		}
@@ -127,54 +164,66 @@ func Recompute(ctx context.Context, figures []Figure, run Runner) error {
 	return nil
 }
 
-func runScenario(ctx context.Context, name string, run Runner) (*results.Result, error) {
+func recomputeScenario(ctx context.Context, figures []Figure, name string, run Runner) error {
 	dir, err := os.MkdirTemp("", "sojourn-verify")
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer os.RemoveAll(dir)
 	manifest, err := shipped.Copy(name, dir)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return run(ctx, manifest)
+	result, err := run(ctx, manifest)
+	if err != nil {
+		return err
+	}
+	return judge(figures, name, result)
 }
 
 func judge(figures []Figure, scenario string, result *results.Result) error {
 	tables := result.AllTables()
 	for i := range figures {
-		if f := &figures[i]; f.Scenario == scenario && f.Address != "" {
-			ours, err := lookUp(tables, f.Address)
-			if err == nil {
-				err = f.judge(ours * f.Scale)
-			}
-			if err != nil {
-				return fmt.Errorf("%s, %s: %w", f.Source, f.Name, err)
-			}
+		f := &figures[i]
+		if f.Scenario != scenario || f.Address == "" {
+			continue
+		}
+		if err := f.judge(tables); err != nil {
+			return fmt.Errorf("%s, %s: %w", f.Source, f.Name, err)
 		}
 	}
 	return nil
 }
 
-func (f *Figure) judge(ours float64) error {
-	published, err := strconv.ParseFloat(f.Published, 64)
+func (f *Figure) judge(tables map[string]model.Table) error {
+	ours, err := lookUp(tables, f.Address)
 	if err != nil {
 		return err
 	}
-	if f.Ours, f.Difference = ours, ours-published; f.Relative() {
-		f.Difference *= 100 / math.Abs(published)
+	f.published, err = strconv.ParseFloat(f.Published, 64)
+	if err != nil {
+		return err
+	}
+	f.Ours = ours * f.Scale
+	f.Difference = f.Ours - f.published
+	if f.Relative() {
+		f.Difference *= 100 / math.Abs(f.published)
 	}
 	if f.Verdict == NotReproducible {
 		return nil
 	}
-	f.tolerance, err = strconv.ParseFloat(strings.TrimSuffix(f.Tolerance, "%"), 64)
-	switch {
-	case math.Abs(f.Difference) <= f.tolerance*(1+1e-9):
-		if f.Verdict == KnownMiss {
-			f.Verdict, f.Note = Agrees, ""
-		}
-	case f.Verdict == Agrees:
+
+	tolerance, err := strconv.ParseFloat(strings.TrimSuffix(f.Tolerance, "%"), 64)
+	if err != nil {
+		return err
+	}
+	within := math.Abs(f.Difference) <= tolerance*(1+1e-9)
+	if within && f.Verdict == KnownMiss {
+		f.Verdict = Agrees
+		f.Note = ""
+	}
+	if !within && f.Verdict == Agrees {
 		f.Verdict = NewMiss
 	}
-	return err
+	return nil
 }

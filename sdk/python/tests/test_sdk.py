@@ -28,6 +28,15 @@ class Streams(unittest.TestCase):
             self.assertEqual(int(stream.bits(woman)[0]), int(row["bits"]))
             self.assertEqual(float(stream.uniform(woman)[0]), float(row["uniform"]))
 
+    def test_a_normal_draw_is_the_quantile_of_the_uniform_one(self):
+        uniforms = women(50).uniform("size")
+        for uniform, normal in zip(uniforms, women(50).normal("size", 3, 2)):
+            self.assertAlmostEqual((1 + math.erf((normal - 3) / 2 / math.sqrt(2))) / 2, uniform, places=13)
+
+    def test_a_default_serves_the_other_states(self):
+        fatal = sojourn.Lookup({"by_state": {"early": 0, "default": 0.3}})
+        self.assertEqual([fatal.at(state=state) for state in ("early", "late")], [0, 0.3])
+
     def test_ages_follow_a_stepped_rate(self):
         ages = women(200_000).age_at("onset", sojourn.Lookup({"by_age": {"0": 0, "40": 0.01, "60": 0.03, "70": 0}}))
         for age, cumulative in [(40, 0), (50, 0.1), (65, 0.35), (1000, 0.5)]:

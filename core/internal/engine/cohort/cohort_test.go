@@ -172,3 +172,12 @@ func TestInvitationsThatNobodyAttendsChangeNothing(t *testing.T) {
 		}
 	}
 }
+
+// Onset and diagnosis come at once, at age 40, so deaths are 1 - S(t) of the curve.
+func TestDeathsFollowASurvivalCurve(t *testing.T) {
+	c := enginetest.Simple(1e9, 1e9)
+	c.EndAge = 50
+	hazard := model.Steps(model.ByYearsSinceDiagnosis, []float64{0, 1, 3.5}, []float64{0.3, 0.1, 0.02})
+	c.Disease.Survival = &model.Survival{Clock: model.DiagnosisClock, Fatal: model.Constant(0.5), Hazard: hazard}
+	checkNear(t, "deaths", deathsByStrategy(t, c)[0], 0.5*(1-math.Exp(-0.3-0.25-0.13)))
+}

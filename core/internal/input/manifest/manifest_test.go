@@ -25,7 +25,9 @@ strategies:
   s: {ages: {from: 50, to: 54, every: 2}}
 `
 
-func newHost(t testing.TB) *hosttest.Host { return hosttest.New(t, standard.Plugin(), multistate.Plugin()) }
+func newHost(t testing.TB) *hosttest.Host {
+	return hosttest.New(t, standard.Plugin(), multistate.Plugin())
+}
 
 func read(t *testing.T, text string, files ...string) *Manifest {
 	t.Helper()
