@@ -305,7 +305,10 @@ func TestSpragueTakesAUsersOwnTermsAndSaysWhatIsLacking(t *testing.T) {
 		screens[row["Smoker"]]++
 		cases[row["Smoker"]] += row.number(t, "dcis")
 	}
-	biennialRisk := func(level string) float64 { return 1 - math.Pow(1-cases[level]/screens[level], 3) }
+	biennialRisk := func(level string) float64 {
+		spared := 1 - cases[level]/screens[level]
+		return 1 - spared*spared*spared
+	}
 	near(t, "her risk", r.table("analyses/women/risks.csv")[1].number(t, "printed"), biennialRisk("never"), 1e-9)
 	reweighted := r.estimates("tables")["risk_6y_percent.biennial"].number(t, "value")
 	near(t, "reweighted", reweighted, 75*biennialRisk("never")+25*biennialRisk("ever"), 1e-9)

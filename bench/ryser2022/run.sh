@@ -53,7 +53,7 @@ measure_growth() {
   done
 }
 
-# measure_fits fits under three seeds, and leaves each one's CPU seconds and ESS in $work/fits.
+# measure_fits fits under three seeds.
 measure_fits() {
   local results=$work/out/analyses/fit
   local TIMEFORMAT='%3U %3S'
@@ -64,7 +64,6 @@ measure_fits() {
     ess=$(awk -F, '$1 == "min_ess_bulk" { print $2 }' "$results/estimates.csv")
     gradients=$(awk -F, 'NR > 1 { n += $4 } END { print n }' "$results/chains.csv")
 
-    echo "$cpu $ess" >>"$work/fits"
     awk -v cpu="$cpu" -v ess="$ess" -v gradients="$gradients" 'BEGIN {
       printf "sojourn: %.1f CPU s, %d gradients, least bulk ESS %.0f: %.1f a second\n", cpu, gradients, ess, ess / cpu
     }'

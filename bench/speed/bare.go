@@ -86,8 +86,8 @@ func bare(women uint64, life model.LifeTable) string {
 					over++
 				} else if v := kills.Uniform(id); v >= fatalFound && v < fatal {
 					if end := surfaces + meanSurvival*survival.Exponential(id); end < dies {
-						averted = averted + 1
-						gained = gained + dies - end
+						averted++
+						gained += dies - end
 					}
 				}
 			}

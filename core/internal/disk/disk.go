@@ -15,8 +15,8 @@ import (
 	"syscall"
 )
 
-// Fault, if not nil, is asked before each change, and its error stands for the
-// system's. Only tests set it.
+// Fault is nil but in tests. It is asked before each change, and its error stands for
+// the system's.
 var Fault func(operation, path string) error
 
 // change makes a change, unless a fault is injected.

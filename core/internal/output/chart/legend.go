@@ -31,7 +31,7 @@ func (l *layout) layOutLegend() {
 		w := keyWidth + 4 + style(smallSize).Width(shown)
 		if x+w > width-margin {
 			x = margin
-			row = row + 1
+			row++
 		}
 		l.legend = append(l.legend, legendEntry{name, shown, x, row})
 		x = x + w + 10

@@ -112,7 +112,7 @@ func (t *trial) checkModule(report func(Result)) error {
 		if result.Err != nil {
 			t.restart() // the host may have given the plugin up
 		}
-		if c.name == accepts && err != nil {
+		if c.name == accepts && (result.Err != nil || result.Skipped != "") {
 			break
 		}
 	}

@@ -104,7 +104,7 @@ func (a *analysisReply) receive(stream wire.Plugin_AnalyseClient) error {
 			}
 		}
 		a.problems = wire.ToProblems(reply.GetProblems())
-		if a.problems != nil {
+		if len(a.problems) > 0 {
 			return nil
 		}
 		if reply.GetDone() {

@@ -54,7 +54,7 @@ type Timing struct {
 // UsualTiming suits a shared cluster.
 var UsualTiming = Timing{FirstPause: 2 * time.Second, LongestPause: time.Minute, FileSystem: 70 * time.Second, Outage: time.Hour}
 
-// ErrHangUp, as the cause of a context's end, leaves the jobs running.
+// ErrHangUp is the cause of a context's end that leaves the jobs running.
 var ErrHangUp = errors.New("the terminal has hung up")
 
 // DoneMark is in the log of a task that has finished its shard.

@@ -70,7 +70,8 @@ func (a *Array) loadState() error {
 	}
 
 	var saved state
-	if json.Unmarshal(data, &saved) != nil || saved.Shards < 1 || saved.Shards > journal.MaxShards {
+	sound := json.Unmarshal(data, &saved) == nil && saved.Shards >= 1 && saved.Shards <= journal.MaxShards
+	if !sound {
 		a.Log.Warn().Msgf("%s is damaged, so jobs that are still queued cannot be found; finished shards are kept", a.statePath())
 		return nil
 	}
