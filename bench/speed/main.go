@@ -50,8 +50,13 @@ func measure(times int, name string, args ...string) (best usage) {
 		if err != nil {
 			log.Fatalf("%s %v: %v\n%s", name, args, err, out)
 		}
-		u := usage{(cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds(), time.Since(start).Seconds(), 0, string(out)}
-		u.megabytes = float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024
+		ended := cmd.ProcessState
+		u := usage{
+			cpu:       (ended.UserTime() + ended.SystemTime()).Seconds(),
+			wall:      time.Since(start).Seconds(),
+			megabytes: float64(ended.SysUsage().(*syscall.Rusage).Maxrss) / 1024,
+			output:    string(out),
+		}
 		if runtime.GOOS == "darwin" {
 			u.megabytes /= 1024
 		}
@@ -73,12 +78,15 @@ func (b bench) file(name, text string) string {
 }
 
 func (b bench) sojourn(times int, verb, manifest string, flags ...string) usage {
-	return measure(times, filepath.Join(b.dir, "sojourn"), append([]string{verb, manifest, "--force", "--out", filepath.Join(b.dir, "out")}, flags...)...)
+	args := append([]string{verb, manifest, "--force", "--out", filepath.Join(b.dir, "out")}, flags...)
+	return measure(times, filepath.Join(b.dir, "sojourn"), args...)
 }
 
 func twenty() (text string) {
 	for i := range 20 {
-		text += fmt.Sprintf("  s%d: {ages: {from: %d, to: %d, every: %d}}\n", i, []int{40, 45, 50, 55, 60}[i%5], []int{69, 79}[i/5%2], 1+i/10)
+		from := 40 + 5*(i%5)
+		to := 69 + 10*(i/5%2)
+		text += fmt.Sprintf("  s%d: {ages: {from: %d, to: %d, every: %d}}\n", i, from, to, 1+i/10)
 	}
 	return text
 }
@@ -97,7 +105,8 @@ func (b bench) engine() {
 	alone := func() usage { return run(benchmark, "1") }
 	if _, err := exec.LookPath("taskset"); err == nil {
 		alone = func() usage {
-			return measure(1, "taskset", "-c", "0", filepath.Join(b.dir, "sojourn"), "run", benchmark, "--size", strconv.Itoa(women), "--force", "--out", filepath.Join(b.dir, "out"))
+			return measure(1, "taskset", "-c", "0", filepath.Join(b.dir, "sojourn"), "run", benchmark,
+				"--size", strconv.Itoa(women), "--force", "--out", filepath.Join(b.dir, "out"))
 		}
 	}
 	type turn struct{ loop, pair, alone, one, two, many usage }

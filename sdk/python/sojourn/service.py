@@ -60,7 +60,10 @@ def _tables(chunks: Iterable[pb.Table]) -> dict[str, Table]:
     tables: dict[str, Table] = {}
     for (parameter, name), column in joined.items():
         table = tables.setdefault(parameter, Table())
-        table[name] = [column.levels[c] if c >= 0 else None for c in column.codes] or np.array(column.numbers)
+        if column.codes:
+            table[name] = [column.levels[code] if code >= 0 else None for code in column.codes]
+        else:
+            table[name] = np.array(column.numbers)
         if column.until:
             table[name + "_until"] = np.array(column.until)
     return tables
@@ -73,14 +76,18 @@ def _chunks(name: str, table: Mapping[str, Any]) -> Iterator[pb.Table]:
     for start in range(0, max(1, *map(len, table.values())), step):
         chunk = pb.Table(name=name)
         for header, cells in table.items():
-            part, column = list(cells[start:start + step]), chunk.columns.add(name=header)
+            part = list(cells[start:start + step])
+            column = chunk.columns.add(name=header)
             if header not in labelled:
                 column.numbers.extend(np.array(part, dtype=np.float64).tolist())
                 continue
-            known = len(codes[header])
-            column.codes.extend(-1 if cell is None else codes[header].setdefault(cell, len(codes[header]))
-                                for cell in part)
-            column.levels.extend(list(codes[header])[known:])
+            # A chunk has only the labels that earlier chunks lacked.
+            code_of = codes[header]
+            for cell in part:
+                if cell is not None and cell not in code_of:
+                    code_of[cell] = len(code_of)
+                    column.levels.append(cell)
+            column.codes.extend(code_of.get(cell, -1) for cell in part)
         yield chunk
 
 
@@ -106,8 +113,10 @@ class Service:
         """The gRPC handler of the service."""
         calls: dict[str, tuple[Callable[[Any], Any], Any]] = {
             "Describe": (lambda _: pb.DescribeReply(description_json=self._description), pb.DescribeRequest),
-            "Open": (self._open, pb.Module), "Courses": (self._courses, pb.CoursesRequest),
-            "Performance": (self._performance, pb.PerformanceRequest), "Prices": (self._prices, pb.PricesRequest),
+            "Open": (self._open, pb.Module),
+            "Courses": (self._courses, pb.CoursesRequest),
+            "Performance": (self._performance, pb.PerformanceRequest),
+            "Prices": (self._prices, pb.PricesRequest),
             "Measures": (self._measures, pb.MeasuresRequest),
         }
         handlers = {
@@ -119,7 +128,8 @@ class Service:
         return grpc.method_handlers_generic_handler("sojourn.v1.Plugin", handlers)
 
     def _build(self, m: pb.Module, chunks: Iterable[pb.Table] = ()) -> tuple[Any, Setting]:
-        given, known = json.loads(m.setting_json), {field.name for field in dataclasses.fields(Setting)}
+        given = json.loads(m.setting_json)
+        known = {field.name for field in dataclasses.fields(Setting)}
         setting = Setting(**{name: value for name, value in given.items() if name in known})
         values = {**json.loads(m.params_json), **_tables(m.tables), **_tables(chunks)}
         return params.build(self._modules[m.kind, m.method].module, values, setting), setting
@@ -168,7 +178,8 @@ class Service:
             values[list(sent.series)] = np.array(sent.values).reshape(-1, 3, r.years)
             return Ledger(r.first_age, keys, values)
 
-        unscreened, reply = ledger(r.unscreened), pb.MeasuresReply()
+        unscreened = ledger(r.unscreened)
+        reply = pb.MeasuresReply()
         for sent in r.comparisons:
             screened = ledger(sent.ledger) if sent.HasField("ledger") else unscreened
             measures = module.measures(Comparison(json.loads(sent.strategy_json), screened, unscreened))
@@ -200,8 +211,11 @@ class Service:
                 replies.put(traceback.format_exc()[-1500:])
 
         threading.Thread(target=work, daemon=True).start()
-        while not isinstance(reply := replies.get(), str):
+        while True:
+            reply = replies.get()
+            if isinstance(reply, str):
+                context.abort(grpc.StatusCode.UNKNOWN, reply)
+                return
             yield reply
             if reply.done:
                 return
-        context.abort(grpc.StatusCode.UNKNOWN, reply)
