@@ -194,8 +194,8 @@ func TestOnSlurm(t *testing.T) {
 	})
 	t.Run("a task that always fails is given up", func(t *testing.T) {
 		write(t, dir, "failing.yaml", faultyStudy)
-		withFault(t, dir, []string{"FAULT=nan"}, "run", "failing.yaml", "--executor", "slurm", "--shards", "1", "--retries", "1", "--out", "failing").
-			fails(t, 1, "shard 1 failed on the cluster 2 times", "the age NaN")
+		withFault(t, dir, []string{"FAULT=exit"}, "run", "failing.yaml", "--executor", "slurm", "--shards", "1", "--retries", "1", "--out", "failing").
+			fails(t, 1, "shard 1 failed on the cluster 2 times", "out of cheese")
 	})
 	sojourn(t, dir, "run", name, "--executor", "slurm", "--partition", "absent", "--out", "refused").fails(t, 2, "invalid partition", "--partition")
 }

@@ -146,7 +146,9 @@ func TestSpragueTestsAndPolynomialsAgreeWithR(t *testing.T) {
 func TestSpragueImputationAgreesWithMice(t *testing.T) {
 	slow(t)
 	t.Parallel()
-	r := run(t, spragueManifest(spragueAnalysis("fit", "fit", "screens: "+spragueFile(t, "screens.csv.gz"), "folds: 0")))
+	// With 20 imputations the AUC's standard error varies by 3% from seed to seed.
+	const params = "folds: 0, imputations: 100"
+	r := run(t, spragueManifest(spragueAnalysis("fit", "fit", "screens: "+spragueFile(t, "screens.csv.gz"), params)))
 
 	fit := r.estimates("fit")
 	references := map[string]string{"coef.": "mice_dcis_pooled.csv", "competing_coef.": "mice_competing_pooled.csv"}

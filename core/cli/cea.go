@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"errors"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -12,22 +14,8 @@ import (
 	"github.com/sojourn/sojourn/internal/diag"
 )
 
-// asFlags rewords remedies that name keys of a manifest, for a command that has flags instead.
-var asFlags = strings.NewReplacer(
-	" beside `file`", "",
-	"decimal: ", "--decimal ",
-	"sheet: ", "--sheet ",
-	"year: ", "--where year=",
-	"remove `sheet`", "remove --sheet",
-	"columns: {strategy: HEADER}", "--columns strategy=HEADER",
-	"columns: {cost: HEADER}", "--columns cost=HEADER",
-	"columns: {effect: HEADER}", "--columns effect=HEADER",
-	"where: {", "--where ",
-	"}", "",
-)
-
 func (p *program) cea() *cobra.Command {
-	var source table.Source
+	source := table.Source{AsFlags: true, Exclude: map[string][]string{}, Scale: map[string]float64{}}
 	var format string
 	var value float64
 	c := &cobra.Command{
@@ -43,7 +31,6 @@ as on the frontier (with its incremental cost-effectiveness ratio), dominated, o
 			source.Path = args[0]
 			options, warnings, err := decision.ReadOptions(source)
 			if err != nil {
-				rewordForFlags(diag.Of(err))
 				return err
 			}
 			for _, w := range warnings {
@@ -61,21 +48,36 @@ as on the frontier (with its incremental cost-effectiveness ratio), dominated, o
 	}
 	choiceFlag(c, &format, "format", "print in this `format`", "text", "csv")
 	c.Flags().Float64Var(&value, "willingness-to-pay", 0, "add net benefit, at this `value` of a unit of effect")
-	c.Flags().StringToStringVar(&source.Columns, "columns", nil, "name the headers, as `cost=HEADER,effect=HEADER`")
-	c.Flags().StringToStringVar(&source.Where, "where", nil, "keep the rows with `HEADER=VALUE`")
-	c.Flags().StringVar(&source.Sheet, "sheet", "", "the `name` of the sheet in a workbook")
-	choiceFlag(c, &source.Decimal, "decimal", "the decimal `mark`, where the file leaves it open", "", "point", "comma")
+	sourceFlags(c, &source)
 	return c
 }
 
-func rewordForFlags(mistakes diag.List) {
-	for i := range mistakes {
-		fix := asFlags.Replace(mistakes[i].Fix)
-		if strings.Contains(fix, "--where") {
-			fix = strings.Replace(fix, ": ", "=", 1)
+// sourceFlags adds the flags that stand for the keys beside `file` in a manifest.
+func sourceFlags(c *cobra.Command, source *table.Source) {
+	flags := c.Flags()
+	flags.StringToStringVar(&source.Columns, "columns", nil, "name or number the columns, as `cost=HEADER,effect=3`")
+	flags.StringToStringVar(&source.Where, "where", nil, "keep the rows with `HEADER=VALUE`")
+	flags.Func("exclude", "leave out the rows with `HEADER=VALUE`; may be repeated", func(text string) error {
+		header, value, found := strings.Cut(text, "=")
+		if !found {
+			return errors.New("give a header and a value, as strategy=Total")
 		}
-		mistakes[i].Fix = fix
-	}
+		source.Exclude[header] = append(source.Exclude[header], value)
+		return nil
+	})
+	flags.Func("scale", "multiply a column, as `cost=1000`, in place of any scale in its header", func(text string) error {
+		name, times, _ := strings.Cut(text, "=")
+		var err error
+		source.Scale[name], err = parseFinite(times)
+		return err
+	})
+	flags.Func("withheld", "the `number` that a withheld value stands for", func(text string) error {
+		value, err := parseFinite(text)
+		source.Withheld = strconv.FormatFloat(value, 'f', -1, 64)
+		return err
+	})
+	flags.StringVar(&source.Sheet, "sheet", "", "the `name` of the sheet in a workbook")
+	choiceFlag(c, &source.Decimal, "decimal", "the decimal `mark`, where the file leaves it open", "", "point", "comma")
 }
 
 func (p *program) printFrontier(ranked []decision.Ranked, willingnessToPay *float64, format string) error {

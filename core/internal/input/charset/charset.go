@@ -5,6 +5,7 @@ package charset
 import (
 	"bytes"
 	"errors"
+	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -14,6 +15,16 @@ import (
 
 // Guessed is the one encoding that nothing in a file confirms.
 const Guessed = "Windows-1252"
+
+// MayBeGarbled reports whether a text would differ had another encoding been guessed.
+func MayBeGarbled(text string) bool {
+	return strings.ContainsFunc(text, func(c rune) bool { return c >= utf8.RuneSelf })
+}
+
+// Doubt words the warning about a guessed encoding, with an example of the text.
+func Doubt(example string) string {
+	return "the file is not UTF-8, and is read as " + Guessed + "; if " + example + " is garbled, save it as UTF-8"
+}
 
 // Decode returns the text and the name of its encoding. Text that is neither
 // UTF-16 nor valid UTF-8 is taken for Windows-1252. It may reuse data's memory.

@@ -22,6 +22,7 @@ func (it item) survivalCurve() lookupValue {
 		Range:    "[0,1]",
 		Synonyms: []string{"cause_specific_survival", "net_survival", "relative_survival", "surv", "s"},
 	})
+	want.OneSeries = true
 	time := &want.Columns[len(axisColumns)-1]
 	time.Optional = false
 	time.Synonyms = append(slices.Clone(time.Synonyms), "year")
@@ -30,6 +31,21 @@ func (it item) survivalCurve() lookupValue {
 
 // longestCurve is the years beyond which a curve's times are probably months.
 const longestCurve = 50
+
+// secondCurve returns a row that repeats a time, but is no step down from the time before; or -1.
+func secondCurve(rows []int, years, survival []float64) int {
+	before := 1.0
+	lowest := rows[0]
+	for _, row := range rows[1:] {
+		if years[row] != years[lowest] {
+			before = survival[lowest]
+			lowest = row
+		} else if survival[row] > before {
+			return row
+		}
+	}
+	return -1
+}
 
 // hazardsOfCurve turns the rows of one curve into hazards that are constant between
 // rows, per year:
@@ -41,7 +57,15 @@ func hazardsOfCurve(data *table.Data, rows []int) (*document.Node, error) {
 	refuse := func(row int, problem, fix string) error {
 		return diag.List{data.Mistake(row, "survival", problem, fix)}
 	}
-	slices.SortFunc(rows, func(a, b int) int { return cmp.Compare(years[a], years[b]) })
+	// A curve that was traced from a figure has two points at each step. The lower one counts.
+	slices.SortFunc(rows, func(a, b int) int {
+		return cmp.Or(cmp.Compare(years[a], years[b]), cmp.Compare(survival[a], survival[b]))
+	})
+	if row := secondCurve(rows, years, survival); row >= 0 {
+		return nil, refuse(row, fmt.Sprintf("survival at %g years is above that at an earlier time, as if the file held two curves", years[row]),
+			"keep one curve; it can only fall")
+	}
+	rows = slices.CompactFunc(rows, func(a, b int) bool { return years[a] == years[b] })
 
 	hazards := &document.Node{Kind: document.Map}
 	from := 0.0

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 
@@ -17,7 +18,7 @@ import (
 )
 
 // fileKeys are `file`, and the keys that may stand beside it.
-var fileKeys = []string{"file", "sheet", "year", "per", "decimal", "dates", "columns", "where"}
+var fileKeys = []string{"file", "sheet", "year", "per", "decimal", "dates", "columns", "where", "exclude", "withheld", "scale"}
 
 // local resolves a path against the manifest's folder.
 func (m *Manifest) local(path string) string {
@@ -48,11 +49,17 @@ func (it item) fileSource(moreKeys ...string) (plan.Value[*table.Source], item) 
 	if c, given := it.get("dates"); given {
 		fixed.Dates = c.choice("day_first", "month_first")
 	}
+	fixed.Exclude = it.exclusions()
+	fixed.Scale = it.scales()
 
 	// A sweep may choose the sheet, the year, the columns or the rows.
 	var per plan.Value[float64]
 	if c, given := it.get("per"); given {
 		per = c.number("[1,)")
+	}
+	withheld := plan.Fixed("")
+	if c, given := it.get("withheld"); given {
+		withheld = plan.Map(now, c.number("[-1e15,1e15]"), func(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) })
 	}
 	sheet := it.optionalText("sheet")
 	year := it.optionalText("year")
@@ -65,6 +72,7 @@ func (it item) fileSource(moreKeys ...string) (plan.Value[*table.Source], item) 
 	return plan.Derive(now, func(b *plan.Binding) *table.Source {
 		s := fixed
 		s.Per = per.In(b)
+		s.Withheld = withheld.In(b)
 		s.Sheet = sheet.In(b)
 		s.Columns = columns.In(b)
 		s.Where = where.In(b)
@@ -72,7 +80,30 @@ func (it item) fileSource(moreKeys ...string) (plan.Value[*table.Source], item) 
 			s.Where = cloneWith(s.Where, "year", year.In(b))
 		}
 		return &s
-	}, per, sheet, year, columns, where), file
+	}, per, withheld, sheet, year, columns, where), file
+}
+
+// exclusions reads `exclude`, which has a value or a list of them for each header.
+func (it item) exclusions() map[string][]string {
+	excluded := map[string][]string{}
+	if c, given := it.get("exclude"); given {
+		for _, e := range c.entries() {
+			for _, value := range e.list() {
+				excluded[e.key] = append(excluded[e.key], value.text())
+			}
+		}
+	}
+	return excluded
+}
+
+func (it item) scales() map[string]float64 {
+	scales := map[string]float64{}
+	if c, given := it.get("scale"); given {
+		for _, e := range c.entries() {
+			scales[e.key] = e.fixedNumber("(0,1e15]")
+		}
+	}
+	return scales
 }
 
 func cloneWith(m map[string]string, key, value string) map[string]string {

@@ -55,7 +55,7 @@ func (it item) lookupFile(p *schema.Param) lookupValue {
 		if header := data.Headers["value"]; it.isOtherParameter(header, value.Synonyms) {
 			return nil, diag.In(data.Name, 0,
 				fmt.Sprintf("the only column of values is %s, but the file is given for %s", diag.Quote(header), p.Name),
-				"give another file, or confirm beside `file`, as columns: {value: "+header+"}")
+				"give another file, or confirm beside `file`, as columns: {value: "+strconv.Quote(header)+"}")
 		}
 		if value.Type == model.RateColumn {
 			warnOfEarlyEnd(data, rows[0])
@@ -81,7 +81,7 @@ func (it item) isOtherParameter(header string, ownNames []string) bool {
 func warnOfEarlyEnd(data *table.Data, row int) {
 	const oldAge = 80
 	ages := data.Column("age")
-	if ages == nil || data.PlainAges {
+	if ages == nil {
 		return
 	}
 	until := ages.Until[row]

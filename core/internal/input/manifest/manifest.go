@@ -17,6 +17,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sojourn/sojourn/core/internal/input/charset"
 	"github.com/sojourn/sojourn/core/internal/input/document"
 	"github.com/sojourn/sojourn/core/internal/input/table"
 	"github.com/sojourn/sojourn/core/internal/input/vary"
@@ -137,8 +138,24 @@ func Parse(ctx context.Context, path string, text []byte, plugins Plugins, overr
 	if !d.knownVersion() {
 		return nil, d.Notes
 	}
+	d.doubtEncoding()
 	d.outline()
 	return m, d.Notes
+}
+
+// doubtEncoding warns if a key or a value may be garbled.
+func (d *decoder) doubtEncoding() {
+	m := d.manifest
+	if _, encoding, _ := charset.Decode(slices.Clone(m.Text)); encoding != charset.Guessed {
+		return
+	}
+	for nodes := []*document.Node{m.root}; len(nodes) > 0; nodes = nodes[1:] {
+		if charset.MayBeGarbled(nodes[0].Text) {
+			d.Warn(m.Path, charset.Doubt(diag.Quote(nodes[0].Text)))
+			return
+		}
+		nodes = append(append(nodes, nodes[0].Keys...), nodes[0].Items...)
+	}
 }
 
 // knownVersion reports whether the rest can be understood.

@@ -212,10 +212,17 @@ func (e entry) dirichlet(distribution *vary.Distribution) *document.Node {
 	alpha := e.need("alpha", "add a count for each share, as alpha: {local: 48, regional: 40}")
 	for _, part := range alpha.named("share", MaxParameters) {
 		distribution.Parts = append(distribution.Parts, part.key)
-		distribution.Alpha = append(distribution.Alpha, part.fixedNumber("[0.01,1e9]"))
+		count := part.fixedNumber("[0,1e9]")
+		if count > 0 && count < 0.01 {
+			part.fail("a count is 0, or at least 0.01", "give the number of cases with this share")
+		}
+		distribution.Alpha = append(distribution.Alpha, count)
 	}
 	total := floats.Sum(distribution.Alpha)
 	if total == 0 {
+		if distribution.Parts != nil && len(e.d.Mistakes) == 0 {
+			alpha.fail("every count is 0", "give at least one share a count above 0")
+		}
 		return nil
 	}
 	mean := &document.Node{}

@@ -61,16 +61,8 @@ func parseAges(label string) (ageGroup, bool) {
 	return g, g.from >= 0 && g.from < g.until && g.from <= model.MaxAge
 }
 
-// isSummary spots the rows of a table by age that belong to no age.
-func isSummary(label string) bool {
-	if label == "" || label[0] <= '9' {
-		return false
-	}
-	return slices.Contains([]string{"total", "all", "allages", "unknown", "ageunknown", "notstated"}, fold(label))
-}
-
 func (f *field) readAges(r *reader, cell string) (from, until float64, problem, fix string) {
-	g, ok := parseAges(cell)
+	g, ok := parseAnyAges(cell)
 	switch {
 	case ok && g.plain && r.dictionary == nil && isNumber(cell) && strings.Contains(strings.ToLower(r.header[f.index]), "recode"):
 		return 0, 0, cell + " is one of SEER*Stat's codes for an age group, not an age",
@@ -84,7 +76,8 @@ func (f *field) readAges(r *reader, cell string) (from, until float64, problem, 
 		return 0, 0, diag.Quote(cell) + " looks like an age group that a spreadsheet turned into a date",
 			"format the column as text and type the group again, or write it as \"5 to 9\""
 	}
-	return 0, 0, diag.Quote(cell) + " is not an age or age group", fmt.Sprintf("write it as 40, 40-44, 85+ or <1, up to %d", model.MaxAge)
+	return 0, 0, diag.Quote(cell) + " is not an age or age group", fmt.Sprintf("write it as 40, 40-44, 85+ or <1, up to %d; or leave the row out %s",
+		model.MaxAge, r.source.advice("exclude", r.nameOf(f.index), cell))
 }
 
 // finishAges settles where each group ends, which only its neighbours show.
@@ -116,6 +109,7 @@ func (r *reader) finishAges(f, last *field) {
 	r.data.PlainAges = f.plain
 	if f.plain {
 		width = regularWidth(starts)
+		r.doubtAgeCodes(f, starts)
 	}
 	// "0-1, 1-2" and "40-45, 45-50" name each group's end, not its last year.
 	touching := !f.plain && len(starts) > 1

@@ -33,6 +33,8 @@ const (
 	secondsADay = 24 * 60 * 60
 	// excelEpoch is the spreadsheet's serial number of 1970-01-01.
 	excelEpoch = 25569
+	// days1900To1904 is how much later the other date system of workbooks starts.
+	days1900To1904 = 1462
 )
 
 func days(t time.Time) float64 { return float64(t.Unix() / secondsADay) }
@@ -44,6 +46,9 @@ func (f *field) readDate(r *reader, cell string) (v float64, problem, fix string
 	text := clockTime.ReplaceAllString(cell, "")
 	// Five digits are a spreadsheet's count of days, for the years 1927 to 2173.
 	if serial, err := strconv.ParseFloat(text, 64); err == nil && serial >= 10000 && serial < 100000 {
+		if r.countsFrom1904 {
+			serial += days1900To1904
+		}
 		return float64(int(serial) - excelEpoch), "", ""
 	}
 	layouts := dateLayouts
@@ -53,7 +58,7 @@ func (f *field) readDate(r *reader, cell string) (v float64, problem, fix string
 		}
 		if f.order == eitherOrder && strings.TrimLeft(m[1], "0") != strings.TrimLeft(m[2], "0") {
 			return 0, "the day and month of " + diag.Quote(cell) + " could swap, and the other dates do not settle it",
-				"say which beside `file`: dates: day_first, or dates: month_first"
+				"say which " + r.source.advice("dates", "day_first") + "; or else month_first"
 		}
 		text = strings.Join(m[1:], "/")
 		layouts = []string{"2/1/2006", "2/1/06"}

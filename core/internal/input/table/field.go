@@ -3,11 +3,11 @@ package table
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/sojourn/sojourn/core/internal/input/charset"
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/diag"
 	"github.com/sojourn/sojourn/internal/schema"
@@ -35,6 +35,8 @@ type field struct {
 	// plain says that every age so far is a single number.
 	plain bool
 	order dateOrder
+	// withheld counts the cells that were taken as the source's Withheld.
+	withheld int
 }
 
 func (r *reader) addField(spec model.ColumnSpec, index int) *field {
@@ -47,7 +49,7 @@ func (r *reader) addField(spec model.ColumnSpec, index int) *field {
 	}
 	f.spare = slices.Contains(r.want.FirstOf, spec.Name) &&
 		slices.ContainsFunc(r.fields, func(other *field) bool { return slices.Contains(r.want.FirstOf, other.spec.Name) })
-	f.readUnit(r, r.header[index])
+	f.readUnit(r)
 	r.data.Headers[spec.Name] = r.header[index]
 	r.fields = append(r.fields, f)
 	return f
@@ -64,9 +66,21 @@ func isMissing(cell string) bool {
 	return false
 }
 
+var withheldMark = regexp.MustCompile(`(?i)^([*^:†#x×cf]|\*\*+|\[[a-z]\]|<\s?\d+|n\.?p\.?|suppressed|withheld|confidential|unreliable)$`)
+
+// isWithheld reports whether a cell has a publisher's mark for a figure that is not shown.
+func isWithheld(cell string) bool { return len(cell) < 16 && withheldMark.MatchString(cell) }
+
+// isGap reports whether a cell is missing or withheld.
+func isGap(cell string) bool { return isMissing(cell) || isWithheld(cell) }
+
 // read appends a cell to the column, and says what is wrong with it.
 func (f *field) read(r *reader, cell string) (problem, fix string) {
 	c := &f.column
+	if cell == noStoredValue {
+		f.read(r, "") // to keep the columns in step
+		return "the cell has a formula whose value is not stored", "open the workbook in a spreadsheet program, and save it again"
+	}
 	if f.spec.Type == model.LabelColumn {
 		code, known := f.codes[cell]
 		if !known {
@@ -80,8 +94,15 @@ func (f *field) read(r *reader, cell string) (problem, fix string) {
 	}
 	value := math.NaN()
 	until := math.NaN()
+	isAmount := f.spec.Type != model.AgesColumn && f.spec.Type != model.DateColumn
 	switch {
+	case isAmount && r.source.Withheld != "" && cell != "" && isGap(cell):
+		f.withheld++
+		value, problem, fix = f.readNumber(r, r.source.Withheld+"e0") // an exponent settles the decimal mark
 	case isMissing(cell) && f.spec.Gaps:
+	case isMissing(cell) && isAmount && cell != "":
+		problem = "the value is missing"
+		fix = "fill it in, or say what such a mark stands for " + r.source.advice("withheld", "0")
 	case isMissing(cell):
 		problem = "the value is missing"
 		fix = "fill it in"
@@ -90,7 +111,7 @@ func (f *field) read(r *reader, cell string) (problem, fix string) {
 	case f.spec.Type == model.DateColumn:
 		value, problem, fix = f.readDate(r, cell)
 	default:
-		value, problem, fix = f.readNumber(r, cell)
+		value, problem, fix = f.readAmount(r, cell)
 	}
 	c.Numbers = append(c.Numbers, value)
 	if f.spec.Type == model.AgesColumn {
@@ -132,6 +153,18 @@ func (f *field) newLabel(cell string, loose bool) (code int32, problem, fix stri
 	return int32(len(f.column.Levels) - 1), "", ""
 }
 
+// readAmount is readNumber for a cell that may be withheld. Such a value is usually small
+// and not unknown, so it is no gap unless the user says what it is.
+func (f *field) readAmount(r *reader, cell string) (v float64, problem, fix string) {
+	v, problem, fix = f.readNumber(r, cell)
+	if problem != "" && isWithheld(cell) {
+		problem = "the value is missing: " + diag.Quote(cell) + " marks one that is withheld"
+		fix = "leave such rows out " + r.source.advice("exclude", r.nameOf(f.index), cell) +
+			"; or say what they stand for " + r.source.advice("withheld", "0")
+	}
+	return v, problem, fix
+}
+
 func (f *field) readNumber(r *reader, cell string) (v float64, problem, fix string) {
 	n := parseNumber(cell)
 	if !n.valid {
@@ -161,29 +194,6 @@ func (f *field) readNumber(r *reader, cell string) (v float64, problem, fix stri
 		return 0, fmt.Sprintf("%s is not %s", cell, f.bounds), f.bounds.Remedy(v)
 	}
 	return v, "", ""
-}
-
-// fewLevels is the most labels of a column that holds categories, not identifiers.
-const fewLevels = 1000
-
-// doubtLabels warns of labels that may be garbled, or one category spelt in two ways.
-func (r *reader) doubtLabels(f *field) {
-	if f.spec.Levels != nil || len(f.column.Levels) > fewLevels {
-		return
-	}
-	spelt := map[string]string{}
-	warned := !slices.Contains(r.format, charset.Guessed)
-	for _, label := range f.column.Levels {
-		key := strings.ToLower(strings.Join(strings.Fields(label), ""))
-		if other, seen := spelt[key]; seen {
-			r.warn(fmt.Sprintf("%s and %s in column %s are taken to be different", diag.Quote(other), diag.Quote(label), f.spec.Name))
-		}
-		spelt[key] = label
-		if !warned && strings.ContainsFunc(label, func(c rune) bool { return c >= 0x80 }) {
-			warned = true
-			r.warn(fmt.Sprintf("the file is not UTF-8, and is read as %s; if %s is garbled, save it as UTF-8", charset.Guessed, diag.Quote(label)))
-		}
-	}
 }
 
 // finishColumns does what needs a whole column, and builds the table.
@@ -223,6 +233,7 @@ func (r *reader) inferNumbers(f *field) {
 		return
 	}
 	f.spec.Type = model.NumberColumn
+	f.readMultiple(r)
 	values := make([]float64, len(f.column.Levels))
 	for code, label := range f.column.Levels {
 		var problem, fix string
@@ -240,34 +251,6 @@ func (r *reader) inferNumbers(f *field) {
 		}
 	}
 	f.column = model.Numbers(f.spec.Name, numbers)
-}
-
-// Bounds on a cancer's highest incidence at any age, per person-year.
-const (
-	leastPlausible = 1e-5
-	mostPlausible  = 0.05
-	// Below this, a rate without a unit is plausible only per person-year.
-	surelyPerOne = 1000 * leastPlausible
-)
-
-func (r *reader) checkRate(f *field) {
-	peak := 0.0
-	at := 0
-	for row, v := range f.column.Numbers {
-		if v > peak {
-			peak = v
-			at = row
-		}
-	}
-	line := int(r.data.Lines[at])
-	header := r.header[f.index]
-	const fix = "give the unit beside `file`, as per: 100000 (or 1000, or 1), or in the header, as \"rate per 100000\""
-	switch {
-	case !f.stated && peak >= surelyPerOne:
-		r.fail(line, header, fmt.Sprintf("the unit of the rate %g is unknown", peak), fix)
-	case peak > mostPlausible || peak > 0 && peak < leastPlausible:
-		r.fail(line, header, fmt.Sprintf("the highest rate is %.4g per 100,000 a year, which is implausible for a cancer", peak*1e5), fix)
-	}
 }
 
 // FirstText returns the first row with a label that is no number, or -1.

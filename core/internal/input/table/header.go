@@ -1,242 +1,170 @@
 package table
 
 import (
-	"math"
-	"regexp"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/sojourn/sojourn/core/model"
+	"github.com/sojourn/sojourn/internal/diag"
 )
 
 // headerWithin is the number of rows in which the header is looked for.
 const headerWithin = 100
 
-// fold reduces a header or label to its letters and digits, in lower case.
-func fold(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return unicode.ToLower(r)
-		}
-		return -1
-	}, text)
-}
-
-// Alike reports whether two labels differ at most in case, spacing and punctuation.
-func Alike(a, b string) bool { return fold(a) == fold(b) }
-
-var (
-	noBrackets = strings.NewReplacer("(", "", ")", "")
-	remark     = regexp.MustCompile(`[(\[].*`)
-)
-
-// bare returns a header without its unit or a remark in brackets, folded.
-func bare(header string) string {
-	if strings.HasPrefix(strings.ToLower(header), "age recode") {
-		return "age"
-	}
-	return fold(percent.ReplaceAllString(perUnit.ReplaceAllString(remark.ReplaceAllString(header, ""), ""), ""))
-}
-
-// usual lists the usual headers for the columns that many layouts have.
-var usual = map[string][]string{
-	"age":          {"age_group", "ages", "age_years", "age_band", "age_class", "age_range", "age_interval", "exact_age", "x"},
-	"age_from":     {"age_lo", "age_low", "age_lower", "age_start", "age_min", "start_age", "from_age", "from"},
-	"age_to":       {"age_hi", "age_high", "age_upper", "age_end", "age_max", "end_age", "to_age", "to"},
-	"year":         {"calendar_year", "period", "year_of_diagnosis"},
-	"cases":        {"count", "events", "number_of_cases", "n_cases"},
-	"person_years": {"pyears", "py", "pyrs", "woman_years", "women_years", "person_time", "population", "pop", "exposure"},
-	"incidence":    {"incidence_rate", "rate", "crude_rate"},
-	"state":        {"stage", "stage_at_diagnosis"},
-	"stage":        {"state"},
-}
-
-// A candidate is a row that may be the header, with each cell's folded forms.
-type candidate struct {
-	cells, unbracketed, folded, bare []string
-}
-
-func newCandidate(cells []string) candidate {
-	c := candidate{cells: slices.Clone(cells)}
-	for _, cell := range cells {
-		cell = cell[:min(len(cell), 200)]
-		c.unbracketed = append(c.unbracketed, noBrackets.Replace(cell))
-		c.folded = append(c.folded, fold(cell))
-		c.bare = append(c.bare, bare(cell))
-	}
-	return c
-}
-
-// find returns the cells that match a column best: by its name before a
-// synonym, and to the letter before any case and spacing.
-func (c candidate) find(name string, synonyms []string) []int {
-	for _, want := range slices.Concat([]string{name}, synonyms, usual[name]) {
-		folded := fold(want)
-		for _, same := range []func(int) bool{
-			func(i int) bool { return c.cells[i] == want },
-			func(i int) bool { return c.unbracketed[i] == want },
-			func(i int) bool { return c.folded[i] == folded },
-			func(i int) bool { return c.bare[i] == folded },
-		} {
-			var found []int
-			for i := range c.cells {
-				if c.cells[i] != "" && want != "" && same(i) {
-					found = append(found, i)
-				}
-			}
-			if found != nil {
-				return found
-			}
-		}
-	}
-	return nil
-}
-
-// locate finds a wanted column, under the header or number that the source gives if any.
-func (r *reader) locate(c candidate, spec model.ColumnSpec) []int {
-	if header, given := r.source.Columns[spec.Name]; given {
-		found := c.find(header, nil)
-		if n, err := strconv.Atoi(header); found == nil && err == nil && n >= 1 && n <= len(c.cells) {
-			return []int{n - 1}
-		}
-		return found
-	}
-	found := c.find(spec.Name, spec.Synonyms)
-	// Of tables side by side, the one from the first numbered column on is meant.
-	first := math.MaxInt
-	for _, header := range r.source.Columns {
-		if n, err := strconv.Atoi(header); err == nil {
-			first = min(first, n-1)
-		}
-	}
-	if i := slices.IndexFunc(found, func(at int) bool { return at >= first }); i >= 0 {
-		return found[i : i+1]
-	}
-	return found
-}
-
-// standIns returns the columns that can together replace a missing one.
-func standIns(spec model.ColumnSpec) []model.ColumnSpec {
-	switch spec.Type {
-	case model.AgesColumn:
-		from := spec
-		from.Name = spec.Name + "_from"
-		from.Synonyms = nil
-		return []model.ColumnSpec{from, {Name: spec.Name + "_to", Type: model.NumberColumn, Optional: true, Gaps: true}}
-	case model.RateColumn:
-		return []model.ColumnSpec{
-			{Name: "cases", Type: model.NumberColumn, Range: "[0,)", Gaps: spec.Gaps},
-			{Name: "person_years", Type: model.NumberColumn, Range: "(0,)", Gaps: spec.Gaps},
-		}
-	default:
-		return nil
-	}
-}
-
-// score counts the wanted columns that a row names, and says if no required one is missing.
-func (r *reader) score(c candidate) (score int, whole bool) {
-	whole = true
-	for _, spec := range r.want.Columns {
-		before := score
-		for _, s := range append(standIns(spec), spec) {
-			if r.locate(c, s) != nil {
-				score++
-			}
-		}
-		whole = whole && (spec.Optional || score > before)
-	}
-	return score, whole
-}
-
-var separatorLine = regexp.MustCompile(`^"?(?i:sep)=(.)"?[,;\t]*\n`)
-
-// findHeader tries every separator on the first rows. The header is the row
-// that names the most wanted columns; among equals, one with numbers below it.
+// findHeader settles how the sheet is split, and then which row heads it.
 func (r *reader) findHeader() {
-	options := splitters
-	if r.cells != nil {
-		options = []splitter{{}}
-	} else if m := separatorLine.FindStringSubmatch(r.text); m != nil {
-		options = []splitter{{"separator " + strconv.Quote(m[1]), m[1][0]}}
+	s := r.findShape()
+	r.shape = s
+	r.split = s.split
+	if i := slices.IndexFunc(s.rows, func(own row) bool { return len(own.cells) > maxColumns }); i >= 0 {
+		r.fail(s.rows[i].line, "", "the row has more than the limit of "+diag.Count(maxColumns, "", "columns"), "keep only the columns that are needed")
+		return
 	}
-	best := -1
-	for i, split := range options {
-		if i > 0 && strings.IndexByte(r.text[:min(len(r.text), 1<<16)], split.separator) < 0 {
-			continue
-		}
-		var rows [][]string
-		var lines []int
-		for line, cells := range r.rows(split, 0) {
-			rows = append(rows, slices.Clone(cells))
-			lines = append(lines, line)
-			if len(rows) > headerWithin {
-				break
-			}
-		}
-		if r.dictionary != nil && r.dictionary.variables != nil {
-			rows = append([][]string{r.dictionary.variables}, rows...)
-			lines = append([]int{0}, lines...)
-		}
-		for i, cells := range rows {
-			fits := i+1 < len(rows) && fitsAbove(cells, rows[i+1])
-			if fits && i > 0 && r.cells != nil {
-				cells = withUpper(cells, rows[i-1])
-			}
-			named := 0
-			whole := false
-			score := 0
-			if !numeric(cells) && !strings.HasPrefix(cells[0], "# ") {
-				named, whole = r.score(newCandidate(cells))
-				score = 1 + 4*named
-				if fits {
-					score += 2
-				}
-			}
-			if score > best {
-				best = score
-				r.header = cells
-				r.headerLine = lines[i]
-				r.split = split
-			}
-			if whole && fits && named > 1 {
-				break
-			}
-		}
+	if r.dictionary != nil && r.dictionary.variables != nil {
+		r.header = r.dictionary.variables
+		return
 	}
-	if best < 0 {
-		r.fail(0, "", "the file is empty", strings.TrimSuffix("it needs a header and rows, with the columns "+r.wanted(), ", with the columns "))
+	if len(s.rows) == 0 {
+		fix := strings.TrimSuffix("it needs a header and rows, with the columns "+r.wanted(), ", with the columns ")
+		r.fail(0, "", "the file is empty", fix)
+		return
 	}
+
+	at := s.header
+	if !r.allByNumber() {
+		at = r.bestNamed()
+	}
+	if at < 0 && s.first < 0 {
+		at = 0
+	}
+	if at < 0 {
+		r.goWithoutHeader()
+		return
+	}
+	r.takeHeader(at)
 }
 
-// fitsAbove reports whether a row could head the next: about as wide, and with
-// a number below it.
-func fitsAbove(header, next []string) bool {
-	return len(header) > 1 && len(next) >= len(header)-1 && len(next) > 1 && slices.ContainsFunc(next, isNumber)
+// numberOf returns the column, from 0, that a source gives by its number.
+func numberOf(header string, columns int) (int, bool) {
+	n, err := strconv.Atoi(header)
+	return n - 1, err == nil && n >= 1 && n <= columns
 }
 
-// numeric reports whether a row is mostly numbers, and so no header.
-func numeric(cells []string) bool {
-	count := 0
-	for _, cell := range cells {
-		if isNumber(cell) {
-			count++
+// allByNumber reports whether the source numbers every column that is required.
+func (r *reader) allByNumber() bool {
+	for _, header := range r.source.Columns {
+		if _, numbered := numberOf(header, r.shape.width); !numbered {
+			return false
 		}
 	}
-	return 2*count >= len(cells)
+	lacksNumber := func(spec model.ColumnSpec) bool { return !spec.Optional && r.source.Columns[spec.Name] == "" }
+	return len(r.source.Columns) > 0 && !slices.ContainsFunc(r.want.Columns, lacksNumber)
 }
 
-// withUpper fills a header's empty cells from the row above, as where a
-// worksheet merges the two.
-func withUpper(header, upper []string) []string {
-	header = slices.Clone(header)
-	for i := range min(len(header), len(upper)) {
-		if header[i] == "" && len(upper) > 1 {
-			header[i] = upper[i]
+// bestNamed returns the row that names the most wanted columns. Among equals it is the one
+// that the shape suggests, or else the nearest to the data.
+func (r *reader) bestNamed() int {
+	s := r.shape
+	best := s.header
+	most := 0
+	if best >= 0 {
+		most, _ = r.countNames(r.headerAt(best))
+	}
+	for i := range min(len(s.rows), headerWithin) {
+		cells := r.headerAt(i)
+		named, whole := r.countNames(cells)
+		aboveData := i < s.first || s.first < 0
+		eligible := whole && (i <= s.first || !s.isData(cells)) || aboveData && s.couldHead(cells) || best < 0 && i <= s.first
+		isNearer := named == most && named > 0 && best != s.header && aboveData
+		if (named > most || isNearer) && eligible && !strings.HasPrefix(cells[0], "# ") {
+			best = i
+			most = named
+		}
+	}
+	return best
+}
+
+// headerAt returns a row as a header. In a workbook its empty cells are filled from the
+// row above, as where the two are merged.
+func (r *reader) headerAt(i int) []string {
+	header := slices.Clone(r.shape.rows[i].cells)
+	if r.cells == nil || i == 0 || len(r.shape.rows[i-1].cells) < 2 || r.shape.isData(header) {
+		return header
+	}
+	for column := range header {
+		if header[column] == "" {
+			header[column] = cellAt(r.shape.rows[i-1].cells, column)
 		}
 	}
 	return header
+}
+
+// countNames counts the wanted columns that a row names, and says if no required one is missing.
+func (r *reader) countNames(cells []string) (count int, whole bool) {
+	c := newCandidate(cells)
+	whole = true
+	for _, spec := range r.want.Columns {
+		before := count
+		numbered := false
+		for _, s := range append(standIns(spec), spec) {
+			_, byNumber := numberOf(r.source.Columns[s.Name], r.shape.width)
+			numbered = numbered || byNumber
+			if byNumber && c.find(s.Name, s.Synonyms) != nil || !byNumber && r.locate(c, s) != nil {
+				count++
+			}
+		}
+		whole = whole && (spec.Optional || numbered || count > before)
+	}
+	return count, whole
+}
+
+// takeHeader makes a row the header, with the rows that stand above and just below it.
+func (r *reader) takeHeader(at int) {
+	s := r.shape
+	r.header = r.headerAt(at)
+	r.headerLine = s.rows[at].line
+	r.headerEnd = r.headerLine
+	r.above = s.rows[:at]
+	if at+1 < s.first && s.isUnits(s.rows[at+1].cells) {
+		r.units = s.rows[at+1].cells
+		r.headerEnd = s.rows[at+1].line
+		r.notes = append(r.notes, fmt.Sprintf("line %d is taken for units: %s", r.headerEnd, strings.Join(r.units, " ")))
+	}
+
+	// Data above the header would be lost.
+	if s.first >= 0 && s.first < at && !calendarYear.MatchString(s.rows[s.first].cells[len(s.rows[s.first].cells)-1]) {
+		r.warn(fmt.Sprintf("the header is on line %d, so the rows of values from line %d on that stand above it are left out",
+			r.headerLine, s.rows[s.first].line))
+	}
+}
+
+// goWithoutHeader reads a table whose first row is data. Its columns must be given by number.
+func (r *reader) goWithoutHeader() {
+	s := r.shape
+	// Whatever may be data is read, so that it gives a mistake and is not lost.
+	first := slices.IndexFunc(s.rows, func(own row) bool { return s.isData(own.cells) })
+	r.above = s.rows[:first]
+	r.headerEnd = s.rows[first].line - 1
+	for column := range s.width {
+		r.header = append(r.header, fmt.Sprint("column ", column+1))
+	}
+	if r.allByNumber() {
+		return
+	}
+
+	fix := "add a header"
+	var numbers []string
+	for _, spec := range r.want.Columns {
+		if !spec.Optional || len(r.want.FirstOf) > 0 && spec.Name == r.want.FirstOf[0] {
+			numbers = append(numbers, spec.Name, fmt.Sprint(1+len(numbers)/2))
+		}
+	}
+	if numbers != nil {
+		fix += ", or number the columns " + r.source.advice("columns", numbers...)
+	}
+	r.fail(s.rows[first].line, "", "this row looks like data, and there is no header above it", fix)
 }
 
 func (r *reader) wanted() string {
@@ -247,4 +175,31 @@ func (r *reader) wanted() string {
 		}
 	}
 	return strings.Join(names, ", ")
+}
+
+// heading returns what stands over a column in the row above the header, unless that
+// is a title. It is spanning if it begins further left.
+func (r *reader) heading(column int) (text string, spanning bool) {
+	if len(r.above) == 0 || r.split == aligned {
+		return "", false
+	}
+	upper := r.above[len(r.above)-1].cells
+	if filled(upper) == 1 && upper[0] != "" {
+		return "", false
+	}
+	for i := min(column, len(upper)-1); i >= 0; i-- {
+		if upper[i] != "" {
+			return upper[i], i < column
+		}
+	}
+	return "", false
+}
+
+// title returns all that stands above the header.
+func (r *reader) title() string {
+	var cells []string
+	for _, own := range r.above {
+		cells = append(cells, own.cells...)
+	}
+	return strings.Join(cells, " ")
 }

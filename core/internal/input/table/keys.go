@@ -19,7 +19,7 @@ func (r *reader) checkKeys() {
 			keys = append(keys, c)
 		}
 	}
-	if keys == nil {
+	if keys == nil || r.want.OneSeries {
 		return
 	}
 	compare := func(a, b int) int {
@@ -76,6 +76,9 @@ func (r *reader) explainRepeat(keys []*model.Column, a, b int) {
 	var rowA, rowB []string
 	values := make([]map[string]bool, len(r.header))
 	for line, cells := range r.body() {
+		if !r.isChosen(cells) {
+			continue
+		}
 		switch line {
 		case lineA:
 			rowA = slices.Clone(cells)
@@ -96,11 +99,7 @@ func (r *reader) explainRepeat(keys []*model.Column, a, b int) {
 		if read || header == "" || cellAt(rowA, i) == cellAt(rowB, i) || 2*len(values[i]) > len(r.data.Lines)+1 {
 			continue
 		}
-		fix := fmt.Sprintf("choose one beside `file`, as where: {%s: %s}", header, cellAt(rowB, i))
-		if all := sortedKeys(values[i]); slices.Contains(append(usual["year"], "year"), strings.ToLower(header)) {
-			fix = "choose one beside `file`, as year: " + all[len(all)-1]
-		}
-		r.fail(lineB, header, "the file holds several ("+span(sortedKeys(values[i]))+"), and none is chosen", fix)
+		r.askWhich(lineB, i, sortedKeys(values[i]))
 		return
 	}
 	r.fail(lineB, "", fmt.Sprintf("%s is given twice; the first is on line %d", strings.Join(names, ", "), lineA), "remove one of the rows")

@@ -31,6 +31,9 @@ type sheet struct {
 	format []string
 	text   string
 	cells  [][]string
+	// These two are a workbook's.
+	countsFrom1904 bool
+	hiddenRows     int
 	// dictionary is the one beside a SEER*Stat export.
 	dictionary *dictionary
 }
@@ -43,13 +46,13 @@ func load(source Source) (*sheet, error) {
 	}
 	sum := sha256.Sum256(data)
 	s.sha256 = hex.EncodeToString(sum[:])
-	if err := s.decode(data, source.Sheet); err != nil {
+	if err := s.decode(data, source); err != nil {
 		return nil, err
 	}
 	return s, s.loadDictionary()
 }
 
-func (s *sheet) decode(data []byte, worksheet string) (err error) {
+func (s *sheet) decode(data []byte, source Source) (err error) {
 	if bytes.HasPrefix(data, []byte{0x1f, 0x8b}) {
 		data, err = s.gunzip(data)
 		if err != nil {
@@ -58,11 +61,14 @@ func (s *sheet) decode(data []byte, worksheet string) (err error) {
 	}
 	switch {
 	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
-		return s.loadWorkbook(data, worksheet)
+		return s.loadWorkbook(data, source)
 	case bytes.HasPrefix(data, []byte{0xd0, 0xcf, 0x11, 0xe0}):
 		return diag.In(s.name, 0, "this is an old (.xls) or password-protected workbook", "save it as .xlsx or CSV")
-	case worksheet != "":
-		return diag.In(s.name, 0, "a sheet is chosen, but this is not a workbook", "remove `sheet`")
+	case source.Sheet != "":
+		return diag.In(s.name, 0, "a sheet is chosen, but this is not a workbook", "choose no sheet")
+	}
+	if kind := kindOfFile(data); kind != "" {
+		return diag.In(s.name, 0, "this is "+kind+", not a table that can be read", "save or download the table as CSV or .xlsx")
 	}
 	text, encoding, err := charset.Decode(data)
 	if err != nil {
@@ -72,6 +78,31 @@ func (s *sheet) decode(data []byte, worksheet string) (err error) {
 	s.text = unsafe.String(unsafe.SliceData(text), len(text))
 	s.format = append(s.format, encoding)
 	return nil
+}
+
+// signatures has how some files begin that are taken for tables.
+var signatures = [][2]string{
+	{"%pdf-", "a PDF file"},
+	{"<!doctype html", "a web page"},
+	{"<html", "a web page"},
+	{"<?xml", "an XML file"},
+	{"{\"", "a JSON file"},
+	{"[{", "a JSON file"},
+	{"par1\x15", "a Parquet file"},
+	{"<stata_dta>", "a Stata file"},
+	{"$fl2", "an SPSS file"},
+	{"rdx3\n", "an R workspace"},
+	{"x\n\x00\x00", "an R data file"},
+}
+
+func kindOfFile(data []byte) string {
+	start := bytes.ToLower(bytes.TrimLeft(data[:min(len(data), 200)], "\ufeff \r\n"))
+	for _, signature := range signatures {
+		if bytes.HasPrefix(start, []byte(signature[0])) {
+			return signature[1]
+		}
+	}
+	return ""
 }
 
 func tooLarge(name string, limit int64) error {
@@ -91,7 +122,8 @@ func (s *sheet) gunzip(data []byte) ([]byte, error) {
 	size, err := io.Copy(io.Discard, io.LimitReader(z, MaxBytes+1))
 	if err != nil {
 		return nil, broken(err)
-	} else if size > MaxBytes {
+	}
+	if size > MaxBytes {
 		return nil, tooLarge(s.name, MaxBytes)
 	}
 	plain := make([]byte, size)

@@ -159,11 +159,6 @@ func (r *reader) settle(n number, cell string, f *field) (v float64, problem, fi
 	case n.mark == point && r.split.separator != ';' && !r.evidence.inFile[comma]:
 		return n.value, "", ""
 	}
-	decimal := "point"
-	other := "comma"
-	if n.mark == comma {
-		decimal, other = other, decimal
-	}
 	return 0, fmt.Sprintf("%s could be %g or %.0f, and no other number in the file shows the decimal mark", cell, n.value, thousands),
-		fmt.Sprintf("say which beside `file`: decimal: %s for %g, or decimal: %s for %.0f", decimal, n.value, other, thousands)
+		"say what the decimal mark is " + r.source.advice("decimal", "point") + "; or else comma"
 }

@@ -6,7 +6,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/sojourn/sojourn/core/model"
@@ -14,28 +13,6 @@ import (
 )
 
 func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }
-
-// A filter keeps the rows that have one value in one column.
-type filter struct {
-	index int
-	value string
-	seen  map[string]bool
-}
-
-func (f *filter) keeps(cells []string) bool {
-	cell := cellAt(cells, f.index)
-	keep, known := f.seen[cell]
-	if !known {
-		a, errA := strconv.ParseFloat(cell, 64)
-		b, errB := strconv.ParseFloat(f.value, 64)
-		keep = fold(cell) == fold(f.value)
-		if errA == nil && errB == nil {
-			keep = a == b
-		}
-		f.seen[cell] = keep
-	}
-	return keep
-}
 
 func cellAt(cells []string, i int) string {
 	if i < len(cells) {
@@ -49,9 +26,10 @@ func (r *reader) body() iter.Seq2[int, []string] {
 	return func(yield func(int, []string) bool) {
 		first := true
 		for line, cells := range r.rows(r.split, len(r.header)) {
-			if line <= r.headerLine {
+			if line <= r.headerEnd {
 				continue
-			} else if isComment(cells) {
+			}
+			if isComment(cells) {
 				if r.likeData(cells) {
 					r.warn(fmt.Sprintf("line %d (%s) is taken for a comment, and left out", line, diag.Quote(cells[0])))
 				}
@@ -78,7 +56,8 @@ func (r *reader) body() iter.Seq2[int, []string] {
 // isComment spots "# ...", a code fence and the rule of dashes under a header.
 func isComment(cells []string) bool {
 	first := cells[0]
-	return first == "#" || strings.HasPrefix(first, "```") || strings.HasPrefix(first, "# ") || strings.HasPrefix(first, "---") && strings.Trim(strings.Join(cells, ""), "-+ ") == ""
+	isRule := strings.HasPrefix(first, "---") && strings.Trim(strings.Join(cells, ""), "-+ ") == ""
+	return first == "#" || strings.HasPrefix(first, "```") || strings.HasPrefix(first, "# ") || isRule
 }
 
 // readRows reads every row. Text after the last row of data is a note; the
@@ -111,14 +90,17 @@ func (r *reader) readRows() {
 			r.warn(text)
 		}
 	}
+	if len(r.mistakes) == 0 {
+		r.reportFilters()
+	}
 	if len(r.data.Lines) == 0 && len(r.mistakes) == 0 {
-		r.explainEmpty()
+		r.fail(r.headerLine, "", "there are no rows below the header", "add the data")
 	}
 }
 
 // likeData reports whether a row fills the header's columns, with a digit beyond the first.
 func (r *reader) likeData(cells []string) bool {
-	return len(cells) == len(r.header) && !slices.Contains(cells, "") && r.split.separator != ' ' &&
+	return len(cells) == len(r.header) && !slices.Contains(cells, "") && r.split != aligned &&
 		strings.ContainsAny(strings.Join(cells[1:], ""), "0123456789")
 }
 
@@ -127,11 +109,11 @@ func (r *reader) likeData(cells []string) bool {
 // note taken for data gives a mistake, and data taken for a note would be lost.
 func (r *reader) isNote(cells []string, apart bool) bool {
 	i := slices.IndexFunc(cells, func(cell string) bool { return cell != "" })
-	if i < 0 || isNumber(cells[i]) {
+	if i < 0 || isNumber(cells[i]) || slices.Contains(cells, noStoredValue) {
 		return i < 0
 	}
 	first := cells[i]
-	words := r.split.separator == ' ' && len(cells) != len(r.header)
+	words := r.split == aligned && len(cells) != len(r.header)
 	if !apart && !words && !strings.ContainsAny(first, " :") {
 		return false
 	}
@@ -144,7 +126,7 @@ func (r *reader) isNote(cells []string, apart bool) bool {
 		switch cell := cellAt(cells, f.index); {
 		case f.index == i:
 			named = f.spec.Type == model.LabelColumn
-		case cell != "" && (isNumber(cell) || isMissing(cell) || !apart && !strings.Contains(cell, " ")):
+		case cell != "" && (isNumber(cell) || isGap(cell) || !apart && !strings.Contains(cell, " ")):
 			values++
 		}
 	}
@@ -153,32 +135,7 @@ func (r *reader) isNote(cells []string, apart bool) bool {
 }
 
 func (r *reader) readRow(line int, cells []string) {
-	for i := range r.filters {
-		if !r.filters[i].keeps(cells) {
-			return
-		}
-	}
-	if width := len(r.header); len(cells) > width && !blank(cells[width:]) && r.cells == nil {
-		r.fail(line, "", fmt.Sprintf("the row has %d cells, but the header has %d", len(cells), width),
-			"put quotes round a cell that holds the separator, such as a number with a comma")
-		return
-	} else if len(cells) < width && r.split.separator == ' ' {
-		r.fail(line, "", fmt.Sprintf("the row has %d cells, but the header has %d", len(cells), width),
-			"in aligned text, write NA for an empty cell")
-		return
-	}
-	for _, f := range r.fields {
-		if cell := cellAt(cells, f.index); f.spec.Type == model.AgesColumn && isSummary(cell) {
-			r.notes = append(r.notes[:min(len(r.notes), 5)], fmt.Sprintf("line %d (age %s) is left out", line, diag.Quote(cell)))
-			return
-		} else if f.spec.Key && f.spec.Type == model.LabelColumn && strings.EqualFold(cell, "total") {
-			r.warn(fmt.Sprintf("line %d is taken for a total, and left out; if it is none, rename it", line))
-			return
-		}
-	}
-	if len(r.data.Lines) == 0 && r.holdsUnits(cells) {
-		r.fail(line, "", "this row has no data, and may hold units", `move the units into the header, as "rate per 100000", and remove the row`)
-		r.enough = true
+	if !r.isChosen(cells) || !r.checkWidth(line, cells) || r.isLeftOut(line, cells) {
 		return
 	}
 	r.data.Lines = append(r.data.Lines, int32(line))
@@ -186,35 +143,31 @@ func (r *reader) readRow(line int, cells []string) {
 		r.doubtSex(line, cells)
 	}
 	for _, f := range r.fields {
-		if problem, fix := f.read(r, cellAt(cells, f.index)); problem != "" && f.spare {
+		problem, fix := f.read(r, cellAt(cells, f.index))
+		switch {
+		case problem == "":
+		case f.spare:
 			f.column.Numbers[len(f.column.Numbers)-1] = math.NaN()
-		} else if problem != "" {
+		default:
 			r.fail(line, r.header[f.index], problem+r.ageOf(cells, f), fix)
 		}
 	}
 }
 
-// doubtSex warns of a table of men, which is easily downloaded by mistake.
-func (r *reader) doubtSex(line int, cells []string) {
-	for _, i := range r.unbound() {
-		if slices.Contains([]string{"sex", "gender"}, fold(r.header[i])) && slices.Contains([]string{"m", "male", "males", "men"}, fold(cellAt(cells, i))) {
-			r.warn(fmt.Sprintf("line %d has %s %s, but the study is of women", line, r.header[i], diag.Quote(cells[i])))
-		}
+// checkWidth reports whether a row's cells can be matched to the header's.
+func (r *reader) checkWidth(line int, cells []string) bool {
+	width := len(r.header)
+	var fix string
+	switch {
+	case len(cells) > width && !blank(cells[width:]) && r.cells == nil:
+		fix = "put quotes round a cell that holds the separator, such as a number with a comma"
+	case len(cells) < width && r.split == aligned:
+		fix = "in aligned text, write NA for an empty cell"
+	default:
+		return true
 	}
-}
-
-// holdsUnits reports whether a row has words, and no digit but in a unit, where numbers belong.
-func (r *reader) holdsUnits(cells []string) bool {
-	words := false
-	for _, f := range r.fields {
-		if cell := cellAt(cells, f.index); f.spec.Type != model.LabelColumn || f.inferred {
-			words = words || !isMissing(cell)
-			if strings.ContainsAny(perUnit.ReplaceAllString(cell, ""), "0123456789") {
-				return false
-			}
-		}
-	}
-	return words
+	r.fail(line, "", fmt.Sprintf("the row has %d cells, but the header has %d", len(cells), width), fix)
+	return false
 }
 
 func (r *reader) warn(warning string) {
@@ -232,23 +185,4 @@ func (r *reader) ageOf(cells []string, faulty *field) string {
 		}
 	}
 	return ""
-}
-
-func (r *reader) explainEmpty() {
-	for _, f := range r.filters {
-		if len(f.seen) > 0 && !slices.Contains(slices.Collect(maps.Values(f.seen)), true) {
-			r.fail(0, r.header[f.index], "no row has "+diag.Quote(f.value), "the file has "+span(sortedKeys(f.seen)))
-			return
-		}
-	}
-	r.fail(r.headerLine, "", "there are no rows below the header", "add the data")
-}
-
-// span lists values, or gives the first and last of many numbers.
-func span(values []string) string {
-	numbers := slices.DeleteFunc(slices.Clone(values), func(v string) bool { return !isNumber(v) })
-	if len(numbers) > 4 {
-		return numbers[0] + " to " + numbers[len(numbers)-1]
-	}
-	return diag.Some(values)
 }

@@ -1,7 +1,9 @@
 package table
 
 import (
+	"html"
 	"iter"
+	"regexp"
 	"strings"
 )
 
@@ -12,11 +14,15 @@ type splitter struct {
 	separator byte
 }
 
-var splitters = []splitter{
-	{"commas", ','}, {"semicolons", ';'}, {"tabs", '\t'}, {"bars", '|'}, {"aligned text", ' '},
-}
+var (
+	aligned = splitter{"aligned text", ' '}
+	// oneColumn has a separator that no text holds.
+	oneColumn = splitter{"one column", 0}
+	// splitters has the rarest separators first, since those are least often a cell's own.
+	splitters = []splitter{{"tabs", '\t'}, {"semicolons", ';'}, {"bars", '|'}, {"commas", ','}, oneColumn, aligned}
+)
 
-// maxColumns is the limit on the cells of a row. The rest stay in its last cell.
+// maxColumns is the limit on the cells of a row. Splitting stops just beyond it.
 const maxColumns = 10_000
 
 // rows yields each row that is not blank, with its line. The cells are valid
@@ -32,7 +38,7 @@ func (s *sheet) rows(split splitter, width int) iter.Seq2[int, []string] {
 		}
 		for line, text := 1, s.text; text != ""; {
 			var used int
-			if split.separator == ' ' {
+			if split == aligned {
 				cells, used = splitAligned(cells[:0], text, width)
 			} else {
 				cells, used = splitDelimited(cells[:0], text, split.separator)
@@ -61,7 +67,7 @@ func splitDelimited(cells []string, text string, separator byte) ([]string, int)
 		if !quoted {
 			cell = text[start:at]
 		}
-		cells = append(cells, trim(cell))
+		cells = append(cells, unescape(trim(cell)))
 		if at == len(text) || text[at] == '\n' {
 			return cells, min(at+1, len(text))
 		}
@@ -113,7 +119,7 @@ func splitAligned(cells []string, text string, width int) ([]string, int) {
 }
 
 func splitAt(cells []string, line, gap string) []string {
-	for line = trim(line); line != "" && len(cells) < maxColumns; line = strings.TrimLeft(line, " ") {
+	for line = trim(line); line != "" && len(cells) <= maxColumns; line = strings.TrimLeft(line, " ") {
 		cell, length, quoted := unquote(line, ' ')
 		if quoted {
 			line = line[length:]
@@ -123,6 +129,16 @@ func splitAt(cells []string, line, gap string) []string {
 		cells = append(cells, cell)
 	}
 	return cells
+}
+
+var entity = regexp.MustCompile(`&(\w+|#\w+);`)
+
+// unescape replaces the entities that a table saved from a web page has, as &lt; for <.
+func unescape(cell string) string {
+	if strings.IndexByte(cell, '&') < 0 {
+		return cell
+	}
+	return trim(entity.ReplaceAllStringFunc(cell, html.UnescapeString))
 }
 
 // trim removes white space, including the no-break and zero-width kinds.

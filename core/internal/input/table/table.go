@@ -24,6 +24,14 @@ type Source struct {
 	Columns map[string]string
 	// Where keeps the rows that have these values under these headers.
 	Where map[string]string
+	// Exclude leaves out the rows that have any of these values under these headers.
+	Exclude map[string][]string
+	// Withheld is the number, in the file's own unit, that a withheld value stands for.
+	Withheld string
+	// Scale multiplies a wanted column, in place of any scale in its header.
+	Scale map[string]float64
+	// AsFlags says that the user gives all these as flags, and not as keys of a manifest.
+	AsFlags bool
 }
 
 // Data is a table that has been read.
@@ -75,6 +83,9 @@ type Request struct {
 	FirstOf []string
 	// Rest names a column that, if no header matches, is the only one left over.
 	Rest string
+	// OneSeries says that the rows with the same labels and age are one curve. Their other
+	// keys may repeat, and no column that is not read may part them.
+	OneSeries bool
 }
 
 // Read reads a file. Mistakes in it come back as a diag.List.
@@ -102,7 +113,7 @@ func (s *sheet) read(source Source, want Request) (*Data, error) {
 	if strings.Count(s.text, "\n") > MaxRows {
 		return nil, diag.In(s.name, 0, "the file has more than the limit of "+diag.Count(MaxRows, "", "lines"), "keep only the rows that are needed")
 	}
-	for _, step := range []func(){r.findHeader, r.bindColumns, r.readRows, r.finishColumns, r.checkKeys} {
+	for _, step := range []func(){r.findHeader, r.bindColumns, r.readRows, r.doubtSeries, r.finishColumns, r.checkKeys} {
 		step()
 		if len(r.mistakes) > 0 {
 			return nil, r.mistakes.Err()
@@ -119,12 +130,23 @@ type reader struct {
 	want   Request
 	data   *Data
 
-	header     []string
-	headerLine int
-	split      splitter
-	rowNames   bool
-	fields     []*field
-	filters    []filter
+	shape  *shape
+	header []string
+	// above has the rows above the header, and units the cells of a row of units below it.
+	above []row
+	units []string
+	// headerLine is 0 if there is no header. The data follow headerEnd.
+	headerLine, headerEnd int
+	split                 splitter
+	rowNames              bool
+	fields                []*field
+	filters               []*filter
+	// ageLabels lists the columns that are not read, but name the age groups.
+	ageLabels []int
+	// suggested lists the columns that a remedy has named.
+	suggested []int
+	// leftOut names the rows that are totals or of unknown age.
+	leftOut []string
 	// evidence is found when the first number needs it.
 	evidence *evidence
 	notes    []string
@@ -151,7 +173,11 @@ func (r *reader) fail(line int, column, problem, fix string) {
 }
 
 func (r *reader) describe() {
-	format := append(slices.Clone(r.format), r.split.name, fmt.Sprintf("header on line %d", r.headerLine))
+	header := fmt.Sprintf("header on line %d", r.headerLine)
+	if r.headerLine == 0 {
+		header = "no header"
+	}
+	format := append(slices.Clone(r.format), r.split.name, header)
 	format = slices.DeleteFunc(format, func(s string) bool { return s == "" })
 	var columns []string
 	for _, f := range r.fields {
@@ -168,9 +194,43 @@ func (r *reader) describe() {
 			text += " per " + diag.Thousands(fmt.Sprintf("%.0f", f.scale))
 		}
 		columns = append(columns, text)
+		if f.withheld > 0 {
+			r.notes = append(r.notes, fmt.Sprintf("%s of %s taken as %s",
+				diag.Count(f.withheld, "withheld value", "withheld values"), f.spec.Name, r.source.Withheld))
+		}
+	}
+	if r.leftOut != nil {
+		r.notes = append(r.notes, "left out, as totals or of unknown age: "+diag.Some(r.leftOut))
+	}
+	if r.cells != nil && r.hiddenRows > 0 {
+		r.warn("the sheet has " + diag.Count(r.hiddenRows, "hidden row", "hidden rows") + "; hidden rows are read too")
 	}
 	r.data.Reading = append([]string{
 		strings.Join(append(format, diag.Count(len(r.data.Lines), "row", "rows")), ", "),
 		"columns: " + diag.Some(columns),
 	}, r.notes...)
+	if len(r.data.Lines) > 0 && !r.want.Open && len(r.fields) <= mostShown {
+		r.data.Reading = append(r.data.Reading, r.asRead(0), r.asRead(len(r.data.Lines)-1))
+		r.data.Reading = slices.Compact(r.data.Reading)
+	}
+}
+
+// mostShown is the most columns of a table whose first and last rows are shown.
+const mostShown = 6
+
+// asRead gives a row's values, by which a user can spot a wrong column, mark or scale.
+func (r *reader) asRead(row int) string {
+	var values []string
+	for _, c := range r.data.Columns {
+		switch {
+		case c.Missing(row):
+		case c.Codes != nil:
+			values = append(values, c.Name+" "+diag.Quote(c.Label(row)))
+		case c.Until != nil:
+			values = append(values, c.Name+" "+GroupName(c.Numbers[row], c.Until[row]))
+		default:
+			values = append(values, c.Name+" "+Format(c.Numbers[row]))
+		}
+	}
+	return fmt.Sprintf("line %d reads as: %s", r.data.Lines[row], strings.Join(values, ", "))
 }

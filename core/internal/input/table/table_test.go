@@ -149,14 +149,14 @@ func TestTwoReadingsAreNeverGuessed(t *testing.T) {
 		{years, incidence, "as year: 2002", Source{Where: map[string]string{"year": "2002"}}, "41,0.004"},
 		{strings.Replace(years, "year", "sex", 1), incidence, "as where: {sex: 2002}", Source{Where: map[string]string{"Sex": "2001"}}, "41,0.002"},
 		{"strategy,cost\na,\"1,234\"\n", options, "f.csv:2: column cost: 1,234 could be 1.234 or 1234", Source{Decimal: "comma"}, "a,1.234"},
-		{"strategy;cost\na;1.234\nb;7\n", options, "decimal: comma for 1234", Source{Decimal: "comma"}, "a,1234"},
+		{"strategy;cost\na;1.234\nb;7\n", options, "decimal: point; or else comma", Source{Decimal: "comma"}, "a,1234"},
 		{"date,density,dcis\n03/02/2020,a,0\n", visits, "dates: day_first", Source{Dates: "month_first"}, "18323,"},
 		{"date,density,dcis\n13/02/2020,a,0\n02/13/2020,a,0\n", visits, "could swap", Source{Dates: "day_first"}, "is not a date"},
 		{"age,rate\n40,1.5\n41,2\n", incidence, "the unit of the rate 2 is unknown", Source{Per: 1000}, "41,0.002"},
 		{"age,rate per 1000\n40,150\n41,200\n", incidence, "implausible", Source{Per: 1e5}, "the header says per 1000"},
-		{sheets, options, `sheet: "Sheet1"`, Source{Sheet: "sheet2"}, "b,2"},
+		{sheets, options, "sheet: Sheet1", Source{Sheet: "sheet2"}, "b,2"},
 		{"strategy,cost,,strategy,cost\na,1,,b,2\n", options, "columns: {strategy: 4}", Source{Columns: map[string]string{"strategy": "4"}}, "b,2"},
-		{"strategy,price\na,1\n", options, "columns: {cost: HEADER}", Source{Columns: map[string]string{"cost": "Price"}}, "a,1"},
+		{"strategy,price\na,1\n", options, "columns: {cost: price}", Source{Columns: map[string]string{"cost": "Price"}}, "a,1"},
 	} {
 		if got := readAs(t, c.content, Source{}, c.request); !strings.Contains(got, c.asks) {
 			t.Errorf("want %q, got:\n%s", c.asks, got)
@@ -183,7 +183,6 @@ func TestFaultsNameTheirPlace(t *testing.T) {
 		head + "40,1\n41,Inf\n":                 `"Inf" is not a number`,
 		head + "40,1\n41,1,5\n":                 "f.csv:3: the row has 3 cells, but the header has 2",
 		head + "40,1\nsee the note\n41,1\n":     `f.csv:3: column age: "see the note" is not an age`,
-		head + "(years),(per 1000)\n40,1\n":     "f.csv:2: this row has no data, and may hold units",
 		head + "40,1\n400,1\n":                  `"400" is not an age`,
 		"age\n40\n":                             `f.csv:1: there is no column "incidence"`,
 		"age,rate,Rate ,rate\n40,1,1,1\n":       "could both be it",
@@ -242,7 +241,7 @@ func FuzzRead(f *testing.F) {
 	f.Add([]byte("date;density;dcis;strategy;cost\n31.01.2020;d;1;=a;\"1,5\"\n"))
 	f.Fuzz(func(t *testing.T, content []byte) {
 		s := &sheet{name: "f"}
-		if s.decode(content, "") != nil {
+		if s.decode(content, Source{}) != nil {
 			return
 		}
 		for _, request := range []Request{incidence, options, visits, {Layout: model.Layout{Open: true}}} {

@@ -169,6 +169,9 @@ func (d *Distribution) draw(seed uint64, draw int, setting map[string]float64) {
 	gammas := make([]float64, len(d.Alpha))
 	total := 0.0
 	for i, alpha := range d.Alpha {
+		if alpha == 0 {
+			continue // a share that was never seen stays 0
+		}
 		u := stream.Occasion(uint64(i)).Uniform(uint64(draw))
 		gammas[i] = max(distuv.Gamma{Alpha: alpha, Beta: 1}.Quantile(u), 1e-300)
 		total += gammas[i]

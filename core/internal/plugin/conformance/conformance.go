@@ -112,7 +112,8 @@ func (t *trial) checkModule(report func(Result)) error {
 		if result.Err != nil {
 			t.restart() // the host may have given the plugin up
 		}
-		if c.name == accepts && (result.Err != nil || result.Skipped != "") {
+		passed := result.Err == nil && result.Skipped == ""
+		if c.name == accepts && !passed {
 			break
 		}
 	}
