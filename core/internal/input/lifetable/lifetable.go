@@ -11,7 +11,6 @@ import (
 
 	"github.com/sojourn/sojourn/core/internal/input/table"
 	"github.com/sojourn/sojourn/core/model"
-	"github.com/sojourn/sojourn/internal/diag"
 )
 
 //go:embed builtin/*.csv
@@ -79,8 +78,7 @@ func Read(source table.Source, cohort int) (model.LifeTable, *table.Data, error)
 		}
 	}
 	if f.measure == nil {
-		return t, nil, diag.In(data.Name, 0, "a life table needs a column qx, mx, hazard or lx",
-			"add one, or name its header beside `file`, as columns: {qx: HEADER}")
+		return t, nil, data.AskFor("qx", "a life table needs a column qx, mx, hazard or lx")
 	}
 	if cohort != 0 {
 		t.FirstAge, t.Hazard, err = f.follow(cohort)

@@ -141,8 +141,7 @@ func nestRows(data *table.Data, inner string, leaf leafReader) (nesting, error) 
 		}
 	}
 	if axes == nil && inner == "" && data.Rows() > 1 {
-		return nesting{}, diag.In(data.Name, 0, "no column says what the values vary by",
-			"add a column such as age or state, or name its header beside `file`, as columns: {age: HEADER}")
+		return nesting{}, data.AskFor("age", "no column, such as age or state, says what the values vary by")
 	}
 	root, err := nest(data, axes, data.AllRows(), leaf)
 	return nesting{root: root, file: data.Name}, err

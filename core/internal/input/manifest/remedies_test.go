@@ -40,6 +40,8 @@ func TestEveryKeyThatARemedyGivesWorksWhenPasted(t *testing.T) {
 		{asLifeTable, "Sex: all,age,qx\nFemales (f),0,0.1\nFemales (f),1,0.1\nMales,0,0.2\nMales,1,0.2\n", `where: {"Sex: all": "Females (f)"}`},
 		{asLifeTable, "Alter (Jahre);qx\n0;0,1\n1;0,1\n", `columns: {age: "Alter (Jahre)"}`},
 		{asLifeTable, "age,qx,,age,qx\n0,0.1,,0,0.2\n1,0.1,,1,0.2\n", "columns: {age: 4}"},
+		{asLifeTable, "age;Sterberisiko\n0;0,1\n1;0,1\n", "columns: {qx: Sterberisiko}"},
+		{asOnset, "Alter,rate per 1000\n0-39,0\n40+,1\n", "columns: {age: Alter}"},
 		{asLifeTable, "0,0.1\n1,0.1\n", "columns: {age: 1, qx: 2}"},
 		{asLifeTable, "age,lx\n0,\"100,000\"\n1,\"99,000\"\n", "decimal: point"},
 		{asOnset, "age,rate\n0-39,0\n40+,150\n", "per: 100000"},

@@ -15,17 +15,17 @@ func (s Source) advice(key string, words ...string) string {
 	if s.AsFlags {
 		return "with " + asFlags(key, words)
 	}
-	quoted := slices.Clone(words)
+	pasted := slices.Clone(words)
 	for i, word := range words {
 		if !plainWord.MatchString(word) {
-			quoted[i] = strconv.Quote(word)
+			pasted[i] = strconv.Quote(word)
 		}
 	}
 	if len(words) == 1 {
-		return "beside `file`, as " + key + ": " + quoted[0]
+		return "beside `file`, as " + key + ": " + pasted[0]
 	}
 	var pairs []string
-	for pair := range slices.Chunk(quoted, 2) {
+	for pair := range slices.Chunk(pasted, 2) {
 		pairs = append(pairs, pair[0]+": "+pair[1])
 	}
 	return "beside `file`, as " + key + ": {" + strings.Join(pairs, ", ") + "}"

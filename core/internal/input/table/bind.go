@@ -102,16 +102,13 @@ func (r *reader) isGivenToOther(c candidate, column int) bool {
 
 // askForColumn shows the real headers, and the key for the one that is likeliest to be meant.
 func (r *reader) askForColumn(c candidate, spec model.ColumnSpec) {
-	headers := make([]string, len(r.header))
-	for i, cell := range r.header {
-		headers[i] = diag.Quote(cell)
-	}
 	fix := "add it"
 	if column := r.likeliest(c, spec); column >= 0 {
 		r.suggested = append(r.suggested, column)
-		fix = fmt.Sprintf("add it, or say which it is: for %s, %s", headers[column], r.source.advice("columns", spec.Name, r.nameOf(column)))
+		fix = fmt.Sprintf("add it, or say which it is: for %s, %s",
+			diag.Quote(r.header[column]), r.source.advice("columns", spec.Name, r.nameOf(column)))
 	}
-	r.fail(r.headerLine, "", fmt.Sprintf("there is no column %q; the header has %s", spec.Name, diag.Some(headers)), fix)
+	r.fail(r.headerLine, "", fmt.Sprintf("there is no column %q; the header has %s", spec.Name, quoted(r.header)), fix)
 }
 
 // likeliest returns a free column of the right kind, if possible one whose header holds the

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
 	"maps"
@@ -56,7 +57,7 @@ func (r *reader) body() iter.Seq2[int, []string] {
 // isComment spots "# ...", a code fence and the rule of dashes under a header.
 func isComment(cells []string) bool {
 	first := cells[0]
-	isRule := strings.HasPrefix(first, "---") && strings.Trim(strings.Join(cells, ""), "-+ ") == ""
+	isRule := strings.HasPrefix(strings.TrimPrefix(cmp.Or(first, cellAt(cells, 1)), ":"), "---") && strings.Trim(strings.Join(cells, ""), "-+: ") == ""
 	return first == "#" || strings.HasPrefix(first, "```") || strings.HasPrefix(first, "# ") || isRule
 }
 

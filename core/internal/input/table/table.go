@@ -48,6 +48,27 @@ type Data struct {
 	Reading []string
 	// Warnings tell of what may not be as the user meant, such as a row left out.
 	Warnings []string
+
+	// header has all the file's, and unread the key for a column of values that is not read.
+	header []string
+	unread string
+}
+
+// AskFor returns the mistake of a table that lacks some optional column which it needs after all.
+func (d *Data) AskFor(column, problem string) error {
+	fix := "add such a column"
+	if d.unread != "" {
+		fix += ", or say which it is " + Source{}.advice("columns", column, d.unread)
+	}
+	return diag.In(d.Name, 0, problem+"; the header has "+quoted(d.header), fix)
+}
+
+func quoted(header []string) string {
+	cells := make([]string, len(header))
+	for i, cell := range header {
+		cells[i] = diag.Quote(cell)
+	}
+	return diag.Some(cells)
 }
 
 // Mistake returns a mistake in a row, counted from 0.
@@ -120,6 +141,7 @@ func (s *sheet) read(source Source, want Request) (*Data, error) {
 		}
 	}
 	r.describe()
+	r.noteUnread()
 	return r.data, nil
 }
 
@@ -169,6 +191,19 @@ func (r *reader) fail(line int, column, problem, fix string) {
 	r.enough = r.enough || len(alike) == mostAlike || len(r.mistakes) == mostMistakes
 	if !r.enough {
 		r.mistakes = append(r.mistakes, diag.Mistake{File: r.name, Line: line, Where: column, Problem: problem, Fix: fix})
+	}
+}
+
+// noteUnread keeps what AskFor needs, without the file's text.
+func (r *reader) noteUnread() {
+	for _, cell := range r.header {
+		r.data.header = append(r.data.header, strings.Clone(cell))
+	}
+	for _, column := range r.unbound() {
+		if column < len(r.shape.valued) && r.shape.valued[column] {
+			r.data.unread = strings.Clone(r.nameOf(column))
+			return
+		}
 	}
 }
 
