@@ -59,6 +59,7 @@ func bansalIncidence(replacements ...string) []string {
 }
 
 func TestBansalCheckValues(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	for _, c := range []struct {
 		country          string
@@ -102,6 +103,7 @@ func TestBansalCheckValues(t *testing.T) {
 }
 
 func TestBansalVariantsMatchThePrototype(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const (
 		ten              = bansalPeru + "schedules: {s: " + bansalTen + "}, "
@@ -138,6 +140,7 @@ func TestBansalVariantsMatchThePrototype(t *testing.T) {
 }
 
 func TestBansalSearchesMatchThePrototype(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	for _, c := range []struct{ params, mdp, best string }{
 		{bansalPeru, "41-71", "36-68"},
@@ -162,6 +165,7 @@ func TestBansalSearchesMatchThePrototype(t *testing.T) {
 }
 
 func TestBansalSearchKeepsToItsLimits(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	// With a low utility after diagnosis, the two objectives choose different schedules.
 	const limits = bansalPeru + "first_age: 50, last_age: 69, max_screens: 4, utility: {default: 0.8}, " +
@@ -188,6 +192,7 @@ func TestBansalSearchKeepsToItsLimits(t *testing.T) {
 }
 
 func TestBansalPricesAndTest(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const once = bansalPeru + bansalOnce
 	r := run(t, bansalAnalyses(
@@ -220,6 +225,7 @@ func bansalSimulation(params, country, ages string) string {
 }
 
 func TestBansalRatesDriveTheNaturalHistory(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	for _, c := range []struct {
 		params, country, ages string
@@ -236,6 +242,7 @@ func TestBansalRatesDriveTheNaturalHistory(t *testing.T) {
 }
 
 func TestBansalRatesBringTheirCaseAndCountry(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	simulation := func(params string) string { return bansalSimulation(params, "us", bansalBiennial) }
 	calibration := bansalAnalyses("fit", "calibrate", bansalUS+"in_situ_case: 4, calibration: consistent")
@@ -254,6 +261,7 @@ func TestBansalRatesBringTheirCaseAndCountry(t *testing.T) {
 }
 
 func TestBansalDwellSweep(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const middleDwell = "{in_situ: 5, local: 3.13, regional: 2.32, distant: 2}"
 	manifest := bansalAnalyses(
@@ -286,6 +294,7 @@ func TestBansalDwellSweep(t *testing.T) {
 
 // The scenario's files hold Peru's figures, so it must give Peru's results.
 func TestBansalNewCountryScenario(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const simulation = `engine: cohort
 population: {start_age: 40, end_age: 100, life_table: peru-2010-2015}
@@ -307,6 +316,7 @@ strategies: {five: {ages: [41, 45, 50, 55, 60]}}
 }
 
 func TestBansalCisnetScenario(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	r := runScenario(t, "bansal-cisnet")
 

@@ -9,6 +9,7 @@ import (
 )
 
 func TestBansalStageSharesByAge(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const params = bansalPeru + "stage_shares_by_age: shares.csv, "
 	const file = "Age,DCIS,Localized,Regional,Distant\n50+,6%,50%,39%,5%\n15-49,3%,43%,45%,9%\n"
@@ -30,6 +31,7 @@ func TestBansalStageSharesByAge(t *testing.T) {
 }
 
 func TestBansalWarnsOfADipInIncidence(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	manifest := bansalAnalyses(
 		"fit", "calibrate", bansalOwn,
@@ -43,6 +45,7 @@ func TestBansalWarnsOfADipInIncidence(t *testing.T) {
 }
 
 func TestBansalWarnsOfCappedRates(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	r := run(t, bansalAnalyses(
 		"fit", "calibrate", bansalUS+"calibration: per_stage",
@@ -62,6 +65,7 @@ func TestBansalWarnsOfCappedRates(t *testing.T) {
 }
 
 func TestBansalWithoutPricesHasNoCosts(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	r := run(t, bansalAnalyses("o", "optimize", bansalOwn+"max_screens: 3"), bansalIncidence()...)
 	contains(t, r.stderr, "needs `prices`")
@@ -79,6 +83,7 @@ func TestBansalWithoutPricesHasNoCosts(t *testing.T) {
 
 // The US incidence of Table S3 is SEER's for 1975-79.
 func TestBansalReadsARegistrysFile(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	own := fmt.Sprintf("incidence: %q, ", outside(t, "seer/incidence_seer9_1975_1979.csv"))
 	r := run(t, bansalAnalyses("e", "evaluate", bansalUS+bansalOnce+own))
@@ -86,6 +91,7 @@ func TestBansalReadsARegistrysFile(t *testing.T) {
 }
 
 func TestBansalMistakes(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	files := append(bansalIncidence("60-64,138", "60-64,2000"),
 		"windows.csv", "schedule,screens,first_age,last_age\nw,9,50,55\n",

@@ -21,6 +21,7 @@ strategies: {s: {ages: %s}}
 // consistent calibration, printed to the year. It leaves open how an age group
 // is weighted, which moves them by about 1%.
 func TestBansalConsistentModelMatchesThePrototype(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	for _, c := range []struct {
 		country, ages, survival string
@@ -38,6 +39,7 @@ func TestBansalConsistentModelMatchesThePrototype(t *testing.T) {
 
 // Every in-situ case must give back the incidence and stage shares of Table S3.
 func TestBansalCasesShareOneIncidence(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	per1000 := map[int]float64{
 		30: 0.26, 35: 0.58, 40: 1.09, 45: 1.72, 50: 1.97, 55: 2.21, 60: 2.60, 65: 2.84, 70: 3.06, 75: 3.33, 80: 3.43,
@@ -77,6 +79,7 @@ func bansalByFiveYears(r *result, measure string) map[int]float64 {
 }
 
 func TestBansalTestAndCostsFollowTableS7(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	r := run(t, `version: 1
 engine: cohort
@@ -92,6 +95,7 @@ strategies: {s: {ages: [49, 50, 52, 60]}}
 }
 
 func TestBansalForAnotherCountry(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	// These figures are Peru's, in wider groups.
 	const incidence = "age,rate per 100000\n15-39,12\n40-44,70\n45-49,90\n50-54,105\n" +

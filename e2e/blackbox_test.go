@@ -68,6 +68,7 @@ func (r *result) same(a, b string, except ...string) {
 }
 
 func TestUselessTestChangesNoHealth(t *testing.T) {
+	slow(t)
 	onEngines(t, func(t *testing.T, engine string) {
 		r := run(t, simple{engine: engine, test: "sensitivity: 0, specificity: 1", strategies: "s: {ages: [50.5, 60]}"}.String())
 		r.same("m/none", "m/s", "screens", "invitations", "cost", "interval")
@@ -75,6 +76,7 @@ func TestUselessTestChangesNoHealth(t *testing.T) {
 }
 
 func TestNoAttendanceCostsOnlyInvitations(t *testing.T) {
+	slow(t)
 	onEngines(t, func(t *testing.T, engine string) {
 		r := run(t, simple{
 			engine: engine, cost: "invitation: 2, screen: 100, treatment: 900",
@@ -87,6 +89,7 @@ func TestNoAttendanceCostsOnlyInvitations(t *testing.T) {
 }
 
 func TestWithoutDiseaseTheLifeTableAndSpecificityRule(t *testing.T) {
+	slow(t)
 	onEngines(t, func(t *testing.T, engine string) {
 		r := run(t, simple{engine: engine, onset: "0", lifeTable: "{file: life.csv}"}.String(), "life.csv", "age,qx\n0,0.02\n")
 		h := -math.Log(0.98)
@@ -106,6 +109,7 @@ func TestWithoutDiseaseTheLifeTableAndSpecificityRule(t *testing.T) {
 }
 
 func TestPerfectTestLeavesNoKnownCancerToSurface(t *testing.T) {
+	slow(t)
 	onEngines(t, func(t *testing.T, engine string) {
 		// Every onset precedes the screen, so no diagnosis can follow it.
 		r := run(t, simple{
@@ -121,6 +125,7 @@ func TestPerfectTestLeavesNoKnownCancerToSurface(t *testing.T) {
 }
 
 func TestEarlierDiagnosisAloneMovesNoDeath(t *testing.T) {
+	slow(t)
 	onEngines(t, func(t *testing.T, engine string) {
 		r := run(t, simple{engine: engine, survival: "{fatal: 0.4, hazard: 0.15}"}.String())
 		within(t, "deaths averted", r.value("m/s/deaths_averted"), 0, 1e-8)
@@ -133,6 +138,7 @@ func TestEarlierDiagnosisAloneMovesNoDeath(t *testing.T) {
 }
 
 func TestOneScreenInClosedForm(t *testing.T) {
+	slow(t)
 	onEngines(t, func(t *testing.T, engine string) {
 		r := run(t, simple{
 			engine: engine, size: 1e6, end: 150, lifeTable: immortal, onset: "{by_age: {0: 0, 40: 0.01}}", strategies: "s: {ages: [50]}",
@@ -153,6 +159,7 @@ func TestOneScreenInClosedForm(t *testing.T) {
 }
 
 func TestEveryWomanIsCounted(t *testing.T) {
+	slow(t)
 	onEngines(t, func(t *testing.T, engine string) {
 		// In this table nobody outlives 90.
 		life := "age,qx\n"
@@ -173,6 +180,7 @@ func TestEveryWomanIsCounted(t *testing.T) {
 }
 
 func TestNobodyDiesInTenYears(t *testing.T) {
+	slow(t)
 	onEngines(t, func(t *testing.T, engine string) {
 		r := run(t, simple{engine: engine, end: 50, lifeTable: immortal, survival: "{hazard: 0}", strategies: "s: {ages: [40, 45.5, 50]}"}.String(), immortalFile...)
 		for _, key := range []string{"m/none/life_years", "m/s/life_years", "m/s/qalys"} {
@@ -184,6 +192,7 @@ func TestNobodyDiesInTenYears(t *testing.T) {
 }
 
 func TestCostsFollowPricesAndAddUp(t *testing.T) {
+	slow(t)
 	onEngines(t, func(t *testing.T, engine string) {
 		prices := func(k int) string {
 			return fmt.Sprintf("screen: %d, false_positive: %d, work_up: %d, treatment: %d, yearly_care: %d, terminal: %d", k, 2*k, 3*k, 40*k, 5*k, 60*k)
@@ -205,11 +214,13 @@ func TestCostsFollowPricesAndAddUp(t *testing.T) {
 }
 
 func TestDisutilitiesAreSubtracted(t *testing.T) {
+	slow(t)
 	r := run(t, simple{outcomes: "screen_disutility: 0.001, false_positive_disutility: 0.02"}.String())
 	near(t, "QALYs", r.value("m/s/qalys"), r.value("m/s/life_years")-0.001*r.value("m/s/screens")-0.02*r.value("m/s/false_positives"), 1e-10)
 }
 
 func TestDiscounting(t *testing.T) {
+	slow(t)
 	onEngines(t, func(t *testing.T, engine string) {
 		study := simple{engine: engine, size: 1000, onset: "0", lifeTable: immortal, cost: "screen: {by_age: {40: 7, 41: 200, 80: 1}}",
 			strategies: "first: {ages: [40]}, later: {ages: [41.5]}, last: {ages: [80]}"}
@@ -232,6 +243,7 @@ func TestDiscounting(t *testing.T) {
 }
 
 func TestIdenticalStrategiesDoNotDiffer(t *testing.T) {
+	slow(t)
 	onEngines(t, func(t *testing.T, engine string) {
 		r := run(t, simple{engine: engine, strategies: "a: {ages: [50, 52, 54], attendance: 0.7}, b: {ages: {from: 50, to: 54, every: 2}, attendance: 0.7}"}.String())
 		r.same("m/a", "m/b")
@@ -240,6 +252,7 @@ func TestIdenticalStrategiesDoNotDiffer(t *testing.T) {
 
 // A woman diagnosed at 60 meets, at 62, the life table at 62 and the cancer's hazard at two years.
 func TestTwoClocks(t *testing.T) {
+	slow(t)
 	onEngines(t, func(t *testing.T, engine string) {
 		r := run(t, simple{
 			engine: engine, start: 60, end: 63, lifeTable: "{file: life.csv}", onset: "5", states: "pre: {start: 1}",
@@ -252,6 +265,7 @@ func TestTwoClocks(t *testing.T) {
 }
 
 func TestModelWithoutSurvivalHasNoMortality(t *testing.T) {
+	slow(t)
 	r := run(t, simple{survival: "none"}.String())
 	for _, measure := range []string{"cancer_deaths", "deaths_averted", "life_years", "qalys_gained", "cost", "extra_cost", "cost_terminal", "dose"} {
 		if row := r.summary["m/s/"+measure]; row != nil {

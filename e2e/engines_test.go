@@ -73,6 +73,7 @@ strategies:
 }
 
 func TestEnginesAgreeOnRandomModels(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	random := rand.New(rand.NewPCG(1, 2))
 	models := 2
@@ -116,6 +117,7 @@ func TestStandardErrorsMatchTheSpreadOverSeeds(t *testing.T) {
 }
 
 func TestWorkersDoNotChangeAByte(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	var first *result
 	for _, workers := range []string{"1", "2", "7"} {
@@ -132,6 +134,7 @@ func TestWorkersDoNotChangeAByte(t *testing.T) {
 }
 
 func TestOtherStrategiesAndModelsChangeNothing(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	study := simple{engine: "microsim"}
 	alone := run(t, study.String())
@@ -145,6 +148,7 @@ func TestOtherStrategiesAndModelsChangeNothing(t *testing.T) {
 }
 
 func TestCurvesByAgeAddUpToTheSummary(t *testing.T) {
+	slow(t)
 	onEngines(t, func(t *testing.T, engine string) {
 		r := runFile(t, testdata(t, "examples/stages.yaml"), "--engine", engine, "--size", "20000")
 		sums := map[string]float64{}
@@ -162,6 +166,7 @@ func TestCurvesByAgeAddUpToTheSummary(t *testing.T) {
 
 // A gamma dwell time of shape 2 is two exponential states in a row.
 func TestGammaDwellEqualsTwoExponentialStates(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	exact := run(t, simple{engine: "cohort", states: "a: {start: 1, next: {b: 0.5}}, b: {next: {clinical: 0.4, healthy: 0.1}}"}.String())
 	sampled := run(t, simple{engine: "microsim", states: "a: {start: 1, dwell: {distribution: gamma, shape: 2, mean: 4}, exits: {clinical: 0.8, healthy: 0.2}}"}.String())
@@ -172,6 +177,7 @@ func TestGammaDwellEqualsTwoExponentialStates(t *testing.T) {
 
 // With steady onset, a first screen's mean lead time is E[T²]/(2 E[T]).
 func TestLeadTimeOfOtherDwellTimes(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	for dwell, want := range map[string]float64{
 		"distribution: weibull, shape: 2, scale: 3":         9 / (2 * 3 * math.Gamma(1.5)),

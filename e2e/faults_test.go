@@ -44,6 +44,7 @@ func withFault(t *testing.T, dir string, env []string, args ...string) exit {
 }
 
 func TestNoReplyIsTrusted(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	for fault, want := range map[string][]string{
 		"nan": {"call Courses", "the age NaN"}, "falling": {"call Courses", "must not fall"}, "length": {"call Courses", "differ in length"},
@@ -91,6 +92,7 @@ func TestAPluginThatAlwaysHangsIsGivenUp(t *testing.T) {
 }
 
 func TestPins(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	check := func(pin string, env ...string) exit {
 		return withFault(t, folder(t, "study.yaml", faultyStudy+"plugins: {faulty: {"+pin+"}}\n"), env, "check", "study.yaml")

@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -121,4 +122,28 @@ func TestLimits(t *testing.T) {
 	} {
 		refused(t, manifest, nil, want)
 	}
+}
+
+func TestEveryFlagThatCeaAdvisesWorksWhenPasted(t *testing.T) {
+	t.Parallel()
+	dir := folder(t, "t.csv", "Politik;Kosten (m);DALYs\nKeine;0;120\nZweijährlich;*;100\nJährlich;0,003;95\n")
+	advised := regexp.MustCompile(`(?:with|add) (--\w+) ('[^']*'|[^\s;]+)\n`)
+	args := []string{"cea", "t.csv", "--format", "csv"}
+	for range 5 {
+		e := sojourn(t, dir, args...)
+		for _, m := range advised.FindAllStringSubmatch(e.stderr, -1) {
+			args = append(args, m[1], strings.Trim(m[2], "'"))
+		}
+	}
+	e := sojourn(t, dir, args...).ok(t)
+	contains(t, e.stdout, "Zweijährlich,frontier,0,-100,", "Jährlich,frontier,3000,-95,600")
+	if e.stderr != "" {
+		t.Errorf("with %q it still says: %s", args, e.stderr)
+	}
+}
+
+func TestAManifestThatMayBeGarbledGetsAWarning(t *testing.T) {
+	t.Parallel()
+	dir := folder(t, "study.yaml", simple{engine: "cohort"}.String()+"name: \xd1\xea\xf0\xe8\xed\xe8\xed\xe3\n")
+	contains(t, sojourn(t, dir, "check", "study.yaml").ok(t).stderr, "not UTF-8")
 }

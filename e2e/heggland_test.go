@@ -92,6 +92,7 @@ func hegglandCheckCurve(t *testing.T, r *result, analysis, reference string, col
 }
 
 func TestHegglandAgreesWithR(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const share = "screen_detected_share: 0.68"
 	r := run(t, hegglandManifest(
@@ -135,6 +136,7 @@ func TestHegglandAgreesWithR(t *testing.T) {
 }
 
 func TestHegglandDerivesTheReferenceShares(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	rollout := hegglandFile(t, "rollout.csv")
 	var grid strings.Builder
@@ -172,6 +174,7 @@ func TestHegglandDerivesTheReferenceShares(t *testing.T) {
 }
 
 func TestHegglandFitsRealRegistries(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	testis := func(name string, cohortDF, periodDF int) string {
 		splines := fmt.Sprintf("splines: {age: {df: 6}, cohort: {df: %d}, period: {df: %d}}", cohortDF, periodDF)
@@ -247,6 +250,7 @@ func hegglandRegistry(moreColumns string, edit func(row *hegglandRow)) string {
 }
 
 func TestHegglandLeavesOutTheTermsThatARegistryLacks(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	// In the North from 2000, screening doubles incidence at 50-69 and halves it later.
 	screened := hegglandRegistry(",scr3,scr_prev,scr1", func(row *hegglandRow) {
@@ -294,6 +298,7 @@ func TestHegglandLeavesOutTheTermsThatARegistryLacks(t *testing.T) {
 }
 
 func TestHegglandTakesItsProgrammeFromTheData(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	// The South never began, so its programme does not count.
 	const rollout = "county,start,last_age,interval\nNorth,1995,74,3\nSouth,,69,2\n"
@@ -333,6 +338,7 @@ func TestHegglandTakesItsProgrammeFromTheData(t *testing.T) {
 }
 
 func TestHegglandDoubtsCountiesThatAreNoRegion(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	plain := hegglandRegistry("", nil)
 	misnamed := strings.ReplaceAll(plain, "South", "Total")
@@ -358,6 +364,7 @@ func TestHegglandDoubtsCountiesThatAreNoRegion(t *testing.T) {
 }
 
 func TestHegglandNamesMistakes(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	good := hegglandRegistry("", nil)
 	// atLine42 changes the South's first row.
@@ -412,6 +419,7 @@ func TestHegglandNamesMistakes(t *testing.T) {
 }
 
 func TestHegglandRegistryScenarioFindsItsTruth(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	r := runScenario(t, "heggland-registry")
 	truth := r.estimates("generated")["true_nonprogressive_percent"].number(t, "value")
@@ -423,6 +431,7 @@ func TestHegglandRegistryScenarioFindsItsTruth(t *testing.T) {
 }
 
 func TestHegglandBiasScenarioShrinksWithFollowUp(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	r := runScenario(t, "heggland-bias")
 	// With no indolent cancer, the excess is lead time, which runs out exponentially.
@@ -434,6 +443,7 @@ func TestHegglandBiasScenarioShrinksWithFollowUp(t *testing.T) {
 }
 
 func TestHegglandOutcomeAgreesWithAClosedForm(t *testing.T) {
+	slow(t)
 	onEngines(t, func(t *testing.T, engine string) {
 		r := run(t, `
 version: 1

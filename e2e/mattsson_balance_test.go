@@ -86,6 +86,7 @@ func mattssonPrototypePhases() map[string]string {
 }
 
 func TestMattssonMeetsThePrototype(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	wanted := records(t, testdata(t, "mattsson/scenarios.csv"))
 	if len(wanted) != 192 {
@@ -129,6 +130,7 @@ func TestMattssonMeetsThePrototype(t *testing.T) {
 }
 
 func TestMattssonCurves(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	r := run(t, mattssonStudy(
 		"A", mattssonPhases(mattssonYounger)+"curve_doses_mgy: [22.876, 0]",
@@ -191,6 +193,7 @@ func TestMattssonCurves(t *testing.T) {
 
 // A programme that is run at its own break-even point has no net benefit.
 func TestMattssonBreakEven(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	annual := func(reduction, dose any) string {
 		return mattssonPhases(mattssonPhase(40, 49, 1, reduction, 2, dose))

@@ -9,6 +9,7 @@ import (
 )
 
 func TestMattssonOwnTablesEqualTheStandIn(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	// The rows of survival come in reverse.
 	lines := strings.Fields(read(t, "../plugins/mattsson2000/standin/survival.csv"))
@@ -29,6 +30,7 @@ func TestMattssonOwnTablesEqualTheStandIn(t *testing.T) {
 
 // Constant rates give geometric sums: 1% die each year, and a cancer kills 10% a year.
 func TestMattssonOwnTablesWithConstantRates(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const flat = "start_age: 30, end_age: 59, latency: [1], lead_time: none, risk: low, " +
 		"incidence: flat.csv, survival: curve.csv, life_table: {file: life.csv}, life_expectancy: left.csv, " +
@@ -58,6 +60,7 @@ func TestMattssonOwnTablesWithConstantRates(t *testing.T) {
 }
 
 func TestMattssonReadsRegistryFiles(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	tables := fmt.Sprintf("life_table: us-1980, competing_deaths: true, incidence: %q, survival: %q",
 		outside(t, "seer/incidence_seer9_1975_1979.csv"),
@@ -70,6 +73,7 @@ func TestMattssonReadsRegistryFiles(t *testing.T) {
 }
 
 func TestMattssonMistakes(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	phase := func(ages string) string {
 		return "{ages: {" + ages + "}, lag: 3, reduction: 0.3, views: 2, dose_per_view_mgy: 1.5}"
@@ -130,6 +134,7 @@ func mattssonUnwrap(text string) string {
 }
 
 func TestMattssonWarnings(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const unattended = "{ages: {from: 50, to: 50}, lag: 3, reduction: 0.3, views: 2, dose_per_view_mgy: 1.5, attendance: 0}"
 	const shortTables = "incidence: incidence.csv, survival: survival.csv, life_table: {file: life.csv}"
@@ -152,6 +157,7 @@ func TestMattssonWarnings(t *testing.T) {
 }
 
 func TestMattssonWarnsOfALagThatOutlastsItsPhase(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	brief := mattssonPhase(44, 49, 1, 0.25, 2, 1.5)
 	r := run(t, mattssonStudy(
@@ -168,6 +174,7 @@ func TestMattssonWarnsOfALagThatOutlastsItsPhase(t *testing.T) {
 }
 
 func TestMattssonTemplateRuns(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	r := runScenario(t, "mattsson-own-data")
 	near(t, "dose", mattssonValue(r, "programme", "dose_mgy"), 0.8*1.5*(5*2.15+13*2.09), 1e-9)

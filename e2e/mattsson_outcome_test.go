@@ -29,6 +29,7 @@ func mattssonERR(risk string, screens []float64, dose, age float64) float64 {
 // A test that finds nothing leaves a disease with a closed form, which is
 // integrated here in continuous time without any ledger.
 func TestMattssonOutcomeMeetsItsIntegrals(t *testing.T) {
+	slow(t)
 	const (
 		// Yearly rates. A preclinical cancer either surfaces or kills undiagnosed.
 		onset   = 0.002
@@ -107,6 +108,7 @@ strategies:
 // The engine itself can follow induced cancers through screening, as a second
 // model whose onset is raised by the ERR that acts when they would surface.
 func TestMattssonOutcomeMeetsARaisedOnset(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const onset, sojourn = 1e-5, 2
 	var screens []float64
@@ -153,6 +155,7 @@ strategies:
 }
 
 func TestMattssonOutcomeLeavesOutWhatAModelCannotGive(t *testing.T) {
+	slow(t)
 	onEngines(t, func(t *testing.T, engine string) {
 		// With 100 women most blocks have one or two, and nobody outlives 80.
 		r := run(t, `version: 1

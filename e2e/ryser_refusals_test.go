@@ -6,6 +6,7 @@ import (
 )
 
 func TestRyserNamesTheLineAndTheWoman(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const histories = `id,age,event
 w1,55,negative_screen
@@ -33,6 +34,7 @@ w8,,censored
 }
 
 func TestRyserRefusals(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	files := []string{
 		"h.csv", "id,age,event\n1,43,screen_detected\n",

@@ -32,6 +32,7 @@ const (
 )
 
 func TestRyserClosedFormAgreesWithEngines(t *testing.T) {
+	slow(t)
 	const (
 		disease = "onset: {by_age: {0: 0.0002, 42.5: 0.004, 61: 0.009}}, indolent_fraction: 0.15, progression_rate: 0.22"
 		ages    = "[51.3, {from: 53, to: 71, every: 1.5}, 79.9]"
@@ -57,6 +58,7 @@ strategies: {s: {ages: `+ages+`}}
 // the posterior, and a simulation that follows its rows. Under the paper's prior these
 // counts give a sojourn of days, which would then play no part in the result.
 func TestRyserDrawsStayJoint(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const fitParams = ryserDesign + "changepoints: [37.5, 55], chains: 2, warmup: 100, draws: 20, " +
 		"priors: {mean_sojourn: {mean: 5, sd: 2}}"
@@ -101,6 +103,7 @@ strategies: {s: {ages: [50, 54, 58]}}
 }
 
 func TestRyserDrawsFromElsewhere(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	percent := func(data, params string, files ...string) float64 {
 		r := run(t, ryserAnalysis("overdiagnosis", data, params), files...)
@@ -128,6 +131,7 @@ func ryserFitToRounds(t *testing.T, params string) *result {
 }
 
 func TestRyserFixedValuesAreNotEstimated(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	r := ryserFitToRounds(t, "progressive_only: true, algorithm: maximum_likelihood, priors: {sensitivity: {fixed: 0.9}}")
 	contains(t, r.stdout, "indolent_fraction is fixed at 0", "sensitivity is fixed at 0.9")
@@ -141,6 +145,7 @@ func TestRyserFixedValuesAreNotEstimated(t *testing.T) {
 
 // TestRyserFirmPriorsAreRecovered has priors that leave the records almost no say.
 func TestRyserFirmPriorsAreRecovered(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	r := ryserFitToRounds(t, "changepoints: [40], chains: 2, draws: 200, priors: {"+
 		"mean_sojourn: {mean: 3, sd: 0.003}, "+
@@ -162,6 +167,7 @@ func TestRyserFirmPriorsAreRecovered(t *testing.T) {
 }
 
 func TestRyserLeavesOutAHazardThatNoWomanReaches(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const (
 		data  = "rounds: rounds.csv"
@@ -184,6 +190,7 @@ func TestRyserLeavesOutAHazardThatNoWomanReaches(t *testing.T) {
 }
 
 func TestRyserDoubtsAnOnset(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	// The analysis and the model each warn once, unless the high hazard comes too late to matter.
 	warningsByOnset := map[string]int{"{40: 0.002, 65: 0.3}": 2, "{0: 0, 40: 0.002, 90: 0.3}": 0}
@@ -206,6 +213,7 @@ strategies: {s: {ages: [50]}}
 }
 
 func TestRyserComparisonRejectsAWrongSet(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	// Made-up counts, in which the older women have four times the cancers.
 	const rounds = `trial,round,age,women,screen_detected,interval_cancers
@@ -234,6 +242,7 @@ old,2,67,19000,120,22
 }
 
 func TestRyserAuthorsDraws(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	draws := outside(t, "ryser2022/authors_posterior_draws.csv")
 	lifeTable := outside(t, "ryser2022/other_cause_hazard_1971_cohort.csv")
@@ -260,6 +269,7 @@ func TestRyserAuthorsDraws(t *testing.T) {
 // TestRyserCanadianTrials has no published answer under this model. It asks that the
 // sampler mixes on real counts, and that the fit reproduces them.
 func TestRyserCanadianTrials(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	data := "rounds: '" + outside(t, "trials/screening_cnbss_rounds.csv") + "'"
 	const design = "screen_interval: 1, trials: {" +

@@ -50,6 +50,7 @@ func spragueCheckProfiles(t *testing.T, r *result, analysis, reference string) {
 }
 
 func TestSpragueAgreesWithGLMAndPROC(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const profiles = "cumulative_risk_profiles_complete.csv"
 	r := run(t, spragueManifest(
@@ -212,6 +213,7 @@ func TestSpragueDefaultModelGivesTheETables(t *testing.T) {
 }
 
 func TestSpragueTablesOfSomeAges(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	r := run(t, spragueManifest(spragueAnalysis("a", "tables", "", "ages: {from: 60, to: 61}")))
 	ages := column(t, r.table("analyses/a/risk_by_age.csv"), "age", "interval", "annual")
@@ -221,6 +223,7 @@ func TestSpragueTablesOfSomeAges(t *testing.T) {
 }
 
 func TestSpragueOutcomeIsTheWomansRiskOrAbsent(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const woman = "Age,Menopause,Race,Family history,Biopsy,Density,BMI,First birth,False positive\n" +
 		"40,Postmenopausal,Black,Yes,proliferative,Heterogeneously dense,Obese I,nulliparous,No\n"
@@ -285,6 +288,7 @@ func spragueScreens(edit func(i int, row record)) string {
 }
 
 func TestSpragueTakesAUsersOwnTermsAndSaysWhatIsLacking(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const ownTerms = "terms: [age, interval, race*smoker, dose]"
 	manifest := spragueManifest(
@@ -325,6 +329,7 @@ func TestSpragueTakesAUsersOwnTermsAndSaysWhatIsLacking(t *testing.T) {
 }
 
 func TestSpragueDoubtsAUsersOwnNumbers(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	screens := spragueScreens(func(i int, row record) { row["Smoker"] = []string{"0", "1", "2+"}[i%3] })
 	manifest := spragueManifest(
@@ -338,6 +343,7 @@ func TestSpragueDoubtsAUsersOwnNumbers(t *testing.T) {
 }
 
 func TestSpragueNamesMistakes(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	good := spragueScreens(nil)
 	withCell := func(line int, column, value string) string {

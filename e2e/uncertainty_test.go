@@ -67,6 +67,7 @@ func TestRangesAndSweepsEqualSeparateRuns(t *testing.T) {
 }
 
 func TestDrawsFollowTheirDistributions(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const draws = 600
 	r := run(t, simple{
@@ -101,6 +102,7 @@ parameters:
 }
 
 func TestCertainParametersReproduceTheBaseCase(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	r := run(t, simple{
 		engine: "microsim", size: 3000, test: "sensitivity: $s, specificity: 0.9",
@@ -117,6 +119,7 @@ func TestCertainParametersReproduceTheBaseCase(t *testing.T) {
 }
 
 func TestJointDrawsAcceptabilityAndEVPI(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	r := run(t, simple{
 		test: "specificity: 0.9, sensitivity: {from: sens, draws: draws.csv}", cost: "screen: {from: price, draws: draws.csv}",
@@ -151,6 +154,7 @@ func TestJointDrawsAcceptabilityAndEVPI(t *testing.T) {
 }
 
 func TestParameterMistakes(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	for parameters, want := range map[string][]string{
 		"sens: {distribution: normal, mean: 0.9, sd: 0.1}": {"study.yaml:10: test.params.sensitivity: 1.", "parameter sens in draw ", "a beta distribution"},
@@ -173,6 +177,7 @@ func withGroups(study simple, shares string) string {
 }
 
 func TestPartsOfTheCostAddUpThoughSomeAreFreeAtTimes(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	r := run(t, withGroups(simple{cost: "screen: 100, treatment: {by_group: {a: 0, b: 30000}}"}, "a: 0.5, b: 0.5"))
 	near(t, "the parts over groups", r.value("m/s/cost_screen")+r.value("m/s/cost_treatment"), r.value("m/s/cost"), 1e-10)
@@ -185,6 +190,7 @@ func TestPartsOfTheCostAddUpThoughSomeAreFreeAtTimes(t *testing.T) {
 }
 
 func TestFewerDrawsThanRowsMeetEveryChain(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	r := run(t, simple{test: "specificity: 0.9, sensitivity: {from: s, draws: d.csv}", more: "uncertainty: {draws: 20}\n"}.String(),
 		"d.csv", "s\n"+strings.Repeat("0.5\n0.9\n", 20))
@@ -194,6 +200,7 @@ func TestFewerDrawsThanRowsMeetEveryChain(t *testing.T) {
 }
 
 func TestGroupsAreWeightedSeparateRuns(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	low := run(t, simple{onset: "0.001", test: "sensitivity: 0.9, specificity: 0.9", strategies: "s: {ages: [60]}"}.String())
 	high := run(t, simple{onset: "0.004", test: "sensitivity: 0.6, specificity: 0.9", strategies: "s: {ages: [45, 50, 55]}"}.String())
@@ -218,6 +225,7 @@ func TestGroupsAreWeightedSeparateRuns(t *testing.T) {
 }
 
 func TestExportedRegistryHistories(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const women = 40000
 	r := run(t, simple{

@@ -6,7 +6,7 @@
 #
 # Compare the two rows of summary.csv with the strategy `biennial` and the measure overdiagnosis_percent:
 #   model `truth`      what happens: about 8% of the screen-detected cancers
-#   model `estimated`  what the analyst would report: about 15%
+#   model `estimated`  what the analyst would report: about 16%
 # The estimate's interval allows for chance in the records, but not for fitting the wrong model. A
 # median across these two models means nothing, and `estimated` has no false positives because the fit
 # says nothing of them. Any other natural history, such as a multistate one, can be the truth.
