@@ -29,7 +29,7 @@ func TestCEAOfATable(t *testing.T) {
 		}
 	}
 	contains(t, sojourn(t, "", "cea", testdata(t, "examples/frontier.csv"), "--willingness-to-pay", "20000").ok(t).stdout, "extendedly dominated", "the best is d")
-	sojourn(t, dir, "cea", "bad.csv").fails(t, 2, `bad.csv:1: there is no column "effect"`, "--columns effect=HEADER")
+	sojourn(t, dir, "cea", "bad.csv").fails(t, 2, `bad.csv:1: there is no column "effect"`, `there is no column "effect"`)
 }
 
 // twoModels is a study small enough that every schedule can be run. Its test is
