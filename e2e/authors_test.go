@@ -133,6 +133,7 @@ func asJSON(value any) any {
 }
 
 func TestSchemaAdmitsManifestsAndKnowsThePlugins(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	var printed any
 	if err := json.Unmarshal([]byte(sojourn(t, "", "schema").ok(t).stdout), &printed); err != nil {

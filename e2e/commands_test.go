@@ -59,6 +59,7 @@ func TestEveryShippedScenarioChecks(t *testing.T) {
 }
 
 func TestPluginsDescribeThemselves(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	listed := sojourn(t, "", "plugin", "list").ok(t).stdout
 	fitsTheScreen(t, listed)
@@ -73,6 +74,7 @@ func TestPluginsDescribeThemselves(t *testing.T) {
 }
 
 func TestWrongCommandLines(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	for _, args := range []string{"rn", "run", "run a b", "run x --engine exact", "run x --size 0", "run x --workers 0", "run x --bogus", "run absent.yaml", "plugin lst"} {
 		if e := sojourn(t, t.TempDir(), strings.Fields(args)...); e.code != 2 || !strings.Contains(e.stderr, "fix:") {
@@ -106,6 +108,7 @@ func TestResultsAreNeverOverwrittenUnasked(t *testing.T) {
 }
 
 func TestAllMistakesAtOnce(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	dir := folder(t, "study.yaml", `version: 1
 populaton_size: 3
@@ -150,6 +153,7 @@ strategies:
 }
 
 func TestSingleMistakes(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	two := "a: {start: 0.5, next: {clinical: 1}}, local: {start: 0.5}"
 	for want, study := range map[string]simple{
@@ -183,6 +187,7 @@ func TestSingleMistakes(t *testing.T) {
 }
 
 func TestModelsShareALookupByState(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	r := run(t, strings.Replace(simple{test: "specificity: 1, sensitivity: {by_state: {pre: 0.8, indolent: 0, default: 1}}"}.String(),
 		"models:\n", "models:\n  r: {plugin: ryser2022}\n", 1))
@@ -191,6 +196,7 @@ func TestModelsShareALookupByState(t *testing.T) {
 }
 
 func TestMistakesInMeasuresAreFoundBeforeAnyWork(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const yen = "models:\n  n: {plugin: ryser2022, survival: {hazard: 0.1}, cost: {plugin: standard, params: {currency: JPY, screen: 9}}}\n"
 	twoCurrencies := func(more string) string { return strings.Replace(simple{more: more}.String(), "models:\n", yen, 1) }
@@ -210,6 +216,7 @@ func TestMistakesInMeasuresAreFoundBeforeAnyWork(t *testing.T) {
 }
 
 func TestLikelySlipsAreWarnedOf(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	for want, study := range map[string]simple{
 		"not per 100,000":                      {onset: "{by_age: {0: 0, 50: 300}}"},

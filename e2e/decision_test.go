@@ -143,6 +143,7 @@ func wellFormed(t *testing.T, svg string) {
 }
 
 func TestUsersTextStaysText(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	study := simple{
 		strategies: `"=1+1": {ages: [50]}, "</text><script>a()</script>": {ages: [55, 60]}, "a,\"b\" & é": {ages: [65]}`,
@@ -174,6 +175,7 @@ func TestUsersTextStaysText(t *testing.T) {
 }
 
 func TestReportIsRebuiltFromTheFolderAlone(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	study := simple{
 		test: "sensitivity: $s, specificity: 0.9", strategies: "a: {ages: [55]}, b: {ages: [50, 55, 60]}",

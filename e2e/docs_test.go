@@ -60,6 +60,7 @@ func TestPluginGuideWordForWord(t *testing.T) {
 }
 
 func TestVerify(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	out := sojourn(t, "", "verify", "mattsson2000").ok(t).stdout
 	fitsTheScreen(t, out)

@@ -50,6 +50,7 @@ func TestLookupsAndDrawsFromFiles(t *testing.T) {
 }
 
 func TestManifestsInAnyEncoding(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	plain := simple{more: "name: Åland\n"}.String()
 	wide, _ := unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewEncoder().String(plain)
@@ -71,6 +72,7 @@ func TestCheckSaysHowFilesWereUnderstood(t *testing.T) {
 }
 
 func TestUnitsOfTimeInHeaders(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	study := simple{survival: "{curve: f.csv}"}.String()
 	years := run(t, study, "f.csv", "years,survival\n5,0.8\n10,0.7\n").value("m/s/life_years")
@@ -82,6 +84,7 @@ func TestUnitsOfTimeInHeaders(t *testing.T) {
 }
 
 func TestSEERStatIncidenceAsDownloaded(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	study := func(path, header string) string {
 		params := fmt.Sprintf("country: us, incidence: {file: %q, columns: {incidence: %s}}", outside(t, path), header)
@@ -125,6 +128,7 @@ func TestLimits(t *testing.T) {
 }
 
 func TestEveryFlagThatCeaAdvisesWorksWhenPasted(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	dir := folder(t, "t.csv", "Politik;Kosten (m);DALYs\nKeine;0;120\nZweijährlich;*;100\nJährlich;0,003;95\n")
 	advised := regexp.MustCompile(`(?:with|add) (--\w+) ('[^']*'|[^\s;]+)\n`)
@@ -143,6 +147,7 @@ func TestEveryFlagThatCeaAdvisesWorksWhenPasted(t *testing.T) {
 }
 
 func TestAManifestThatMayBeGarbledGetsAWarning(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	dir := folder(t, "study.yaml", simple{engine: "cohort"}.String()+"name: \xd1\xea\xf0\xe8\xed\xe8\xed\xe3\n")
 	contains(t, sojourn(t, dir, "check", "study.yaml").ok(t).stderr, "not UTF-8")

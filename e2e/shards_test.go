@@ -90,6 +90,7 @@ func TestShardsMergeIntoTheSameBytes(t *testing.T) {
 }
 
 func TestPrecisionGivesTheResultOfASize(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	path := filepath.Join(folder(t, "study.yaml", simple{engine: "microsim"}.String()), "study.yaml")
 	r := runFile(t, path, "--size", "2000", "--precision", "deaths_averted=0.2")
@@ -105,6 +106,7 @@ func TestPrecisionGivesTheResultOfASize(t *testing.T) {
 }
 
 func TestHistoriesAddUpToTheSummary(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	study := simple{
 		engine: "microsim", size: 4000, onset: "0.01", states: "pre: {start: 0.9, next: {clinical: 0.25, death: 0.03, healthy: 0.05}}, idle: {start: 0.1}",

@@ -64,6 +64,7 @@ func begin(t *testing.T, cmd *exec.Cmd) *exec.Cmd {
 }
 
 func TestNoPluginOutlivesItsHost(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	for signal, code := range map[syscall.Signal]int{syscall.SIGINT: 130, syscall.SIGTERM: 130, syscall.SIGKILL: -1} {
 		dir := folder(t, "study.yaml", simple{engine: "microsim", size: 1e11}.String())
