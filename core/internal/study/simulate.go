@@ -97,16 +97,21 @@ func (s *simulation) eachUnit(ctx context.Context, see func(*journal.Unit) error
 func (s *simulation) unitsAtOnce() int {
 	const (
 		many = 32
-		// smallBreadth is in states times strategies. Its ledgers take about 3 MB.
-		smallBreadth = 200
+		// breadthAtOnce is in states times strategies. It bounds the memory of those units.
+		breadthAtOnce = 512
 	)
-	isLarge := func(m *evaluate.Model) bool {
-		return m.Plan.Engine != plan.Cohort || len(m.Setting.Disease.States)*len(m.Strategies) > smallBreadth
+	workers := s.options.Workers
+	if workers <= runtime.GOMAXPROCS(0) {
+		return workers
 	}
-	if s.options.Workers <= runtime.GOMAXPROCS(0) || slices.ContainsFunc(slices.Concat(s.models...), isLarge) {
-		return s.options.Workers
+	units := many
+	for _, m := range slices.Concat(s.models...) {
+		if m.Plan.Engine != plan.Cohort {
+			return workers
+		}
+		units = min(units, breadthAtOnce/(len(m.Setting.Disease.States)*len(m.Strategies)))
 	}
-	return max(s.options.Workers, many)
+	return max(workers, units)
 }
 
 func (s *simulation) unit(ctx context.Context, number int) (*journal.Unit, error) {
