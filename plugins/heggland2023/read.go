@@ -228,8 +228,8 @@ func (r *registry) checkCells() error {
 		if seen.isDuplicate(i) {
 			problems.AddRow("registry", i,
 				"an earlier row is also of "+r.describe(c),
-				"add the two together; or pick one stratum with `where`, "+
-					"or name the regions with columns: {county: HEADER}, beside `file`")
+				"add the two together; or keep one stratum with `where` beside `file`; "+
+					"or, if they are of two regions, give those a column headed county")
 		}
 	}
 

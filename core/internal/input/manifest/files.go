@@ -18,7 +18,7 @@ import (
 )
 
 // fileKeys are `file`, and the keys that may stand beside it.
-var fileKeys = []string{"file", "sheet", "year", "per", "decimal", "dates", "columns", "where", "exclude", "withheld", "scale"}
+var fileKeys = []string{"file", "sheet", "year", "per", "decimal", "dates", "columns", "where", "exclude", "replace", "withheld", "scale"}
 
 // local resolves a path against the manifest's folder.
 func (m *Manifest) local(path string) string {
@@ -50,6 +50,7 @@ func (it item) fileSource(moreKeys ...string) (plan.Value[*table.Source], item) 
 		fixed.Dates = c.choice("day_first", "month_first")
 	}
 	fixed.Exclude = it.exclusions()
+	fixed.Replace = it.replacements()
 	fixed.Scale = it.scales()
 
 	// A sweep may choose the sheet, the year, the columns or the rows.
@@ -94,6 +95,20 @@ func (it item) exclusions() map[string][]string {
 		}
 	}
 	return excluded
+}
+
+// replacements reads `replace`, which has cells and their new texts for each header.
+func (it item) replacements() map[string]map[string]string {
+	replaced := map[string]map[string]string{}
+	if c, given := it.get("replace"); given {
+		for _, column := range c.entries() {
+			replaced[column.key] = map[string]string{}
+			for _, cell := range column.entries() {
+				replaced[column.key][cell.key] = cell.text()
+			}
+		}
+	}
+	return replaced
 }
 
 func (it item) scales() map[string]float64 {

@@ -218,6 +218,7 @@ func (s schemaWriter) define(plugins []*schema.Plugin) {
 			"columns":  typed("object"),
 			"where":    typed("object"),
 			"exclude":  typed("object"),
+			"replace":  mapOf(typed("object")),
 			"withheld": numberShape,
 			"scale":    typed("object"),
 		}, "file"),

@@ -15,20 +15,27 @@ func (s Source) advice(key string, words ...string) string {
 	if s.AsFlags {
 		return "with " + asFlags(key, words)
 	}
-	pasted := slices.Clone(words)
-	for i, word := range words {
-		if !plainWord.MatchString(word) {
-			pasted[i] = strconv.Quote(word)
-		}
-	}
 	if len(words) == 1 {
-		return "beside `file`, as " + key + ": " + pasted[0]
+		return "beside `file`, as " + key + ": " + pastable(words[0])
 	}
+	return "beside `file`, as " + key + ": " + asMapping(words)
+}
+
+// pastable quotes a word if YAML needs it.
+func pastable(word string) string {
+	if plainWord.MatchString(word) {
+		return word
+	}
+	return strconv.Quote(word)
+}
+
+// asMapping writes pairs of name and value in YAML.
+func asMapping(words []string) string {
 	var pairs []string
-	for pair := range slices.Chunk(pasted, 2) {
-		pairs = append(pairs, pair[0]+": "+pair[1])
+	for pair := range slices.Chunk(words, 2) {
+		pairs = append(pairs, pastable(pair[0])+": "+pastable(pair[1]))
 	}
-	return "beside `file`, as " + key + ": {" + strings.Join(pairs, ", ") + "}"
+	return "{" + strings.Join(pairs, ", ") + "}"
 }
 
 func asFlags(key string, words []string) string {

@@ -72,6 +72,11 @@ func (f *field) readAges(r *reader, cell string) (from, until float64, problem, 
 	case ok:
 		f.plain = f.plain && (g.plain || math.IsInf(g.until, 1) || g == ageGroup{until: 1})
 		return g.from, g.until, "", ""
+	case groupBeforeDate(cell) != "":
+		if f.datedAges == "" {
+			f.datedAges = r.adviseOnDatedAges(f.index)
+		}
+		return 0, 0, diag.Quote(cell) + " looks like an age group that a spreadsheet turned into a date", f.datedAges
 	case wasAgeGroup.MatchString(cell):
 		return 0, 0, diag.Quote(cell) + " looks like an age group that a spreadsheet turned into a date",
 			"format the column as text and type the group again, or write it as \"5 to 9\""

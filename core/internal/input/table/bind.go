@@ -20,6 +20,9 @@ func (r *reader) bindColumns() {
 			r.addFilter(c, name, value, true)
 		}
 	}
+	for _, name := range sortedKeys(r.source.Replace) {
+		r.addReplacement(c, name, r.source.Replace[name])
+	}
 
 	var names []string
 	for _, spec := range r.want.Columns {

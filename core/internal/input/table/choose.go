@@ -22,15 +22,21 @@ type filter struct {
 }
 
 func (r *reader) addFilter(c candidate, name, value string, excludes bool) {
-	found := c.find(name, nil)
-	if column, numbered := numberOf(name, len(r.header)); found == nil && numbered {
-		found = []int{column}
+	if column, found := r.columnNamed(c, name, "to choose rows by"); found {
+		r.filters = append(r.filters, &filter{index: column, value: value, excludes: excludes, seen: map[string]bool{}})
 	}
-	if found == nil {
-		r.fail(r.headerLine, "", "there is no column "+diag.Quote(name)+" to choose rows by", diag.Choose(name, r.header))
-		return
+}
+
+// columnNamed finds the column that a key of the source gives by header or number.
+func (r *reader) columnNamed(c candidate, name, purpose string) (int, bool) {
+	if found := c.find(name, nil); found != nil {
+		return found[0], true
 	}
-	r.filters = append(r.filters, &filter{index: found[0], value: value, excludes: excludes, seen: map[string]bool{}})
+	column, numbered := numberOf(name, len(r.header))
+	if !numbered {
+		r.fail(r.headerLine, "", "there is no column "+diag.Quote(name)+" "+purpose, diag.Choose(name, r.header))
+	}
+	return column, numbered
 }
 
 // matches compares numbers as numbers, ages as ages, and words whatever their case and spacing.

@@ -86,7 +86,7 @@ func (r *reader) doubtAgeCodes(ages *field, starts []float64) {
 	if !slices.ContainsFunc(ages.column.Until, func(until float64) bool { return until > model.MaxAge }) {
 		r.fail(int(r.data.Lines[0]), r.header[ages.index],
 			fmt.Sprintf("the ages %g to %g look like codes of age groups", starts[0], starts[n-1]),
-			fmt.Sprintf("write each group's ages, as 0-4; or if these are ages, write the last as %g+", starts[n-1]))
+			r.adviseOnAgeCodes(ages.index, starts))
 	}
 }
 

@@ -35,6 +35,8 @@ type field struct {
 	// plain says that every age so far is a single number.
 	plain bool
 	order dateOrder
+	// datedAges is the remedy for the ages that became dates, once one has been met.
+	datedAges string
 	// withheld counts the cells that were taken as the source's Withheld.
 	withheld int
 }

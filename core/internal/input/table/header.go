@@ -127,7 +127,7 @@ func (r *reader) takeHeader(at int) {
 	r.headerLine = s.rows[at].line
 	r.headerEnd = r.headerLine
 	r.above = s.rows[:at]
-	if at+1 < s.first && s.isUnits(s.rows[at+1].cells) {
+	if at+1 < s.first && s.isUnits(s.rows[at+1].cells) || at+1 < len(s.rows) && allDashes(s.rows[at+1].cells) {
 		r.units = s.rows[at+1].cells
 		r.headerEnd = s.rows[at+1].line
 		r.notes = append(r.notes, fmt.Sprintf("line %d is taken for units: %s", r.headerEnd, strings.Join(r.units, " ")))
@@ -138,6 +138,11 @@ func (r *reader) takeHeader(at int) {
 		r.warn(fmt.Sprintf("the header is on line %d, so the rows of values from line %d on that stand above it are left out",
 			r.headerLine, s.rows[s.first].line))
 	}
+}
+
+// allDashes reports whether a row has a dash in every cell, as one of units may.
+func allDashes(cells []string) bool {
+	return len(cells) > 1 && !slices.ContainsFunc(cells, func(cell string) bool { return strings.Trim(dashes.Replace(cell), "[]()") != "-" })
 }
 
 // goWithoutHeader reads a table whose first row is data. Its columns must be given by number.

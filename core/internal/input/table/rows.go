@@ -47,7 +47,7 @@ func (r *reader) body() iter.Seq2[int, []string] {
 			if r.dictionary != nil {
 				r.dictionary.decode(r.header, cells)
 			}
-			if !yield(line, cells) {
+			if !yield(line, r.replaced(cells)) {
 				return
 			}
 		}
@@ -93,6 +93,7 @@ func (r *reader) readRows() {
 	}
 	if len(r.mistakes) == 0 {
 		r.reportFilters()
+		r.reportReplacements()
 	}
 	if len(r.data.Lines) == 0 && len(r.mistakes) == 0 {
 		r.fail(r.headerLine, "", "there are no rows below the header", "add the data")

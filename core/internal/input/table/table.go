@@ -26,6 +26,8 @@ type Source struct {
 	Where map[string]string
 	// Exclude leaves out the rows that have any of these values under these headers.
 	Exclude map[string][]string
+	// Replace reads some cells under these headers as other text.
+	Replace map[string]map[string]string
 	// Withheld is the number, in the file's own unit, that a withheld value stands for.
 	Withheld string
 	// Scale multiplies a wanted column, in place of any scale in its header.
@@ -163,6 +165,7 @@ type reader struct {
 	rowNames              bool
 	fields                []*field
 	filters               []*filter
+	replacements          []replacement
 	// ageLabels lists the columns that are not read, but name the age groups.
 	ageLabels []int
 	// suggested lists the columns that a remedy has named.

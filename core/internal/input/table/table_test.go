@@ -102,6 +102,7 @@ func incidenceVariants(t testing.TB) map[string]string {
 		"aligned":          "Breast cancer\n\n  AGE GROUP      Rate per 1000\n  ---------      ----\n  40 to 44       1.095\n  45 to 49         1.7\n  50 or older       20\n",
 		"markdown":         "| age | rate per 1000 |\n|:---|---:|\n| 40-44 | 1.095 |\n| 45-49 | 1.7 |\n| 50+ | 20 |\n",
 		"row of units":     "age,rate\nyears,per 1000\n40-44,1.095\n45-49,1.7\n50+,20\n",
+		"dashes for units": "age,rate per 1000\n-,-\n40-44,1.095\n45-49,1.7\n50+,20\n",
 		"entities":         "age,rate per 1000\n40&ndash;44,1.095\n45-49,1.7\n&gt;=50,20\n",
 		"any order":        "Cases,Person-Years,Age\n200,10000,50+\n219,200000,40-44\n17,10000,45-49\n",
 		"per mille":        "age,rate (‰)\n40-44,1.095\n45-49,1.7\n50+,20\n",

@@ -110,8 +110,11 @@ func (f *field) readMultiple(r *reader) {
 		r.fail(r.headerLine, r.header[f.index], "the scale "+diag.Quote(m.words)+" could mean more than one thing", remedy(1e6))
 	case stated:
 		f.multiplyBy(m.times)
-	case isAmount && f.spec.Type != model.IntegerColumn && !slices.Contains(r.want.FirstOf, f.spec.Name):
-		if m, stated := multipleIn(r.title()); stated && (spanning || heading == "") {
+	case isAmount && !slices.Contains(r.want.FirstOf, f.spec.Name):
+		if m, stated := multipleIn(heading); stated {
+			r.fail(r.headerLine, r.header[f.index], "the heading "+diag.Quote(heading)+" may or may not reach over this column",
+				remedy(cmp.Or(m.times, 1e6))+"; or else 1")
+		} else if m, stated := multipleIn(r.title()); stated && (spanning || heading == "") && f.spec.Type != model.IntegerColumn {
 			r.warn(fmt.Sprintf("%s above the header is not applied to the column %s; if it should be, %s",
 				diag.Quote(m.words), r.header[f.index], remedy(cmp.Or(m.times, 1e6))))
 		}
