@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -52,6 +53,9 @@ func sameFigures(t *testing.T, got, want string) {
 	for _, name := range []string{"summary.csv", "draws.csv"} {
 		ours := records(t, got, name)
 		theirs := records(t, want, name)
+		ours = slices.DeleteFunc(ours, func(own record) bool { // later releases have more measures
+			return !slices.ContainsFunc(theirs, func(row record) bool { return row["measure"] == own["measure"] })
+		})
 		if len(ours) != len(theirs) {
 			t.Fatalf("%s has %d rows, want %d", name, len(ours), len(theirs))
 		}
@@ -94,6 +98,15 @@ func TestWhatTheFirstReleaseMadeStillWorks(t *testing.T) {
 		finish(t, with("today", "plugin", "test", "multistate")).ok(t)
 		finish(t, with("today", "run", "study.yaml", "--out", "mixed")).ok(t)
 		sameFigures(t, filepath.Join(dir, "mixed"), whole)
+	})
+	t.Run("its plugins in an assessment", func(t *testing.T) {
+		mixed := strings.Replace(releasedStudy, "start_age: 40", "entry: {40: 1, 52.5: 1}", 1) + "decision: {comparator: s}\n"
+		write(t, dir, "mixed.yaml", mixed)
+		finish(t, with("today", "run", "mixed.yaml", "--out", "old-plugins")).ok(t)
+		sameFigures(t, runFile(t, filepath.Join(dir, "mixed.yaml")).dir, filepath.Join(dir, "old-plugins"))
+
+		write(t, dir, "by-test.yaml", strings.Replace(releasedStudy, "screen: 100", "screen: {by_test: {default: 100}}", 1))
+		finish(t, with("today", "check", "by-test.yaml")).fails(t, 2, "cannot vary by test in the plugin standard")
 	})
 	t.Run("shards", func(t *testing.T) {
 		finish(t, with("released", "run", "study.yaml", "--shard", "1/2", "--out", "one")).ok(t)

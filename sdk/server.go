@@ -96,7 +96,7 @@ func (s *server) decodeSetting(encoded []byte) (model.Setting, error) {
 		known = &decodedSetting{encoded: encoded}
 		err := json.Unmarshal(encoded, &known.Setting)
 		disease := known.Disease
-		if err != nil || disease.Transitions != nil || disease.Survival != nil || disease.Utility != nil {
+		if err != nil || disease.Transitions != nil || disease.Stages != nil || disease.Survival != nil || disease.Utility != nil {
 			return known.Setting, err
 		}
 		s.plainSetting.Store(known)
@@ -198,7 +198,7 @@ func (s *server) Performance(_ context.Context, r *wire.PerformanceRequest) (*wi
 		}
 	}
 	p, err := test.Performance(situations)
-	return &wire.PerformanceReply{Positive: p.Positive, Dose: p.Dose}, err
+	return &wire.PerformanceReply{Positive: p.Positive, Dose: p.Dose, Biopsy: p.Biopsy}, err
 }
 
 func (s *server) Prices(_ context.Context, r *wire.PricesRequest) (*wire.PricesReply, error) {
@@ -213,7 +213,7 @@ func (s *server) Prices(_ context.Context, r *wire.PricesRequest) (*wire.PricesR
 		}
 	}
 	prices, err := cost.Prices(cells)
-	reply := &wire.PricesReply{Currency: prices.Currency}
+	reply := &wire.PricesReply{Currency: prices.Currency, Warnings: prices.Warnings}
 	for _, c := range prices.Categories {
 		reply.Categories = append(reply.Categories, &wire.Category{Name: c.Name, Price: c.Price})
 	}

@@ -156,6 +156,7 @@ func withApp[T any](p *program, work func(*app.App) (T, error)) (T, error) {
 	if p.everyCore && p.workers > 1 {
 		// A core would idle while a batch passes between the host and a plugin.
 		a.Workers *= 2
+		a.EveryCore = true
 	}
 	return work(a)
 }

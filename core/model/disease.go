@@ -28,12 +28,36 @@ type Disease struct {
 	// Transitions, if given, are all the rates of a Markov process with the same
 	// law as the courses. They open the cohort engine.
 	Transitions []Transition `json:"transitions,omitempty"`
+	// Stages, if given, are what a diagnosis is known by, from the best to the worst.
+	// Survival and Utility then go by stage where they say state. A cost or outcome
+	// module is given the stages as the disease's States, and no Transitions.
+	Stages []Stage `json:"stages,omitempty"`
 	// Survival is nil if the model says nothing about death after diagnosis.
 	Survival *Survival `json:"survival,omitempty"`
 	// Utility is the default utility after diagnosis, by state, detection and age.
 	Utility *Lookup `json:"utility,omitempty"`
 	// Tags are facts for the model's other modules, such as its country.
 	Tags map[string]string `json:"tags,omitempty"`
+}
+
+// A Stage is one stage at diagnosis.
+type Stage struct {
+	Name string `json:"name"`
+	// Share is the stage's share of the diagnoses, by preclinical state and detection.
+	// The shares of all stages add up to 1.
+	Share Lookup `json:"share"`
+}
+
+// StatesAtDiagnosis returns the names of the stages, or else the preclinical states.
+func (d Disease) StatesAtDiagnosis() []string {
+	if d.Stages == nil {
+		return d.States
+	}
+	names := make([]string, len(d.Stages))
+	for i, stage := range d.Stages {
+		names[i] = stage.Name
+	}
+	return names
 }
 
 // The ends of a [Transition] that are not preclinical states.

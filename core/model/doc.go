@@ -17,7 +17,9 @@ const MaxAge = 150
 // groups are run one at a time, with by_group lookups already resolved, so a
 // module need not know of them.
 type Setting struct {
-	// StartAge and EndAge bound the follow-up. An analysis has neither.
+	// StartAge and EndAge bound the follow-up. An analysis has neither. Where women enter
+	// at several ages, a natural history and a test serve them all, and the other
+	// modules are opened for each.
 	StartAge float64 `json:"start_age,omitempty"`
 	EndAge   float64 `json:"end_age,omitempty"`
 	// LifeTable is the population's mortality from other causes.
@@ -25,7 +27,8 @@ type Setting struct {
 	// Group names the risk group, if the population has any.
 	Group string `json:"group,omitempty"`
 	// Disease is the model that a test, cost or outcome module serves, with
-	// the manifest's survival in place of the plugin's.
+	// the manifest's survival in place of the plugin's. If there are treatments,
+	// that is the mean survival over them, exact at every half year.
 	Disease Disease `json:"disease,omitzero"`
 	// Seed is the seed of an analysis.
 	Seed uint64 `json:"seed,omitempty"`

@@ -1,5 +1,10 @@
 package model
 
+import (
+	"strconv"
+	"strings"
+)
+
 // A Tally is one thing that the engines count. More may be added, so a module
 // should pass over those that it does not know.
 type Tally string
@@ -14,6 +19,11 @@ const (
 	Dose                Tally = "dose"
 	FalsePositives      Tally = "false_positives"
 	FirstFalsePositives Tally = "first_false_positives"
+	// BenignBiopsies is those of false positives. It is absent if no test gives its share.
+	BenignBiopsies Tally = "benign_biopsies"
+	// FirstInvitations and FirstScreens count each woman once, at her first of the follow-up.
+	FirstInvitations Tally = "first_invitations"
+	FirstScreens     Tally = "first_screens"
 	// OtherDeaths is absent if the model has no survival.
 	OtherDeaths Tally = "other_deaths"
 )
@@ -36,6 +46,37 @@ const (
 	// state at death. It has no mode of detection.
 	UndiagnosedDeaths Tally = "undiagnosed_deaths"
 )
+
+// A tally is split into parts where a cost or outcome module has a lookup that needs it.
+// The parts add up to the whole, which the ledger has too. [Cell.Weight] handles them.
+const (
+	testPart  = "/test="
+	yearsPart = "/years_since_diagnosis="
+)
+
+// OfTest names the part of Invitations, Screens, FalsePositives or BenignBiopsies that
+// belongs to one test.
+func (t Tally) OfTest(test string) Tally { return t + testPart + Tally(test) }
+
+// FromYear names the part of DiagnosedYears from so many years after the diagnosis up to the next part.
+func (t Tally) FromYear(years int) Tally { return t + yearsPart + Tally(strconv.Itoa(years)) }
+
+// part returns the whole of which a tally is a part, the axis along which that is split,
+// and the part's place on it. The axis is empty if the tally is a whole.
+func (t Tally) part() (whole Tally, axis Axis, at Point) {
+	slash := strings.IndexByte(string(t), '/')
+	if slash < 0 {
+		return t, "", at
+	}
+	name, place, _ := strings.Cut(string(t[slash+1:]), "=")
+	axis = Axis(name)
+	if axis == ByTest {
+		at.Test = place
+	} else {
+		at.YearsSinceDiagnosis, _ = strconv.ParseFloat(place, 64)
+	}
+	return t[:slash], axis, at
+}
 
 // A Key names one series of a ledger.
 type Key struct {

@@ -15,7 +15,7 @@ import (
 // the prefix "by_".
 type Axis string
 
-// The axes of a lookup. State and detection are named; the others are numeric.
+// The axes of a lookup. State, detection and test are named; the others are numeric.
 const (
 	ByAge                 Axis = "age"
 	ByRound               Axis = "round"
@@ -23,10 +23,11 @@ const (
 	ByYearsSinceDiagnosis Axis = "years_since_diagnosis"
 	ByState               Axis = "state"
 	ByDetection           Axis = "detection"
+	ByTest                Axis = "test"
 )
 
 // Named reports whether the axis has names, not numbers, for keys.
-func (a Axis) Named() bool { return a == ByState || a == ByDetection }
+func (a Axis) Named() bool { return a == ByState || a == ByDetection || a == ByTest }
 
 // A Point is a place at which a [Lookup] is read.
 type Point struct {
@@ -36,6 +37,8 @@ type Point struct {
 	YearsSinceDiagnosis float64
 	State               string
 	Detection           Detection
+	// Test names a test of the manifest. Only costs and outcomes vary by it.
+	Test string
 }
 
 // A Lookup is a number that may vary, nested at will. The zero Lookup is the
@@ -101,6 +104,8 @@ func (l *Lookup) index(p *Point) int {
 		return l.named(p.State)
 	case ByDetection:
 		return l.named(string(p.Detection))
+	case ByTest:
+		return l.named(p.Test)
 	case ByAge:
 		x = p.Age
 	case ByRound:
@@ -122,6 +127,11 @@ func (l *Lookup) named(name string) int {
 		return i
 	}
 	return slices.Index(l.Names, DefaultName)
+}
+
+// VariesBy reports whether the lookup has an axis, at any depth.
+func (l Lookup) VariesBy(axis Axis) bool {
+	return l.By == axis || slices.ContainsFunc(l.Values, func(inner Lookup) bool { return inner.VariesBy(axis) })
 }
 
 // Breaks returns, in rising order, the keys along a numeric axis at which any

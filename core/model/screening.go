@@ -5,8 +5,11 @@ import "math"
 // A Strategy is a schedule of invitations to screening.
 type Strategy struct {
 	Name string `json:"name"`
-	// Ages are the exact ages of the invitations, rising.
+	// Ages are the exact ages of the invitations, rising. Where women enter at several
+	// ages, a module is opened for each, and these are the invitations of its follow-up.
 	Ages []float64 `json:"ages"`
+	// Tests names the test of each invitation. It is nil if all have the default one.
+	Tests []string `json:"tests,omitempty"`
 	// Attendance is the probability that an invited woman comes, by age, round
 	// and years since her last screen.
 	Attendance Lookup `json:"attendance"`
@@ -33,6 +36,9 @@ type Performance struct {
 	Positive []float64
 	// Dose is the radiation dose of the screen in mGy, or nil if unknown.
 	Dose []float64
+	// Biopsy is the share of false positives that are biopsied, or nil if unknown.
+	// It is not read where she has preclinical disease.
+	Biopsy []float64
 }
 
 // Memory says how much of a woman's attendance matters to a test.

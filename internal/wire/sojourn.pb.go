@@ -10,12 +10,11 @@
 package wire
 
 import (
+	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
+	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 	reflect "reflect"
 	sync "sync"
 	unsafe "unsafe"
-
-	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
-	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 )
 
 const (
@@ -740,7 +739,8 @@ func (x *PerformanceRequest) GetYearsSinceScreen() []float64 {
 type PerformanceReply struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Positive      []float64              `protobuf:"fixed64,1,rep,packed,name=positive,proto3" json:"positive,omitempty"`
-	Dose          []float64              `protobuf:"fixed64,2,rep,packed,name=dose,proto3" json:"dose,omitempty"` // empty if unknown
+	Dose          []float64              `protobuf:"fixed64,2,rep,packed,name=dose,proto3" json:"dose,omitempty"`     // empty if unknown
+	Biopsy        []float64              `protobuf:"fixed64,3,rep,packed,name=biopsy,proto3" json:"biopsy,omitempty"` // the share of false positives that are biopsied; empty if unknown
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -785,6 +785,13 @@ func (x *PerformanceReply) GetPositive() []float64 {
 func (x *PerformanceReply) GetDose() []float64 {
 	if x != nil {
 		return x.Dose
+	}
+	return nil
+}
+
+func (x *PerformanceReply) GetBiopsy() []float64 {
+	if x != nil {
+		return x.Biopsy
 	}
 	return nil
 }
@@ -922,6 +929,7 @@ type PricesReply struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Currency      string                 `protobuf:"bytes,1,opt,name=currency,proto3" json:"currency,omitempty"`
 	Categories    []*Category            `protobuf:"bytes,2,rep,name=categories,proto3" json:"categories,omitempty"`
+	Warnings      []string               `protobuf:"bytes,3,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -966,6 +974,13 @@ func (x *PricesReply) GetCurrency() string {
 func (x *PricesReply) GetCategories() []*Category {
 	if x != nil {
 		return x.Categories
+	}
+	return nil
+}
+
+func (x *PricesReply) GetWarnings() []string {
+	if x != nil {
+		return x.Warnings
 	}
 	return nil
 }
@@ -1586,10 +1601,11 @@ const file_sojourn_proto_rawDesc = "" +
 	"\x03age\x18\x02 \x03(\x01R\x03age\x12\x14\n" +
 	"\x05state\x18\x03 \x03(\x11R\x05state\x12\x14\n" +
 	"\x05round\x18\x04 \x03(\rR\x05round\x12,\n" +
-	"\x12years_since_screen\x18\x05 \x03(\x01R\x10yearsSinceScreen\"B\n" +
+	"\x12years_since_screen\x18\x05 \x03(\x01R\x10yearsSinceScreen\"Z\n" +
 	"\x10PerformanceReply\x12\x1a\n" +
 	"\bpositive\x18\x01 \x03(\x01R\bpositive\x12\x12\n" +
-	"\x04dose\x18\x02 \x03(\x01R\x04dose\"O\n" +
+	"\x04dose\x18\x02 \x03(\x01R\x04dose\x12\x16\n" +
+	"\x06biopsy\x18\x03 \x03(\x01R\x06biopsy\"O\n" +
 	"\x03Key\x12\x14\n" +
 	"\x05tally\x18\x01 \x01(\tR\x05tally\x12\x14\n" +
 	"\x05state\x18\x02 \x01(\tR\x05state\x12\x1c\n" +
@@ -1598,12 +1614,13 @@ const file_sojourn_proto_rawDesc = "" +
 	"\x06module\x18\x01 \x01(\v2\x12.sojourn.v1.ModuleR\x06module\x12#\n" +
 	"\x04keys\x18\x02 \x03(\v2\x0f.sojourn.v1.KeyR\x04keys\x12\x1b\n" +
 	"\tfirst_age\x18\x03 \x01(\rR\bfirstAge\x12\x14\n" +
-	"\x05years\x18\x04 \x01(\rR\x05years\"_\n" +
+	"\x05years\x18\x04 \x01(\rR\x05years\"{\n" +
 	"\vPricesReply\x12\x1a\n" +
 	"\bcurrency\x18\x01 \x01(\tR\bcurrency\x124\n" +
 	"\n" +
 	"categories\x18\x02 \x03(\v2\x14.sojourn.v1.CategoryR\n" +
-	"categories\"4\n" +
+	"categories\x12\x1a\n" +
+	"\bwarnings\x18\x03 \x03(\tR\bwarnings\"4\n" +
 	"\bCategory\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05price\x18\x02 \x03(\x01R\x05price\"\x9b\x02\n" +

@@ -48,8 +48,30 @@ func (o outcome) Measures(c model.Comparison) ([]model.Measure, error) {
 	if o.prognosis != nil {
 		measures = append(measures, o.mortalityMeasures(c, excessRisk)...)
 	}
-	return measures, nil
+	return append(measures, discounted(measures, c.Unscreened)...), nil
 }
+
+// discounted returns the induced cancers, deaths and years lost at the rate for effects.
+// A year of age has the mean discount factor of the time lived in it without screening.
+func discounted(measures []model.Measure, unscreened *model.Ledger) []model.Measure {
+	undiagnosed := model.Key{Tally: model.UndiagnosedYears}
+	factors := unscreened.ByAge(undiagnosed, model.DiscountedEffects)
+	for i, years := range unscreened.ByAge(undiagnosed, model.Plain) {
+		if years > 0 {
+			factors[i] /= years
+		}
+	}
+
+	var all []model.Measure
+	for _, m := range measures {
+		if m.ByAge != nil && m.Name != deathsWithoutBenefit {
+			all = append(all, model.Curve(m.Name+"_discounted", m.Unit, floats.MulTo(make([]float64, len(factors)), factors, m.ByAge)))
+		}
+	}
+	return all
+}
+
+const deathsWithoutBenefit = "radiation_induced_deaths_without_benefit"
 
 // byAge returns an undiscounted tally in each year of age.
 func byAge(l *model.Ledger, t model.Tally) []float64 {
@@ -113,7 +135,7 @@ func (o outcome) mortalityMeasures(c model.Comparison, excessRisk []float64) []m
 	yearsGained := difference(lifeYears(c.Ledger), lifeYears(c.Unscreened))
 	return []model.Measure{
 		inducedDeaths,
-		model.Curve("radiation_induced_deaths_without_benefit", perThousand, withoutBenefit),
+		model.Curve(deathsWithoutBenefit, perThousand, withoutBenefit),
 		yearsLost,
 		model.Ratio("radiation_death_ratio", "deaths averted per induced death", deathsAverted, inducedDeaths.Value),
 		model.Ratio("radiation_year_ratio", "years gained per year lost", yearsGained, yearsLost.Value),

@@ -6,43 +6,11 @@ import (
 	"github.com/sojourn/sojourn/core/model"
 )
 
-type outcomeParams struct {
-	Utility                 *model.Lookup `json:"utility" by:"age,state,detection" range:"[-1,1]" doc:"The utility of a year after diagnosis, by the state at diagnosis and her age in that year. Left out, it is the model's own, or else 1."`
-	ScreenDisutility        model.Lookup  `json:"screen_disutility" by:"age" range:"[0,1]" default:"0" unit:"QALYs" doc:"The QALYs lost to each screen."`
-	FalsePositiveDisutility model.Lookup  `json:"false_positive_disutility" by:"age" range:"[0,1]" default:"0" unit:"QALYs" doc:"The QALYs lost to each false positive."`
-}
-
 // outcomes works out the measures that docs/measures.md defines.
-type outcomes struct {
-	// qalyWeights holds the QALYs that one unit of a series adds, by year of age. A unit is
-	// a year lived or an event. Series that do not affect QALYs are absent.
-	qalyWeights map[model.Key][]float64
-}
+type outcomes struct{ qalys *qalyWeights }
 
-func newOutcomes(p outcomeParams, setting model.Setting) (model.Outcome, error) {
-	utility := model.Constant(1)
-	if p.Utility != nil {
-		utility = *p.Utility
-	} else if setting.Disease.Utility != nil {
-		utility = *setting.Disease.Utility
-	}
-
-	o := outcomes{qalyWeights: map[model.Key][]float64{}}
-	setWeights := func(key model.Key, sign float64, weight model.Lookup) {
-		for age := int(setting.StartAge); float64(age) < setting.EndAge; age++ {
-			cell := model.Cell{Key: key, Age: age}
-			o.qalyWeights[key] = append(o.qalyWeights[key], sign*weight.At(cell.Point()))
-		}
-	}
-	setWeights(model.Key{Tally: model.UndiagnosedYears}, 1, model.Constant(1))
-	setWeights(model.Key{Tally: model.Screens}, -1, p.ScreenDisutility)
-	setWeights(model.Key{Tally: model.FalsePositives}, -1, p.FalsePositiveDisutility)
-	for _, state := range setting.Disease.States {
-		for _, detection := range []model.Detection{model.ScreenDetected, model.ClinicallyDetected} {
-			setWeights(model.Key{Tally: model.DiagnosedYears, State: state, Detection: detection}, 1, utility)
-		}
-	}
-	return o, nil
+func newOutcomes(p utilities, setting model.Setting) (model.Outcome, error) {
+	return outcomes{qalys: newQALYWeights(p, setting.Disease)}, nil
 }
 
 // The units of the measures.
@@ -58,6 +26,9 @@ func (o outcomes) Measures(c model.Comparison) ([]model.Measure, error) {
 	measures := screeningMeasures(c.Ledger)
 	if c.Ledger.Has(model.Dose) {
 		measures = append(measures, model.Curve("dose", doseUnit, sumByAge(c.Ledger, model.Plain, model.Dose)))
+	}
+	if c.Ledger.Has(model.BenignBiopsies) {
+		measures = append(measures, model.Curve("benign_biopsies", countUnit, sumByAge(c.Ledger, model.Plain, model.BenignBiopsies)))
 	}
 	if !c.Ledger.Has(model.CancerDeaths) { // the model has no survival
 		return measures, nil
@@ -103,6 +74,17 @@ func screeningMeasures(ledger *model.Ledger) []model.Measure {
 	}
 }
 
+// perDeathAverted lists the measures that are a tally over the deaths averted.
+var perDeathAverted = []struct {
+	name, unit string
+	tally      model.Tally
+}{
+	{"number_needed_to_invite", "women per death averted", model.FirstInvitations},
+	{"number_needed_to_screen", "women per death averted", model.FirstScreens},
+	{"false_positives_per_death_averted", "per death averted", model.FalsePositives},
+	{"overdiagnosed_per_death_averted", "per death averted", model.Overdiagnoses},
+}
+
 func deathMeasures(c model.Comparison) []model.Measure {
 	cancerDeaths := func(ledger *model.Ledger) model.Measure {
 		byAge := sumByAge(ledger, model.Plain, model.CancerDeaths, model.UndiagnosedDeaths)
@@ -112,12 +94,19 @@ func deathMeasures(c model.Comparison) []model.Measure {
 	unscreened := cancerDeaths(c.Unscreened)
 	averted := subtract("deaths_averted", unscreened, screened)
 
-	return []model.Measure{
+	measures := []model.Measure{
 		screened,
 		model.Curve("other_deaths", countUnit, sumByAge(c.Ledger, model.Plain, model.OtherDeaths)),
 		averted,
 		model.Ratio("mortality_reduction_percent", percentUnit, 100*averted.Value, unscreened.Value),
 	}
+	for _, each := range perDeathAverted {
+		if c.Ledger.Has(each.tally) {
+			amount := c.Ledger.Total(model.Key{Tally: each.tally}, model.Plain)
+			measures = append(measures, model.Ratio(each.name, each.unit, amount, averted.Value))
+		}
+	}
+	return measures
 }
 
 // lifeYearMeasures returns life-years, QALYs and the gain in each, under one weighting.
@@ -128,7 +117,7 @@ func (o outcomes) lifeYearMeasures(c model.Comparison, w model.Weighting, suffix
 		return model.Curve("life_years"+suffix, yearsUnit, byAge)
 	}
 	qalysOf := func(ledger *model.Ledger) model.Measure {
-		return model.Curve("qalys"+suffix, qalysUnit, o.qalysByAge(ledger, w))
+		return model.Curve("qalys"+suffix, qalysUnit, o.qalys.byAge(ledger, w))
 	}
 	lifeYears := lifeYearsOf(c.Ledger)
 	qalys := qalysOf(c.Ledger)
@@ -147,18 +136,6 @@ func sumByAge(ledger *model.Ledger, w model.Weighting, tallies ...model.Tally) [
 	for _, tally := range tallies[1:] {
 		for age, value := range ledger.ByAge(model.Key{Tally: tally}, w) {
 			total[age] += value
-		}
-	}
-	return total
-}
-
-// qalysByAge returns Σ weight × series, for each year of age.
-func (o outcomes) qalysByAge(ledger *model.Ledger, w model.Weighting) []float64 {
-	total := make([]float64, ledger.Years)
-	for i := range ledger.Series {
-		series := &ledger.Series[i]
-		for age, weight := range o.qalyWeights[series.Key] {
-			total[age] += weight * series.Values[w][age]
 		}
 	}
 	return total

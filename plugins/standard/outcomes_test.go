@@ -71,8 +71,9 @@ var (
 )
 
 // measure returns a ledger's measures by name. modelUtility is the disease's own, or nil.
-func measure(t *testing.T, p outcomeParams, modelUtility *model.Lookup, ledger *model.Ledger) map[string]model.Measure {
+func measure(t *testing.T, p utilities, modelUtility *model.Lookup, ledger *model.Ledger) map[string]model.Measure {
 	t.Helper()
+	p.HealthyUtility = model.Constant(1)
 	disease := model.Disease{States: []string{"early", "late"}, Utility: modelUtility}
 	module, err := newOutcomes(p, model.Setting{StartAge: 50, EndAge: 52, Disease: disease})
 	if err != nil {
@@ -100,7 +101,7 @@ func checkCurves(t *testing.T, got map[string]model.Measure, want map[string][]f
 }
 
 func TestCountsAndRatios(t *testing.T) {
-	got := measure(t, outcomeParams{}, nil, ledgerOf(screening, dose, survival))
+	got := measure(t, utilities{}, nil, ledgerOf(screening, dose, survival))
 	checkCurves(t, got, map[string][]float64{
 		"invitations":               {1000, 900},
 		"screens":                   {800, 700},
@@ -134,7 +135,7 @@ func TestCountsAndRatios(t *testing.T) {
 }
 
 func TestLifeYearsAndQALYs(t *testing.T) {
-	p := outcomeParams{
+	p := utilities{
 		Utility:                 new(model.ForStates([]string{"early", "late"}, []float64{0.9, 0.5})),
 		ScreenDisutility:        model.Steps(model.ByAge, []float64{50, 51}, []float64{0.001, 0.002}),
 		FalsePositiveDisutility: model.Constant(0.01),
@@ -169,7 +170,7 @@ func TestUtilityIsTheManifestsThenTheModelsThenOne(t *testing.T) {
 		{want: []float64{992, 948}},
 	}
 	for _, c := range cases {
-		got := measure(t, outcomeParams{Utility: c.manifest}, c.model, ledgerOf(screening, survival))
+		got := measure(t, utilities{Utility: c.manifest}, c.model, ledgerOf(screening, survival))
 		checkValues(t, "qalys", got["qalys"].ByAge, c.want)
 	}
 }
@@ -180,7 +181,7 @@ func TestMeasuresThatAModelCannotGiveAreAbsent(t *testing.T) {
 		"mean_lead_time", "overdiagnosed", "overdiagnosed_indolent", "overdiagnosis_indolent_percent",
 		"overdiagnosis_percent", "screen_detected", "screens", "women_with_false_positive",
 	}
-	measures := measure(t, outcomeParams{}, nil, ledgerOf(screening))
+	measures := measure(t, utilities{}, nil, ledgerOf(screening))
 	got := slices.Sorted(maps.Keys(measures))
 	if !slices.Equal(got, want) {
 		t.Errorf("without a dose or survival the measures are %v", got)
@@ -193,7 +194,7 @@ func TestRoundingErrorIsNoGain(t *testing.T) {
 		series(lateBySymptoms(model.DiagnosedYears), 10, 20),
 		series(lateBySymptoms(model.CancerDeaths), 2, 5),
 	})
-	gained := measure(t, outcomeParams{}, nil, ledger)["life_years_gained"].ByAge
+	gained := measure(t, utilities{}, nil, ledger)["life_years_gained"].ByAge
 	if gained[0] != 0 {
 		t.Errorf("a rounding error shows as a gain of %g", gained[0])
 	}

@@ -26,7 +26,9 @@ type App struct {
 	Host *host.Host
 	// Workers is the number of units of work that are done at once.
 	Workers int
-	Log     zerolog.Logger
+	// EveryCore says that the user has not limited the cores.
+	EveryCore bool
+	Log       zerolog.Logger
 	// Stage is told of each stage, and returns where to report its progress.
 	Stage func(name string) model.Progress
 }
@@ -39,6 +41,7 @@ type Output struct {
 
 func (a *App) complete(options study.Options) study.Options {
 	options.Workers = a.Workers
+	options.EveryCore = a.EveryCore
 	options.Log = a.Log
 	options.Stage = a.Stage
 	return options

@@ -2,34 +2,45 @@ package engine
 
 import (
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/diag"
 )
 
-// Screening is the programmes of one model, that of no screening first.
+// Screening is the programmes of one model.
 type Screening struct {
-	Programmes []*Programme
-	// HasDose says that the test gives a radiation dose.
-	HasDose bool
+	// Programmes is by stratum and strategy, that of no screening first.
+	Programmes [][]*Programme
+	// Tests names those that are used.
+	Tests []string
+	// HasDose and HasBiopsy say that some test gives them.
+	HasDose, HasBiopsy bool
 }
 
-// A Programme is a strategy with the test's answers filled in. Women who have
-// attended differently meet the test differently, so each invitation has a
-// branch for every history of attendance that the test can tell apart.
+// A Programme is a schedule with the tests' answers filled in. Women who have
+// attended differently meet a test differently, so each invitation has a
+// branch for every history of attendance that can be told apart.
 type Programme struct {
-	Strategy    model.Strategy
-	Invitations []Invitation
-	// IntervalEnd is the age until which a cancer that follows the last screen
-	// is an interval cancer.
-	IntervalEnd float64
+	Schedule Schedule
+	// Starts sorts the women into the branches of the first invitation, Earlier or not.
+	Starts []Start
+	// Earlier has the invitations before entry, which lead on to the others.
+	Earlier, Invitations []Invitation
 }
 
-// An Invitation is one age at which women are invited. All women start in the
-// first branch of the first.
+// A Start is the women whose draw for never attending is below some number, and not
+// below that of the start before.
+type Start struct {
+	Below  float64
+	Branch int
+}
+
+// An Invitation is one age at which women are invited.
 type Invitation struct {
-	Age      float64
+	Offer
 	Branches []Branch
 }
 
@@ -43,47 +54,64 @@ type Branch struct {
 }
 
 // The limits on one model's distinct histories of attendance, and on the answers
-// that it needs of its test or the branches that it keeps.
+// that it needs of its tests or the branches that it keeps.
 const (
 	maxHistories  = 200_000
 	maxSituations = 4_000_000
 )
 
-// loneGap is the interval, in years, after a strategy's only screen.
-const loneGap = 2
-
-// NewScreening lays out each strategy's programme, and asks the test one
+// NewScreening lays out the schedules of each stratum, and asks each test one
 // question for them all. A limit that is passed comes back as a diag.List.
-func NewScreening(strategies []model.Strategy, states []string, test Test) (*Screening, error) {
-	p := planner{
-		questions: NewQuestionnaire(states),
-		memory:    model.Memory{Rounds: math.MaxInt, Years: math.Inf(1)},
-	}
-	if test.Memory != nil {
-		p.memory = *test.Memory
+func NewScreening(strata [][]Schedule, states []string, tests map[string]Test) (*Screening, error) {
+	p := planner{states: states, tests: tests, questions: map[string]*Questionnaire{}}
+	screening := &Screening{Programmes: make([][]*Programme, len(strata))}
+	for i, schedules := range strata {
+		for _, schedule := range schedules {
+			programme, err := p.programme(schedule)
+			if err != nil {
+				return nil, err
+			}
+			screening.Programmes[i] = append(screening.Programmes[i], programme)
+		}
 	}
 
-	screening := &Screening{}
-	for _, strategy := range strategies {
-		programme, err := p.programme(strategy)
+	screening.Tests = slices.Sorted(maps.Keys(p.questions))
+	for _, name := range screening.Tests {
+		given, err := p.questions[name].Ask(tests[name])
 		if err != nil {
 			return nil, err
 		}
-		screening.Programmes = append(screening.Programmes, programme)
+		screening.HasDose = screening.HasDose || given.Dose != nil
+		screening.HasBiopsy = screening.HasBiopsy || given.Biopsy != nil
 	}
-	hasDose, err := p.questions.Ask(test)
-	if err != nil {
-		return nil, err
+	for _, programme := range slices.Concat(screening.Programmes...) {
+		weaken(programme.Earlier)
+		weaken(programme.Invitations)
 	}
-	screening.HasDose = hasDose
 	return screening, nil
+}
+
+// weaken applies each invitation's relative sensitivity to its own copy of the results.
+func weaken(invitations []Invitation) {
+	for _, invitation := range invitations {
+		if invitation.RelativeSensitivity == 1 {
+			continue
+		}
+		for i := range invitation.Branches {
+			results := slices.Clone(invitation.Branches[i].Results)
+			for state := 1; state < len(results); state++ {
+				results[state].Positive *= invitation.RelativeSensitivity
+			}
+			invitation.Branches[i].Results = results
+		}
+	}
 }
 
 // A planner builds the programmes of one model.
 type planner struct {
-	questions *Questionnaire
-	// memory is the test's.
-	memory model.Memory
+	states    []string
+	tests     map[string]Test
+	questions map[string]*Questionnaire
 	// branches counts those of all programmes so far.
 	branches int
 }
@@ -94,14 +122,17 @@ type history struct {
 	round int
 	// lastScreen is her age then, or -Inf if no screen is remembered.
 	lastScreen float64
+	// refusesEarlier and refuses say that she never attends, before her entry and after it.
+	refusesEarlier, refuses bool
 }
 
 // histories numbers the distinct histories with which women reach an invitation.
 type histories struct {
-	age    float64
-	memory model.Memory
-	list   []history
-	index  map[history]int
+	age     float64
+	entered bool
+	memory  model.Memory
+	list    []history
+	index   map[history]int
 }
 
 // branchOf returns the number of a history, once all that cannot matter is forgotten.
@@ -113,6 +144,12 @@ func (all *histories) branchOf(h history) int {
 	if Gap(h.lastScreen, all.age) >= all.memory.Years {
 		h.lastScreen = math.Inf(-1)
 	}
+	if all.entered {
+		h.refusesEarlier = false
+	}
+	if all.entered && h.refuses {
+		h = history{round: 1, lastScreen: math.Inf(-1), refuses: true}
+	}
 	branch, known := all.index[h]
 	if !known {
 		branch = len(all.list)
@@ -122,73 +159,122 @@ func (all *histories) branchOf(h history) int {
 	return branch
 }
 
-// memoryFor returns how much of a history matters to the test or to attendance.
-func (p *planner) memoryFor(strategy model.Strategy) model.Memory {
-	memory := model.MemoryOf(strategy.Attendance)
-	memory.Rounds = max(memory.Rounds, p.memory.Rounds)
-	memory.Years = max(memory.Years, p.memory.Years)
-	if strategy.NeverAttend > 0 {
-		memory.Rounds = max(memory.Rounds, 2) // whether she has ever come
+// memoryFor returns how much of a history matters to the tests or to attendance.
+func (p *planner) memoryFor(offers []Offer) model.Memory {
+	memory := model.Memory{Rounds: 1}
+	for _, offer := range offers {
+		ofTest := p.tests[offer.Test].Memory
+		if ofTest == nil {
+			return model.Memory{Rounds: math.MaxInt, Years: math.Inf(1)}
+		}
+		ofAttendance := model.MemoryOf(offer.Attendance)
+		memory.Rounds = max(memory.Rounds, ofTest.Rounds, ofAttendance.Rounds)
+		memory.Years = max(memory.Years, ofTest.Years, ofAttendance.Years)
 	}
 	return memory
 }
 
-func (p *planner) programme(strategy model.Strategy) (*Programme, error) {
-	programme := &Programme{Strategy: strategy, IntervalEnd: intervalEnd(strategy.Ages)}
-	memory := p.memoryFor(strategy)
-	// willing is the share who would ever come, among those who have not yet come.
-	willing := 1 - strategy.NeverAttend
-	current := &histories{list: []history{{round: 1, lastScreen: math.Inf(-1)}}}
+// startsOf sorts women by whether they never attend. One draw decides that before entry and
+// after it. Where nobody was screened before there is no such draw: see willing in programme.
+func startsOf(s Schedule, first *histories) []Start {
+	unscreened := history{round: 1, lastScreen: math.Inf(-1)}
+	if s.Before == nil {
+		return []Start{{Below: 1, Branch: first.branchOf(unscreened)}}
+	}
+	edges := []float64{0, s.Before.NeverAttend, s.NeverAttend, 1}
+	slices.Sort(edges)
+	var starts []Start
+	for _, below := range slices.Compact(edges)[1:] {
+		h := unscreened
+		h.refusesEarlier = below <= s.Before.NeverAttend
+		h.refuses = below <= s.NeverAttend
+		starts = append(starts, Start{Below: below, Branch: first.branchOf(h)})
+	}
+	return starts
+}
 
-	for k, age := range strategy.Ages {
-		var next *histories
-		if k+1 < len(strategy.Ages) {
-			next = &histories{age: strategy.Ages[k+1], memory: memory, index: map[history]int{}}
+func (p *planner) programme(s Schedule) (*Programme, error) {
+	offers := s.Offers
+	// willing is the share who would ever come, among those who have not yet come.
+	willing := 1 - s.NeverAttend
+	if s.Before != nil {
+		offers = slices.Concat(s.Before.Offers, s.Offers)
+		willing = 1
+	}
+	earlier := len(offers) - len(s.Offers)
+	memory := p.memoryFor(offers)
+	if willing < 1 {
+		memory.Rounds = max(memory.Rounds, 2) // whether she has ever come
+	}
+	reaching := func(k int) *histories {
+		if k == len(offers) {
+			return nil
 		}
-		invitation := Invitation{Age: age}
+		return &histories{age: offers[k].Age, entered: k >= earlier, memory: memory, index: map[history]int{}}
+	}
+
+	current := reaching(0)
+	programme := &Programme{Schedule: s, Starts: startsOf(s, current)}
+	invitations := make([]Invitation, len(offers))
+	for k, offer := range offers {
+		next := reaching(k + 1)
+		invitations[k].Offer = offer
 		for _, h := range current.list {
-			at := model.Point{Age: age, Round: h.round, YearsSinceScreen: Gap(h.lastScreen, age)}
-			branch := Branch{Attendance: strategy.Attendance.At(at), Results: p.questions.Add(at)}
+			branch := p.branch(offer, h, current.entered)
 			if h.round == 1 && willing < 1 {
 				// By Bayes' rule, those who stay away again are less often willing.
 				branch.Attendance *= willing
 				willing = (willing - branch.Attendance) / (1 - branch.Attendance)
 			}
-			if branch.Attendance > 0 {
-				branch.Attended = next.branchOf(history{round: h.round + 1, lastScreen: age})
-			}
-			if branch.Attendance < 1 {
-				branch.Skipped = next.branchOf(h)
-			}
-			invitation.Branches = append(invitation.Branches, branch)
+			branch.leadOn(h, offer.Age, next)
+			invitations[k].Branches = append(invitations[k].Branches, branch)
 		}
-		programme.Invitations = append(programme.Invitations, invitation)
-		p.branches += len(invitation.Branches)
-		if err := p.checkLimits(strategy.Name); err != nil {
+		p.branches += len(current.list)
+		if err := p.checkLimits(s.Name); err != nil {
 			return nil, err
 		}
 		current = next
 	}
+	programme.Earlier = invitations[:earlier]
+	programme.Invitations = invitations[earlier:]
 	return programme, nil
 }
 
+// branch returns how the women of one history meet an invitation.
+func (p *planner) branch(offer Offer, h history, entered bool) Branch {
+	if p.questions[offer.Test] == nil {
+		p.questions[offer.Test] = NewQuestionnaire(p.states)
+	}
+	at := model.Point{Age: offer.Age, Round: h.round, YearsSinceScreen: Gap(h.lastScreen, offer.Age)}
+	branch := Branch{Attendance: offer.Attendance.At(at), Results: p.questions[offer.Test].Add(at)}
+	if h.refusesEarlier || h.refuses && entered {
+		branch.Attendance = 0
+	}
+	return branch
+}
+
+// leadOn finds the branches of the next invitation.
+func (b *Branch) leadOn(h history, age float64, next *histories) {
+	if b.Attendance > 0 {
+		screened := h
+		screened.round++
+		screened.lastScreen = age
+		b.Attended = next.branchOf(screened)
+	}
+	if b.Attendance < 1 {
+		b.Skipped = next.branchOf(h)
+	}
+}
+
 func (p *planner) checkLimits(strategy string) error {
-	if p.branches <= maxSituations && len(p.questions.asked) <= maxHistories && p.questions.situations() <= maxSituations {
+	asked := 0
+	for _, q := range p.questions {
+		asked += len(q.asked)
+	}
+	if p.branches <= maxSituations && asked <= maxHistories && asked*(1+len(p.states)) <= maxSituations {
 		return nil
 	}
 	problem := fmt.Sprintf("with strategy %s, partial attendance passes the limit of %s, or %s in all states",
 		strategy, diag.Count(maxHistories, "", "situations for the test"), diag.Thousands(fmt.Sprint(maxSituations)))
 	return diag.New(problem, "use fewer screens or full attendance, or have the test's plugin declare its memory")
-}
-
-// intervalEnd returns the age of the last screen plus the gap before it.
-func intervalEnd(ages []float64) float64 {
-	switch n := len(ages); n {
-	case 0:
-		return 0
-	case 1:
-		return ages[0] + loneGap
-	default:
-		return ages[n-1] + Gap(ages[n-2], ages[n-1])
-	}
 }

@@ -1,8 +1,6 @@
 package engine
 
 import (
-	"math"
-
 	"github.com/sojourn/sojourn/core/model"
 )
 
@@ -14,8 +12,9 @@ type Test struct {
 	Perform func(situations []model.Point) (model.Performance, error)
 }
 
-// A TestResult is the chance of a positive result, and the dose in mGy.
-type TestResult struct{ Positive, Dose float64 }
+// A TestResult is the chance of a positive result, the dose in mGy, and the share of
+// false positives that are biopsied.
+type TestResult struct{ Positive, Dose, Biopsy float64 }
 
 // A Questionnaire gathers the distinct situations in which a test is used, so
 // that the test is asked once about them all.
@@ -43,15 +42,9 @@ func (q *Questionnaire) Add(at model.Point) []TestResult {
 	return results
 }
 
-func (q *Questionnaire) situations() int { return len(q.asked) * (1 + len(q.states)) }
-
-// Ask puts every question to a test, unless there is none. It reports whether
-// the test gives a dose.
-func (q *Questionnaire) Ask(test Test) (hasDose bool, err error) {
-	if len(q.asked) == 0 {
-		return false, nil
-	}
-	situations := make([]model.Point, 0, q.situations())
+// Ask puts every question to a test, fills in the results, and returns the answer.
+func (q *Questionnaire) Ask(test Test) (model.Performance, error) {
+	situations := make([]model.Point, 0, len(q.asked)*(1+len(q.states)))
 	for _, at := range q.asked {
 		situations = append(situations, at)
 		for _, state := range q.states {
@@ -61,23 +54,22 @@ func (q *Questionnaire) Ask(test Test) (hasDose bool, err error) {
 	}
 	performance, err := test.Perform(situations)
 	if err != nil {
-		return false, err
+		return model.Performance{}, err
 	}
 
-	hasDose = performance.Dose != nil
 	answer := 0
 	for _, at := range q.asked {
 		results := q.results[at]
 		for i := range results {
 			results[i].Positive = performance.Positive[answer]
-			if hasDose {
+			if performance.Dose != nil {
 				results[i].Dose = performance.Dose[answer]
+			}
+			if performance.Biopsy != nil {
+				results[i].Biopsy = performance.Biopsy[answer]
 			}
 			answer++
 		}
 	}
-	return hasDose, nil
+	return performance, nil
 }
-
-// Gap returns the years between two screens, rounded so that 51.1 - 50.1 is 1.
-func Gap(earlier, later float64) float64 { return math.Round((later-earlier)*1e9) / 1e9 }

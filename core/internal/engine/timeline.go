@@ -8,7 +8,7 @@ import (
 	"github.com/sojourn/sojourn/core/model"
 )
 
-// ByYear is the axis of a discount rate that steps: years since the start age.
+// ByYear is the axis of a discount rate that steps: years since entry.
 const ByYear model.Axis = "year"
 
 // Discount holds the annual discount rates, which may step by year.
@@ -17,11 +17,13 @@ type Discount struct {
 	Effects model.Lookup `json:"effects"`
 }
 
-// A Timeline cuts the follow-up into cells. Within a cell the year of age, the
+// A Timeline cuts the follow-up into cells. Within a cell the year of age, the year since entry, the
 // mortality from other causes and the discount rates are constant.
 type Timeline struct {
-	Start, End float64
-	Cells      []Cell
+	FollowUp
+	Cells []Cell
+	// Periods are the columns of the ledger.
+	Periods []ledger.Period
 	// firstCell gives the cell in which each year of age begins.
 	firstCell []int
 }
@@ -29,8 +31,8 @@ type Timeline struct {
 // A Cell is the ages from From up to To.
 type Cell struct {
 	From, To float64
-	// Year indexes the ledger's years of age.
-	Year int
+	// Column indexes the periods.
+	Column int
 	// Mortality is the yearly hazard of death from other causes.
 	Mortality float64
 	// Alive is the chance of escaping other causes from the start age to From.
@@ -41,15 +43,18 @@ type Cell struct {
 	Factor ledger.Entry
 }
 
-// NewTimeline returns the timeline of a study.
-func NewTimeline(setting model.Setting, discount Discount) *Timeline {
-	t := &Timeline{Start: setting.StartAge, End: setting.EndAge}
-	var changes []float64
+// NewTimeline returns the timeline of a stratum, whose cells also end at some ages.
+func NewTimeline(followUp FollowUp, lifeTable model.LifeTable, discount Discount, edges []float64) *Timeline {
+	t := &Timeline{FollowUp: followUp}
+	changes := slices.Clone(edges)
+	for years := 1.0; t.Start+years < t.End+1; years++ {
+		changes = append(changes, After(t.Start, years))
+	}
 	for birthday := math.Ceil(t.Start); birthday < t.End; birthday++ {
 		changes = append(changes, birthday)
 	}
 	for _, years := range model.Breaks(ByYear, discount.Costs, discount.Effects) {
-		changes = append(changes, t.Start+years)
+		changes = append(changes, After(t.Start, years))
 	}
 	cuts := t.Cut(changes)
 
@@ -59,11 +64,15 @@ func NewTimeline(setting model.Setting, discount Discount) *Timeline {
 	for i := range t.Cells {
 		from, to := cuts[i], cuts[i+1]
 		years := (from+to)/2 - t.Start
+		period := ledger.Period{Age: int(from), Year: int(years)}
+		if i == 0 || period != t.Periods[len(t.Periods)-1] {
+			t.Periods = append(t.Periods, period)
+		}
 		cell := Cell{
 			From:      from,
 			To:        to,
-			Year:      int(from) - t.FirstAge(),
-			Mortality: setting.LifeTable.HazardAt(from),
+			Column:    len(t.Periods) - 1,
+			Mortality: lifeTable.HazardAt(from),
 			Alive:     alive,
 			Rate: ledger.Entry{
 				model.DiscountedCosts:   math.Log1p(rateAfter(discount.Costs, years)),
@@ -71,7 +80,7 @@ func NewTimeline(setting model.Setting, discount Discount) *Timeline {
 			},
 			Factor: factor,
 		}
-		if cell.Year == len(t.firstCell) {
+		if int(from)-int(t.Start) == len(t.firstCell) {
 			t.firstCell = append(t.firstCell, i)
 		}
 		t.Cells[i] = cell
@@ -102,12 +111,6 @@ func (t *Timeline) Cut(ages []float64) []float64 {
 	slices.Sort(cuts)
 	return slices.Compact(cuts)
 }
-
-// FirstAge returns the ledger's first year of age.
-func (t *Timeline) FirstAge() int { return int(t.Start) }
-
-// Years returns the ledger's number of years of age.
-func (t *Timeline) Years() int { return len(t.firstCell) }
 
 // Index returns the cell that holds an age of at least Start. The last cell also holds End.
 func (t *Timeline) Index(age float64) int {

@@ -40,39 +40,38 @@ func (b *BatchMeans) Add(women float64, measures [][]model.Measure) {
 	}
 }
 
-// Estimates gives the measures of all blocks together their variances. A measure
+// Estimates gives the measures of all blocks together their errors. A measure
 // has none unless two or more blocks were added, and each of them gave it.
 func (b *BatchMeans) Estimates(measures [][]model.Measure) ByStrategy {
 	all := Exact(measures)
 	for strategy := range all {
 		for k := range all[strategy] {
 			e := &all[strategy][k]
-			e.VarValue = math.NaN()
+			e.errorUnknown = true
 			if len(b.women) < 2 {
 				continue
 			}
 			if s := b.series[strategy][e.Name]; s != nil && len(s.value) == len(b.women) {
-				e.VarValue = b.covariance(s.value, s.value)
-				e.VarDenominator = b.covariance(s.denominator, s.denominator)
-				e.Covariance = b.covariance(s.value, s.denominator)
+				e.errors = b.errorsOf(s.value)
+				e.denominatorErrors = b.errorsOf(s.denominator)
+				e.errorUnknown = false
 			}
 		}
 	}
 	return all
 }
 
-// covariance is that of two weighted means over B blocks, which hold shares w of the women:
+// errorsOf returns the terms of a weighted mean over B blocks, which hold shares w of the women:
 //
-//	cov = B/(B-1) × Σ w² (x - mean x)(y - mean y)
-func (b *BatchMeans) covariance(x, y []float64) float64 {
+//	variance = Σ term²        term = sqrt(B/(B-1)) × w × (x - mean x)
+func (b *BatchMeans) errorsOf(x []float64) []float64 {
 	total := floats.Sum(b.women)
-	meanX := floats.Dot(x, b.women) / total
-	meanY := floats.Dot(y, b.women) / total
-	sum := 0.0
-	for i, women := range b.women {
-		share := women / total
-		sum += share * share * (x[i] - meanX) * (y[i] - meanY)
-	}
+	mean := floats.Dot(x, b.women) / total
 	blocks := float64(len(b.women))
-	return sum * blocks / (blocks - 1)
+	correction := math.Sqrt(blocks / (blocks - 1))
+	terms := make([]float64, len(x))
+	for i, women := range b.women {
+		terms[i] = correction * women / total * (x[i] - mean)
+	}
+	return terms
 }

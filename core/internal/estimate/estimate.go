@@ -15,34 +15,67 @@ import (
 // Rounding is the relative size below which a difference is no difference.
 const Rounding = 1e-11
 
-// An Estimate is a measure with the Monte Carlo variances of its value and its
-// denominator, and their covariance. VarValue is NaN if the women cannot give them.
-type Estimate struct {
-	model.Measure
-	VarValue, VarDenominator, Covariance float64
+// Settled returns a difference, or 0 if it is only rounding error in amounts of some size.
+func Settled(difference, size float64) float64 {
+	if math.Abs(difference) < Rounding*math.Abs(size) {
+		return 0
+	}
+	return difference
 }
 
-// Resolve returns the estimate's value and standard error. A ratio R = X/Y is divided
-// here, last of all, and has the variance of the delta method:
+// An Estimate is a measure with its Monte Carlo errors.
+type Estimate struct {
+	model.Measure
+	// errors has a term for each block of women, whose squares add up to the variance of the
+	// value. Estimates from the same women have their terms in the same order, so the errors
+	// of ratios and of differences follow from them. It is nil if the measure is exact.
+	errors, denominatorErrors []float64
+	// errorUnknown says that the women cannot give an error.
+	errorUnknown bool
+}
+
+// linearised returns the estimate's value with its terms of error. A ratio R = X/Y is divided
+// here, last of all, and has the terms of the delta method:
 //
-//	var(R) = (var(X) - 2R cov(X, Y) + R² var(Y)) / Y²
+//	error(R) = (error(X) - R × error(Y)) / Y
 //
 // It reports false if the denominator is 0.
+func (e *Estimate) linearised() (value float64, errors []float64, ok bool) {
+	if !e.IsRatio {
+		return e.Value, e.errors, true
+	}
+	value = e.Value / e.Denominator
+	if math.IsNaN(value) || math.IsInf(value, 0) {
+		return 0, nil, false
+	}
+	for i, term := range e.errors {
+		errors = append(errors, (term-value*e.denominatorErrors[i])/e.Denominator)
+	}
+	return value, errors, true
+}
+
+// Resolve returns the estimate's value and standard error, which is NaN if it is unknown.
+// It reports false for a ratio whose denominator is 0.
 func (e Estimate) Resolve() (value, se float64, ok bool) {
-	value = e.Value
-	variance := e.VarValue
-	if e.IsRatio {
-		value /= e.Denominator
-		if math.IsNaN(value) || math.IsInf(value, 0) {
-			return 0, 0, false
-		}
-		variance = (variance - 2*value*e.Covariance + value*value*e.VarDenominator) / (e.Denominator * e.Denominator)
+	value, errors, ok := e.linearised()
+	if ok && e.errorUnknown {
+		return value, math.NaN(), true
 	}
-	se = math.Sqrt(max(variance, 0))
-	if se < Rounding*math.Abs(value) {
-		se = 0
+	return value, Settled(math.Sqrt(floats.Dot(errors, errors)), value), ok
+}
+
+// Less returns the difference from another estimate of the same women, with its paired standard error.
+func (e Estimate) Less(other Estimate) (difference, se float64, ok bool) {
+	value, errors, ok := e.linearised()
+	theirs, theirErrors, otherOK := other.linearised()
+	if !ok || !otherOK {
+		return 0, 0, false
 	}
-	return value, se, true
+	difference = Settled(value-theirs, value)
+	if e.errorUnknown || other.errorUnknown {
+		return difference, math.NaN(), true
+	}
+	return difference, Settled(floats.Distance(errors, theirErrors, 2), value), true
 }
 
 // ByStrategy holds the estimates of each strategy, for one model and population.
@@ -75,11 +108,13 @@ func (all ByStrategy) Names() []string {
 	return names
 }
 
-// Keep drops the measures that are not wanted.
-func (all ByStrategy) Keep(wanted func(measure string) bool) {
+// Only returns the measures that are wanted.
+func (all ByStrategy) Only(wanted func(measure string) bool) ByStrategy {
+	kept := make(ByStrategy, len(all))
 	for i := range all {
-		all[i] = slices.DeleteFunc(all[i], func(e Estimate) bool { return !wanted(e.Name) })
+		kept[i] = slices.DeleteFunc(slices.Clone(all[i]), func(e Estimate) bool { return !wanted(e.Name) })
 	}
+	return kept
 }
 
 // Find returns one strategy's estimate of a measure, or nil.
@@ -97,7 +132,7 @@ func (all ByStrategy) Find(strategy int, measure string) *Estimate {
 //
 //	X = Σ share × X_s        var(X) = Σ share² × var(X_s)
 //
-// A measure that some stratum lacks is left out.
+// A measure that some stratum lacks is left out, and so are curves.
 func Pool(strata []ByStrategy, shares []float64) ByStrategy {
 	if len(strata) == 1 {
 		return strata[0]
@@ -114,7 +149,7 @@ func Pool(strata []ByStrategy, shares []float64) ByStrategy {
 }
 
 func poolOne(strata []ByStrategy, shares []float64, strategy int, like model.Measure) (sum Estimate, whole bool) {
-	sum.Measure = model.Measure{Name: like.Name, Unit: like.Unit, IsRatio: like.IsRatio, ByAge: make([]float64, len(like.ByAge))}
+	sum.Measure = model.Measure{Name: like.Name, Unit: like.Unit, IsRatio: like.IsRatio}
 	for s, share := range shares {
 		e := strata[s].Find(strategy, like.Name)
 		if e == nil {
@@ -122,11 +157,10 @@ func poolOne(strata []ByStrategy, shares []float64, strategy int, like model.Mea
 		}
 		sum.Value += share * e.Value
 		sum.Denominator += share * e.Denominator
-		sum.VarValue += share * share * e.VarValue
-		sum.VarDenominator += share * share * e.VarDenominator
-		sum.Covariance += share * share * e.Covariance
-		if len(e.ByAge) == len(sum.ByAge) {
-			floats.AddScaled(sum.ByAge, share, e.ByAge)
+		sum.errorUnknown = sum.errorUnknown || e.errorUnknown
+		for i := range e.errors {
+			sum.errors = append(sum.errors, share*e.errors[i])
+			sum.denominatorErrors = append(sum.denominatorErrors, share*e.denominatorErrors[i])
 		}
 	}
 	return sum, true

@@ -69,23 +69,40 @@ func TestWhatTheWomenCannotGiveIsAbsent(t *testing.T) {
 	}
 }
 
+// Two blocks that differ by 2d give the standard error d.
+func twoBlocks(mean, d float64) ByStrategy {
+	var b BatchMeans
+	b.Add(1, amount(mean-d))
+	b.Add(1, amount(mean+d))
+	return b.Estimates(amount(mean))
+}
+
 func TestPoolingWeightsValuesBySharesAndVariancesByTheirSquares(t *testing.T) {
-	stratum := func(scale float64) ByStrategy {
-		measure := model.Measure{Name: "m", Value: 10 * scale, Denominator: 100 / scale, IsRatio: true, ByAge: []float64{scale}}
-		return ByStrategy{{{Measure: measure, VarValue: 16 * scale, VarDenominator: 32 * scale, Covariance: 8 * scale}}}
-	}
-	first := stratum(1)
+	first := twoBlocks(10, 12)
 	first[0] = append(first[0], Estimate{Measure: model.Measure{Name: "only_here"}})
-	pooled := Pool([]ByStrategy{first, stratum(2)}, []float64{0.25, 0.75})[0]
+	pooled := Pool([]ByStrategy{first, twoBlocks(20, 16.0/3)}, []float64{0.25, 0.75})[0]
 	if len(pooled) != 1 {
 		t.Fatalf("pooled %v, want only the measure that both give", pooled)
 	}
-	checkNear(t, "the value", pooled[0].Value, 2.5+15)
-	checkNear(t, "the denominator", pooled[0].Denominator, 25+37.5)
-	checkNear(t, "the curve", pooled[0].ByAge[0], 1.75)
-	checkNear(t, "the variance", pooled[0].VarValue, 1+18)
-	checkNear(t, "the denominator's variance", pooled[0].VarDenominator, 2+36)
-	checkNear(t, "the covariance", pooled[0].Covariance, 0.5+9)
+	value, se, _ := pooled[0].Resolve()
+	checkNear(t, "the value", value, 2.5+15)
+	checkNear(t, "the standard error", se, 5)
+}
+
+func TestADifferenceHasThePairedError(t *testing.T) {
+	difference, se, _ := twoBlocks(10, 5)[0][0].Less(twoBlocks(4, 4.5)[0][0])
+	checkNear(t, "the difference", difference, 6)
+	checkNear(t, "its standard error", se, 0.5)
+}
+
+// The numbers are those of TestUnequalBlocksAreWeighted, far from 0.
+func TestMeansHaveTheVarianceOfBatchMeans(t *testing.T) {
+	var m Means
+	m.Add(100, []float64{1e9 + 2})
+	m.Add(300, []float64{1e9 + 6})
+	mean, variance := m.At(0)
+	checkNear(t, "the mean", mean, 1e9+5)
+	checkNear(t, "the variance", variance, 1.5*1.5)
 }
 
 // R gives quantile(0:200, c(0.025, 0.975)) as 5 and 195.

@@ -3,6 +3,7 @@ package evaluate
 import (
 	"cmp"
 	"context"
+	"math"
 	"math/bits"
 	"slices"
 
@@ -16,7 +17,7 @@ import (
 
 // A Request says what is wanted of an evaluation.
 type Request struct {
-	// Women are those whom the microsimulation follows. The cohort engine needs none.
+	// Women are those of the risk group whom the microsimulation follows. The cohort engine needs none.
 	Women model.Batch
 	// Exact uses the cohort engine, whatever the plan says. The model must have rates.
 	Exact bool
@@ -54,15 +55,18 @@ const (
 // Samples reports whether a request is met by the microsimulation.
 func (m *Model) Samples(r Request) bool { return m.Plan.Engine == plan.Microsim && !r.Exact }
 
-// Blocks returns into how many blocks of consecutive women a request is cut.
-func (m *Model) Blocks(r Request) int {
+// Blocks returns into how many blocks of consecutive women a stratum's part of a request is cut.
+// For standard errors, the strata share out the degrees of freedom, and each has at least one.
+func (s *Stratum) Blocks(r Request) int {
+	women := s.women(r.Women).Count
 	switch {
-	case !m.Samples(r):
+	case !s.model.Samples(r):
 		return 1
 	case r.Errors:
-		return int(min(blocksForErrors, r.Women.Count))
+		degrees := max(1, uint64(math.Round((blocksForErrors-1)*s.base().Share)))
+		return int(min(1+degrees, women))
 	default:
-		return int((r.Women.Count-1)/largestBlock) + 1
+		return int((women-1)/largestBlock) + 1
 	}
 }
 
@@ -78,12 +82,12 @@ func part(women model.Batch, i, n int) model.Batch {
 
 // Block works out one block of a request, with its measures if errors are wanted.
 // Blocks may be done in any order and by any process; a [Sum] joins them.
-func (m *Model) Block(ctx context.Context, r Request, i int) (Block, error) {
-	block, err := m.ledgers(ctx, r, i)
-	if err != nil || !r.Errors || !m.Samples(r) || block.Women == 0 {
+func (s *Stratum) Block(ctx context.Context, r Request, i int) (Block, error) {
+	block, err := s.ledgers(ctx, r, i)
+	if err != nil || !r.Errors || !s.model.Samples(r) || block.Women == 0 {
 		return block, err
 	}
-	measurer, err := m.Measurer(ctx)
+	measurer, err := s.Measurer(ctx)
 	if err != nil {
 		return Block{}, err
 	}
@@ -92,29 +96,36 @@ func (m *Model) Block(ctx context.Context, r Request, i int) (Block, error) {
 }
 
 // ledgers runs an engine on one block.
-func (m *Model) ledgers(ctx context.Context, r Request, i int) (Block, error) {
-	if m.Samples(r) {
-		return m.simulate(ctx, r, part(r.Women, i, m.Blocks(r)))
+func (s *Stratum) ledgers(ctx context.Context, r Request, i int) (Block, error) {
+	if s.model.Samples(r) {
+		return s.simulate(ctx, r, part(s.women(r.Women), i, s.Blocks(r)))
 	}
 	defer r.report(1)
-	return m.expect(ctx)
+	return s.expect(ctx)
 }
 
 // expect returns each strategy's exact ledger, per woman.
-func (m *Model) expect(ctx context.Context) (Block, error) {
-	task, err := m.Task(ctx)
+func (s *Stratum) expect(ctx context.Context) (Block, error) {
+	task, err := s.Task(ctx)
 	if err != nil {
 		return Block{}, err
 	}
 	var grid *cohort.Grid
-	if m.sameGrid() {
-		grid, _ = m.base.grids.Get().(*cohort.Grid)
-		defer func() { m.base.grids.Put(grid) }()
+	if s.model.sameGrid() {
+		grid, _ = s.base().grids.Get().(*cohort.Grid)
+		defer func() { s.base().grids.Put(grid) }()
 	}
 	if grid == nil {
 		grid = cohort.NewGrid(task.Timeline)
 	}
-	e, err := m.cohortOn(grid, task)
+	chain, idle := s.model.chains.Get().(*cohort.Chain)
+	if !idle {
+		chain = cohort.NewChain(task.Disease)
+	}
+	if len(s.model.Strata) > 1 {
+		defer s.model.chains.Put(chain)
+	}
+	e, err := s.cohortOn(grid, task, chain)
 	if err != nil {
 		return Block{}, err
 	}
@@ -129,9 +140,9 @@ func (m *Model) expect(ctx context.Context) (Block, error) {
 }
 
 // simulate follows some of a request's women.
-func (m *Model) simulate(ctx context.Context, r Request, women model.Batch) (Block, error) {
-	e, err := m.microsim.get(women.Seed, func() (*microsim.Engine, error) {
-		task, err := m.Task(ctx)
+func (s *Stratum) simulate(ctx context.Context, r Request, women model.Batch) (Block, error) {
+	e, err := s.microsim.get(women.Seed, func() (*microsim.Engine, error) {
+		task, err := s.Task(ctx)
 		if err != nil {
 			return nil, err
 		}
@@ -145,7 +156,7 @@ func (m *Model) simulate(ctx context.Context, r Request, women model.Batch) (Blo
 		block.Observe(r.Observe)
 	}
 
-	err = m.eachBatch(ctx, r.Women, women, func(batch model.Batch, courses *model.Courses) {
+	err = s.eachBatch(ctx, s.women(r.Women), women, func(batch model.Batch, courses *model.Courses) {
 		block.Add(batch, courses)
 		r.report(float64(batch.Count) / float64(women.Count))
 	})
@@ -165,12 +176,13 @@ const (
 )
 
 // eachBatch gets the courses of some women of a population, a batch at a time.
-func (m *Model) eachBatch(ctx context.Context, population, women model.Batch, add func(model.Batch, *model.Courses)) error {
+func (s *Stratum) eachBatch(ctx context.Context, population, women model.Batch, add func(model.Batch, *model.Courses)) error {
+	m := s.model
 	if population.Count <= firstBatch {
 		// One call serves all blocks, and all settings that leave the disease as it is.
-		owner := m
+		owner := s
 		if m.base != nil && m.History == m.base.History {
-			owner = m.base
+			owner = s.base()
 		}
 		courses, err := owner.courses.get(population, func() (*model.Courses, error) { return m.History.Courses(ctx, population) })
 		if err == nil {

@@ -11,22 +11,40 @@ import (
 	"github.com/sojourn/sojourn/core/model"
 )
 
-// Evaluate returns the model's estimates, without curves by age.
+// Evaluate returns the model's estimates for its risk group, without curves.
 func (m *Model) Evaluate(ctx context.Context, r Request) (estimate.ByStrategy, error) {
-	measurer, err := m.Measurer(ctx)
+	repeatsBase := m.sameLedgers() && r.Observe == nil
+	each := r
+	each.Progress = func(share float64) { r.report(share / float64(len(m.Strata))) }
+	var strata []estimate.ByStrategy
+	var shares []float64
+	for _, s := range m.Strata {
+		estimates, err := s.evaluate(ctx, each, repeatsBase)
+		if err != nil {
+			return nil, err
+		}
+		strata = append(strata, estimates)
+		shares = append(shares, s.Share)
+	}
+	return estimate.Pool(strata, shares), nil
+}
+
+func (s *Stratum) evaluate(ctx context.Context, r Request, repeatsBase bool) (estimate.ByStrategy, error) {
+	measurer, err := s.Measurer(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if m.repeatsBase(r, measurer) {
-		return m.remeasure(ctx, r, measurer)
+	blocks := s.Blocks(r)
+	values := (blocks + 1) * len(s.model.Strata) * len(s.model.Strategies) * measurer.Layout.Size()
+	if repeatsBase && values <= keptValues {
+		return s.remeasure(ctx, r, measurer)
 	}
 
-	blocks := m.Blocks(r)
 	each := r
 	each.Progress = func(share float64) { r.report(share / float64(blocks)) }
 	var sum Sum
 	for i := range blocks {
-		block, err := m.Block(ctx, each, i)
+		block, err := s.Block(ctx, each, i)
 		if err != nil {
 			return nil, err
 		}
@@ -37,10 +55,10 @@ func (m *Model) Evaluate(ctx context.Context, r Request) (estimate.ByStrategy, e
 		return nil, err
 	}
 	ledger.Recycle(sum.ledgers...)
-	return sum.Estimates(measures, r.Errors && m.Samples(r)), nil
+	return sum.Estimates(measures, r.Errors && s.model.Samples(r)), nil
 }
 
-// A Sum adds up the blocks of one request, which must come in order.
+// A Sum adds up the blocks of one stratum, which must come in order.
 type Sum struct {
 	women      float64
 	ledgers    []ledger.Ledger
@@ -87,17 +105,11 @@ type sampling struct {
 // keptValues bounds the numbers in the ledgers that a base case keeps for one sampling.
 const keptValues = 1 << 23
 
-// repeatsBase reports whether a request can be met from the base case's ledgers.
-func (m *Model) repeatsBase(r Request, measurer *Measurer) bool {
-	values := (m.Blocks(r) + 1) * len(m.Strategies) * measurer.Layout.Size()
-	return m.sameLedgers() && r.Observe == nil && values <= keptValues
-}
-
 // remeasure evaluates a setting that changes only prices or outcome modules, or nothing.
-func (m *Model) remeasure(ctx context.Context, r Request, measurer *Measurer) (estimate.ByStrategy, error) {
+func (s *Stratum) remeasure(ctx context.Context, r Request, measurer *Measurer) (estimate.ByStrategy, error) {
 	defer r.report(1)
-	r.Errors = r.Errors && m.Samples(r)
-	kept, err := m.base.keptBlocks(ctx, r)
+	r.Errors = r.Errors && s.model.Samples(r)
+	kept, err := s.base().keptBlocks(ctx, r)
 	if err != nil {
 		return nil, err
 	}
@@ -106,7 +118,7 @@ func (m *Model) remeasure(ctx context.Context, r Request, measurer *Measurer) (e
 	var measures [][]model.Measure
 	for i, block := range kept {
 		outcomes := block.Measures
-		if !slices.Equal(m.Outcomes, m.base.Outcomes) {
+		if !slices.Equal(s.Outcomes, s.base().Outcomes) {
 			outcomes, err = measurer.askOutcomes(ctx, block.Ledgers, block.Women, false)
 			if err != nil {
 				return nil, err
@@ -125,13 +137,13 @@ func (m *Model) remeasure(ctx context.Context, r Request, measurer *Measurer) (e
 
 // keptBlocks returns the blocks that give a request's standard errors, if it wants
 // any, and last their total. Their measures are those of the outcome modules alone.
-func (m *Model) keptBlocks(ctx context.Context, r Request) ([]Block, error) {
+func (s *Stratum) keptBlocks(ctx context.Context, r Request) ([]Block, error) {
 	r.Progress = nil
-	return m.kept.get(sampling{women: r.Women, exact: r.Exact, errors: r.Errors}, func() ([]Block, error) {
+	return s.kept.get(sampling{women: r.Women, exact: r.Exact, errors: r.Errors}, func() ([]Block, error) {
 		var kept []Block
 		var total Sum
-		for i := range m.Blocks(r) {
-			block, err := m.ledgers(ctx, r, i)
+		for i := range s.Blocks(r) {
+			block, err := s.ledgers(ctx, r, i)
 			if err != nil {
 				return nil, err
 			}
@@ -141,11 +153,11 @@ func (m *Model) keptBlocks(ctx context.Context, r Request) ([]Block, error) {
 			total.Add(block)
 		}
 		if total.women == 0 {
-			return nil, nobody(m.Plan.Place)
+			return nil, nobody(s.model.Plan.Place)
 		}
 		kept = append(kept, Block{Women: total.women, Ledgers: total.ledgers})
 
-		measurer, err := m.Measurer(ctx)
+		measurer, err := s.Measurer(ctx)
 		if err != nil {
 			return nil, err
 		}

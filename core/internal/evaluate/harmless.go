@@ -25,10 +25,12 @@ func (m *Model) FatalOnlyIfFound(ctx context.Context) ([]string, error) {
 		}
 	}
 
-	prognoses := engine.NewPrognoses(disease)
+	prognoses := engine.NewPrognoses(disease, m.Treatments)
+	staging := engine.NewStaging(disease)
+	canKill := func(stage engine.StageShare) bool { return prognoses.CanKill(stage.Stage, ledger.Screen) }
 	var states []string
 	for i, state := range disease.States {
-		if harmless[i] && prognoses.CanKill(i, ledger.Screen) {
+		if harmless[i] && slices.ContainsFunc(staging[i][ledger.Screen], canKill) {
 			states = append(states, state)
 		}
 	}

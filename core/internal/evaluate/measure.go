@@ -15,7 +15,7 @@ import (
 // per is the number of women to which every count refers.
 const per = 1000
 
-// A Measurer turns one model's ledgers into measures. A shard stores it as JSON, so
+// A Measurer turns one stratum's ledgers into measures. A shard stores it as JSON, so
 // that shards can be merged without their manifest.
 type Measurer struct {
 	Layout *ledger.Layout
@@ -89,7 +89,21 @@ func (m *Measurer) Measure(ctx context.Context, ledgers []ledger.Ledger, women f
 }
 
 func (m *Measurer) askOutcomes(ctx context.Context, ledgers []ledger.Ledger, women float64, curves bool) ([][]model.Measure, error) {
-	question := host.Ledgers{Layout: m.Layout, Unscreened: ledgers[0], Scale: per / women, Curves: curves}
+	return m.askAbout(ctx, ledgers, nil, women, curves)
+}
+
+// byYearOfAge returns ledgers as modules see them, perhaps with only some periods.
+func (m *Measurer) byYearOfAge(ledgers []ledger.Ledger, wanted func(ledger.Period) bool) []ledger.Ledger {
+	folded := make([]ledger.Ledger, len(ledgers))
+	for i, l := range ledgers {
+		folded[i] = m.Layout.Fold(l, wanted)
+	}
+	return folded
+}
+
+func (m *Measurer) askAbout(ctx context.Context, ledgers []ledger.Ledger, wanted func(ledger.Period) bool, women float64, curves bool) ([][]model.Measure, error) {
+	ledgers = m.byYearOfAge(ledgers, wanted)
+	question := host.Ledgers{Layout: m.Layout.ByYearOfAge(), Unscreened: ledgers[0], Scale: per / women, Curves: curves}
 	for i, l := range ledgers {
 		screened := host.Screened{Strategy: m.Strategies[min(i, len(m.Strategies)-1)]}
 		if i > 0 {
@@ -118,7 +132,7 @@ func (m *Measurer) askOutcomes(ctx context.Context, ledgers []ledger.Ledger, wom
 func (m *Measurer) withCosts(outcomes [][]model.Measure, ledgers []ledger.Ledger, women float64) ([][]model.Measure, error) {
 	all := slices.Clone(outcomes)
 	if m.Tariff != nil {
-		for i, costs := range m.Tariff.measures(m.Layout, ledgers, per/women) {
+		for i, costs := range m.Tariff.measures(m.Layout.ByYearOfAge(), m.byYearOfAge(ledgers, nil), per/women) {
 			all[i] = slices.Concat(all[i], costs)
 		}
 	}

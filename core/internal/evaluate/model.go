@@ -9,7 +9,6 @@ package evaluate
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/sojourn/sojourn/core/internal/engine"
 	"github.com/sojourn/sojourn/core/internal/input/vary"
@@ -24,14 +23,18 @@ type Model struct {
 	Plan  *plan.Model
 	Group *plan.Group
 	// Share is the group's share of the population.
-	Share float64
-	// Setting has the disease, with the manifest's survival.
+	Share      float64
+	Population plan.Population
+	// Setting spans all entry ages. Its disease has the manifest's stages and survival.
 	Setting    model.Setting
+	Treatments []engine.Treatment
 	Discount   engine.Discount
-	Strategies []model.Strategy
-	// Test is nil if no strategy screens, and Cost if the manifest gives none.
-	History, Test, Cost *Module
-	Outcomes            []*Module
+	Strategies []plan.Strategy
+	History    *Module
+	// Tests is by name.
+	Tests map[string]*Module
+	// Strata is by entry age.
+	Strata []*Stratum
 	// Drawn holds the values that were taken from joint draws, by SOURCE.NAME.
 	Drawn map[string]float64
 
@@ -47,7 +50,7 @@ func Open(ctx context.Context, h *host.Host, p *plan.Plan) ([][]*Model, plan.Not
 	var notes plan.Notes
 	shared := &opener{host: h}
 	models := make([][]*Model, len(p.Groups[0].Models))
-	states := map[*plan.Model][]string{}
+	states := map[plan.Reader][]string{}
 	for _, group := range p.Groups {
 		for i, planned := range group.Models {
 			m := &Model{Plan: planned, Group: group, opener: shared}
@@ -55,10 +58,11 @@ func Open(ctx context.Context, h *host.Host, p *plan.Plan) ([][]*Model, plan.Not
 			m.open(ctx, b)
 			notes.Add(b.Notes)
 			models[i] = append(models[i], m)
-			states[planned] = b.States
+			states[plan.Reader{Model: planned}] = m.Setting.Disease.States
+			states[plan.Reader{Model: planned, AtDiagnosis: true}] = b.States
 		}
 	}
-	notes.Record(p.CheckStates(states).Err())
+	notes.Add(p.CheckStates(states))
 
 	unused := &plan.Binding{}
 	for _, module := range p.Unused {
@@ -78,84 +82,25 @@ func (m *Model) At(ctx context.Context, variant vary.Variant) (*Model, error) {
 
 // WithStrategies returns the model under other strategies, of which the first must
 // be that without screening.
-func (m *Model) WithStrategies(strategies []model.Strategy) *Model {
-	return &Model{
+func (m *Model) WithStrategies(strategies []plan.Strategy) *Model {
+	with := &Model{
 		Plan:       m.Plan,
 		Group:      m.Group,
 		Share:      m.Share,
+		Population: m.Population,
 		Setting:    m.Setting,
+		Treatments: m.Treatments,
 		Discount:   m.Discount,
 		Strategies: strategies,
 		History:    m.History,
-		Test:       m.Test,
-		Cost:       m.Cost,
-		Outcomes:   m.Outcomes,
+		Tests:      m.Tests,
 		opener:     m.opener,
 	}
+	for i, s := range m.Strata {
+		with.Strata = append(with.Strata, &Stratum{model: with, index: i, FollowUp: s.FollowUp, Share: s.Share, Cost: s.Cost, Outcomes: s.Outcomes})
+	}
+	return with
 }
 
 // HasRates reports whether the cohort engine can run the model.
 func (m *Model) HasRates() bool { return len(m.Setting.Disease.Transitions) > 0 }
-
-// open binds the plan and opens its modules. It goes on after a mistake, as far as it can.
-func (m *Model) open(ctx context.Context, b *plan.Binding) {
-	base := m.base
-	if base == nil {
-		base = &Model{Outcomes: make([]*Module, len(m.Plan.Outcomes))}
-	}
-	population := m.Group.Population.In(b)
-	m.Share = m.Group.Share.In(b)
-	m.Discount = m.Group.Discount.In(b)
-	m.Strategies = m.Group.Strategies.In(b)
-	m.Setting = model.Setting{
-		StartAge:  population.StartAge,
-		EndAge:    population.EndAge,
-		LifeTable: population.LifeTable,
-		Group:     m.Group.Name,
-	}
-
-	sound := m.openHistory(ctx, b, base.History)
-	// The other modules may read the disease, so they are opened only for a sound one.
-	open := func(planned *plan.Module, earlier *Module) *Module {
-		bound := planned.Bind(b)
-		if !sound || bound == nil {
-			return nil
-		}
-		if bound.WithoutRates {
-			return m.openModule(ctx, b, bound, host.WithoutRates(m.Setting), earlier)
-		}
-		return m.openModule(ctx, b, bound, m.Setting, earlier)
-	}
-	m.Test = open(m.Plan.Test, base.Test)
-	m.Cost = open(m.Plan.Cost, base.Cost)
-	for i, outcome := range m.Plan.Outcomes {
-		m.Outcomes = append(m.Outcomes, open(outcome, base.Outcomes[i]))
-	}
-	m.Drawn = b.Drawn
-}
-
-// openHistory gives the setting its disease, and reports whether that is sound.
-func (m *Model) openHistory(ctx context.Context, b *plan.Binding, earlier *Module) (sound bool) {
-	m.History = m.openModule(ctx, b, m.Plan.History.Bind(b), m.Setting, earlier)
-	disease := &m.Setting.Disease
-	if m.History != nil {
-		*disease = m.History.Disease
-		sound = len(m.History.Problems) == 0
-	}
-	if len(disease.States) > 0 {
-		b.States = disease.States
-	}
-	disease.Survival = m.Plan.Survival.Over(disease.Survival, sound, b)
-
-	if len(disease.States)*len(m.Strategies) > plan.MaxBreadth {
-		b.Fail(m.Plan.Place.Mistake(
-			fmt.Sprintf("%d states times %d strategies is over the limit of %d", len(disease.States), len(m.Strategies), plan.MaxBreadth),
-			"split the strategies over several runs: with one seed they meet the same women"))
-	}
-	if sound && m.Plan.Engine == plan.Cohort && !m.HasRates() {
-		b.Fail(m.Plan.Place.Mistake(
-			"this model gives no rates, as when a state has a dwell-time distribution, so the cohort engine cannot run it",
-			"run it with engine: microsim, which a model may set for itself, and without --engine cohort"))
-	}
-	return sound
-}

@@ -6,10 +6,10 @@ import (
 	"maps"
 	"reflect"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/sojourn/sojourn/core/internal/engine"
-	"github.com/sojourn/sojourn/core/internal/engine/ledger"
 	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/internal/plugin/host"
 	"github.com/sojourn/sojourn/core/model"
@@ -22,14 +22,9 @@ type Module struct {
 	host.Opened
 	bound   *plan.Bound
 	setting model.Setting
-	tariffs lazy[ledgerShape, *Tariff]
-	// latest is the screening that a test was last asked about.
-	mu     sync.Mutex
-	latest *screeningOf
+	// tariffs is by the tallies of a ledger, which with the setting decide its cells.
+	tariffs lazy[string, *Tariff]
 }
-
-// A ledgerShape is what decides a ledger's series, beside the setting's states.
-type ledgerShape struct{ hasDose, hasSurvival bool }
 
 // has reports whether a module, which may be nil, has these parameters and this setting.
 func (m *Module) has(bound *plan.Bound, setting model.Setting) bool {
@@ -38,7 +33,7 @@ func (m *Module) has(bound *plan.Bound, setting model.Setting) bool {
 	}
 	sameModule := m.bound.Plugin == bound.Plugin && m.bound.Kind == bound.Kind && m.bound.Method == bound.Method
 	sameParams := bytes.Equal(m.bound.JSON, bound.JSON) && maps.Equal(m.bound.Tables, bound.Tables)
-	return sameModule && sameParams && reflect.DeepEqual(&m.setting, &setting)
+	return m.setting.StartAge == setting.StartAge && sameModule && sameParams && reflect.DeepEqual(&m.setting, &setting)
 }
 
 // tariff returns a cost module's prices for a task. It is nil if the module is.
@@ -46,34 +41,46 @@ func (m *Module) tariff(ctx context.Context, task *engine.Task) (*Tariff, error)
 	if m == nil {
 		return nil, nil
 	}
-	shape := ledgerShape{hasDose: task.Layout.Dose != ledger.Absent, hasSurvival: task.Prognoses != nil}
-	return m.tariffs.get(shape, func() (*Tariff, error) {
-		prices, err := m.Prices(ctx, task.Layout)
+	var tallies strings.Builder
+	for _, key := range task.Layout.Keys {
+		tallies.WriteString(string(key.Tally) + "\n")
+	}
+	return m.tariffs.get(tallies.String(), func() (*Tariff, error) {
+		layout := task.Layout.ByYearOfAge()
+		prices, err := m.Prices(ctx, layout)
 		if err != nil {
 			return nil, err
 		}
-		return newTariff(task.Layout, prices, shape.hasSurvival), nil
+		return newTariff(layout, prices, task.Prognoses != nil), nil
 	})
 }
 
+// A screeningOf is some schedules, laid out with some tests.
 type screeningOf struct {
-	strategies []model.Strategy
-	get        func() (*engine.Screening, error)
+	tests     map[string]*Module
+	schedules [][]engine.Schedule
+	get       func() (*engine.Screening, error)
 }
 
-// screening lays out strategies with a test, unless another model has just done so.
-func (m *Module) screening(strategies []model.Strategy, layOut func() (*engine.Screening, error)) (*engine.Screening, error) {
-	if m == nil {
-		return layOut()
+// screening lays out schedules with tests, unless another model has just done so.
+func (o *opener) screening(tests map[string]*Module, schedules [][]engine.Schedule, layOut func() (*engine.Screening, error)) (*engine.Screening, error) {
+	o.mu.Lock()
+	i := slices.IndexFunc(o.screenings, func(s screeningOf) bool {
+		return maps.Equal(s.tests, tests) && reflect.DeepEqual(s.schedules, schedules)
+	})
+	if i < 0 {
+		if len(o.screenings) == rememberedScreenings {
+			o.screenings = slices.Delete(o.screenings, 0, 1)
+		}
+		i = len(o.screenings)
+		o.screenings = append(o.screenings, screeningOf{tests: tests, schedules: schedules, get: sync.OnceValues(layOut)})
 	}
-	m.mu.Lock()
-	if m.latest == nil || !reflect.DeepEqual(m.latest.strategies, strategies) {
-		m.latest = &screeningOf{strategies: strategies, get: sync.OnceValues(layOut)}
-	}
-	get := m.latest.get
-	m.mu.Unlock()
+	get := o.screenings[i].get
+	o.mu.Unlock()
 	return get()
 }
+
+const rememberedScreenings = 16
 
 // rememberedModules is enough for the models of the few settings that are at work at once.
 const rememberedModules = 64
@@ -82,8 +89,9 @@ const rememberedModules = 64
 type opener struct {
 	host *host.Host
 
-	mu     sync.Mutex
-	recent []opening
+	mu         sync.Mutex
+	recent     []opening
+	screenings []screeningOf
 }
 
 type opening struct {

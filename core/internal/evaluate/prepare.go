@@ -2,16 +2,13 @@ package evaluate
 
 import (
 	"context"
-	"encoding/json"
-	"errors"
+	"maps"
 	"reflect"
 	"slices"
 	"sync"
 	"sync/atomic"
 
 	"github.com/sojourn/sojourn/core/internal/engine"
-	"github.com/sojourn/sojourn/core/internal/engine/cohort"
-	"github.com/sojourn/sojourn/core/internal/engine/microsim"
 	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/diag"
@@ -20,15 +17,9 @@ import (
 // A memo holds what a model has worked out.
 type memo struct {
 	screening lazy[struct{}, *engine.Screening]
-	task      lazy[struct{}, *engine.Task]
-	measurer  lazy[struct{}, *Measurer]
-	// microsim is by seed, and courses has those of small populations.
-	microsim lazy[uint64, *microsim.Engine]
-	courses  lazy[model.Batch, *model.Courses]
-	// kept has a base case's blocks, for the settings that would only repeat them.
-	kept lazy[sampling, []Block]
-	// grids holds a base case's idle grids, for the cohort engines of other settings.
-	grids sync.Pool
+	allTasks  lazy[struct{}, []*engine.Task]
+	// chains holds idle ones, for the cohort engines of its strata.
+	chains sync.Pool
 	// batchSize is the number of women to ask the natural history for next; 0 at first.
 	batchSize atomic.Uint64
 }
@@ -58,35 +49,73 @@ func (l *lazy[K, V]) get(key K, work func() (V, error)) (V, error) {
 
 var once struct{}
 
-// sameScreening reports whether the model has the base case's test and strategies.
+// sameScreening reports whether the model has the base case's tests and invitations.
 func (m *Model) sameScreening() bool {
-	return m.base != nil && m.Test == m.base.Test && reflect.DeepEqual(m.Strategies, m.base.Strategies)
+	return m.base != nil && maps.Equal(m.Tests, m.base.Tests) && m.sameAges() && reflect.DeepEqual(m.Strategies, m.base.Strategies)
+}
+
+// sameAges reports whether the model follows women over the base case's ages.
+func (m *Model) sameAges() bool {
+	return slices.EqualFunc(m.Strata, m.base.Strata, func(a, b *Stratum) bool { return a.FollowUp == b.FollowUp })
 }
 
 // sameLedgers reports whether an engine would give the base case's ledgers again.
 func (m *Model) sameLedgers() bool {
-	return m.sameScreening() && m.sameGrid() && m.History == m.base.History
-}
-
-// sameGrid reports whether the model has the base case's timeline, survival and ages of screening.
-func (m *Model) sameGrid() bool {
-	if m.base == nil {
+	if !m.sameScreening() || !m.sameGrid() || m.History != m.base.History {
 		return false
 	}
-	setting := m.Setting
-	setting.Disease.Transitions = m.base.Setting.Disease.Transitions
-	sameAges := slices.EqualFunc(m.Strategies, m.base.Strategies, func(a, b model.Strategy) bool { return slices.Equal(a.Ages, b.Ages) })
-	return sameAges && reflect.DeepEqual(setting, m.base.Setting) && reflect.DeepEqual(m.Discount, m.base.Discount)
+	return reflect.DeepEqual(m.Setting.Disease.Stages, m.base.Setting.Disease.Stages) &&
+		reflect.DeepEqual(m.Setting.Disease.Survival, m.base.Setting.Disease.Survival) &&
+		reflect.DeepEqual(m.Treatments, m.base.Treatments)
 }
 
-// ScreeningTest returns the model's test as an engine uses it.
-func (m *Model) ScreeningTest(ctx context.Context) engine.Test {
-	if m.Test == nil {
-		return engine.Test{}
+// sameGrid reports whether the model has the base case's timelines, hazards and ages of screening.
+func (m *Model) sameGrid() bool {
+	base := m.base
+	if base == nil || !m.sameAges() {
+		return false
 	}
-	return engine.Test{Memory: m.Test.Memory, Perform: func(situations []model.Point) (model.Performance, error) {
-		return m.Test.Performance(ctx, situations)
-	}}
+	sameTimes := func(a, b plan.Round) bool {
+		return slices.Equal(a.Ages, b.Ages) && slices.Equal(a.Years, b.Years) && a.BelowAge == b.BelowAge
+	}
+	sameSchedule := func(a, b plan.Strategy) bool {
+		return a.IntervalWindow == b.IntervalWindow && slices.EqualFunc(a.Rounds, b.Rounds, sameTimes)
+	}
+	return slices.EqualFunc(m.Strategies, base.Strategies, sameSchedule) &&
+		reflect.DeepEqual(m.hazards(), base.hazards()) &&
+		reflect.DeepEqual(m.Setting.LifeTable, base.Setting.LifeTable) &&
+		reflect.DeepEqual(m.Discount, base.Discount)
+}
+
+// hazards returns the lookups that decide the hazards of cancer death.
+func (m *Model) hazards() []model.Lookup {
+	if m.Setting.Disease.Survival == nil {
+		return nil
+	}
+	lookups := []model.Lookup{m.Setting.Disease.Survival.Hazard}
+	for _, t := range m.Treatments {
+		lookups = append(lookups, t.HazardRatio)
+	}
+	return lookups
+}
+
+// ScreeningTests returns the model's tests as an engine uses them.
+func (m *Model) ScreeningTests(ctx context.Context) map[string]engine.Test {
+	tests := map[string]engine.Test{}
+	for name, module := range m.Tests {
+		tests[name] = engine.Test{Memory: module.Memory, Perform: func(situations []model.Point) (model.Performance, error) {
+			return module.Performance(ctx, situations)
+		}}
+	}
+	return tests
+}
+
+// placed gives the mistake of a limit the model's place.
+func (m *Model) placed(err error) error {
+	if limit := diag.Of(err); limit != nil {
+		return m.Plan.Place.Refuse(limit[0].Problem, limit[0].Fix)
+	}
+	return err
 }
 
 func (m *Model) getScreening(ctx context.Context) (*engine.Screening, error) {
@@ -94,72 +123,32 @@ func (m *Model) getScreening(ctx context.Context) (*engine.Screening, error) {
 		return m.base.getScreening(ctx)
 	}
 	return m.screening.get(once, func() (*engine.Screening, error) {
-		screening, err := m.Test.screening(m.Strategies, func() (*engine.Screening, error) {
-			return engine.NewScreening(m.Strategies, m.Setting.Disease.States, m.ScreeningTest(ctx))
+		schedules := m.Population.Schedules(m.Strategies)
+		screening, err := m.opener.screening(m.Tests, schedules, func() (*engine.Screening, error) {
+			return engine.NewScreening(schedules, m.Setting.Disease.States, m.ScreeningTests(ctx))
 		})
-		if limit := diag.Of(err); limit != nil {
-			return nil, m.Plan.Place.Refuse(limit[0].Problem, limit[0].Fix)
-		}
-		return screening, err
+		return screening, m.placed(err)
 	})
 }
 
-// Task returns all that an engine needs. It asks the test its one question.
-func (m *Model) Task(ctx context.Context) (*engine.Task, error) {
-	if m.sameLedgers() {
-		return m.base.Task(ctx)
-	}
-	return m.task.get(once, func() (*engine.Task, error) {
+// tasks returns that of each stratum. It asks each test its one question.
+func (m *Model) tasks(ctx context.Context) ([]*engine.Task, error) {
+	return m.allTasks.get(once, func() ([]*engine.Task, error) {
+		if m.sameLedgers() {
+			return m.base.tasks(ctx)
+		}
 		screening, err := m.getScreening(ctx)
 		if err != nil {
 			return nil, err
 		}
-		return engine.NewTask(m.Setting, m.Discount, screening), nil
-	})
-}
-
-// Cohort returns a new cohort engine for the model.
-func (m *Model) Cohort(ctx context.Context) (*cohort.Engine, error) {
-	task, err := m.Task(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return m.cohortOn(cohort.NewGrid(task.Timeline), task)
-}
-
-func (m *Model) cohortOn(grid *cohort.Grid, task *engine.Task) (*cohort.Engine, error) {
-	e, err := grid.Engine(task)
-	if errors.Is(err, cohort.ErrNobody) {
-		return nil, nobody(m.Plan.Place)
-	}
-	return e, err
-}
-
-func nobody(place plan.Place) error {
-	return place.Refuse("nobody is undiagnosed at start_age, so there is no population",
-		"lower the rates before that age, start earlier, or simulate more women")
-}
-
-// Measurer returns what turns the model's ledgers into measures. It asks the cost
-// module its one question.
-func (m *Model) Measurer(ctx context.Context) (*Measurer, error) {
-	return m.measurer.get(once, func() (*Measurer, error) {
-		task, err := m.Task(ctx)
-		if err != nil {
-			return nil, err
-		}
-		measurer := &Measurer{Layout: task.Layout, Where: m.Plan.Place}
-		for _, outcome := range m.Outcomes {
-			measurer.outcomes = append(measurer.outcomes, outcome.Module)
-		}
-		for _, strategy := range m.Strategies {
-			encoded, err := json.Marshal(strategy)
-			if err != nil {
-				return nil, err
-			}
-			measurer.Strategies = append(measurer.Strategies, encoded)
-		}
-		measurer.Tariff, err = m.Cost.tariff(ctx, task)
-		return measurer, err
+		tasks, err := engine.NewTasks(engine.Inputs{
+			Disease:     m.Setting.Disease,
+			Treatments:  m.Treatments,
+			LifeTable:   m.Setting.LifeTable,
+			Discount:    m.Discount,
+			SplitsTests: slices.ContainsFunc(m.Plan.Valuers(), func(module *plan.Module) bool { return module.ByTest != nil }),
+			Bands:       m.Plan.Bands(),
+		}, m.Population.FollowUps(), screening)
+		return tasks, m.placed(err)
 	})
 }

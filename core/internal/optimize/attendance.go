@@ -17,7 +17,7 @@ func termsOf(s model.Strategy) model.Strategy {
 	return model.Strategy{Attendance: s.Attendance, NeverAttend: s.NeverAttend}
 }
 
-var everyone = termsOf(attendedByAll("", nil))
+var everyone = model.Strategy{Attendance: model.Constant(1)}
 
 // chooseAttendance settles the terms on which the schedules meet the manifest's own
 // strategies. If those share one attendance, the schedules get it too. Otherwise everyone
@@ -27,7 +27,8 @@ func (o *Outcome) chooseAttendance(groups []*evaluate.Model) {
 	var partial []string
 	for _, m := range groups {
 		var seen []model.Strategy
-		for _, rival := range m.Strategies {
+		for _, schedule := range m.Population.Schedules(m.Strategies)[0] {
+			rival := schedule.Strategy()
 			if len(rival.Ages) == 0 {
 				continue
 			}

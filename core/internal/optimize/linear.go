@@ -11,6 +11,7 @@ import (
 	"github.com/sojourn/sojourn/core/internal/engine/cohort"
 	"github.com/sojourn/sojourn/core/internal/engine/ledger"
 	"github.com/sojourn/sojourn/core/internal/evaluate"
+	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/diag"
 )
@@ -35,7 +36,7 @@ type linearModel struct {
 
 // A marginal is what one event, for one woman of the population, adds to a measure.
 type marginal struct {
-	screen, falsePositive, dose float64
+	screen, falsePositive, biopsy, dose float64
 	// detection is by preclinical state: finding the cancer, against leaving it.
 	detection []float64
 }
@@ -56,8 +57,8 @@ func (l *linearModel) situation(k, before, previous int) situation {
 }
 
 func newLinearModel(ctx context.Context, m *evaluate.Model, ages []float64, mostScreens int, measures []string) (*linearModel, error) {
-	// One screen is enough for the ledger to have a dose, if the test gives one.
-	strategies := []model.Strategy{m.Strategies[0], attendedByAll("candidates", ages[:1])}
+	// The ledger then has a dose if the test gives one, and a cell wherever a screen needs it.
+	strategies := []plan.Strategy{m.Strategies[0], attendedByAll("candidates", ages)}
 	l := &linearModel{
 		Model:      m.WithStrategies(strategies),
 		ages:       ages,
@@ -67,8 +68,8 @@ func newLinearModel(ctx context.Context, m *evaluate.Model, ages []float64, most
 		unscreened: map[string]float64{},
 		marginals:  map[string][]marginal{},
 	}
-	if m.Test.Memory != nil {
-		l.memory = *m.Test.Memory
+	if memory := m.Tests[engine.DefaultTest].Memory; memory != nil {
+		l.memory = *memory
 	}
 	if err := l.askTest(ctx, mostScreens); err != nil {
 		return nil, err
@@ -94,7 +95,7 @@ func (l *linearModel) askTest(ctx context.Context, mostScreens int) error {
 			}
 		}
 	}
-	_, err := questions.Ask(l.ScreeningTest(ctx))
+	_, err := questions.Ask(l.ScreeningTests(ctx)[engine.DefaultTest])
 	return err
 }
 
@@ -110,6 +111,7 @@ const step = 0.01
 const (
 	oneScreen = iota
 	oneFalsePositive
+	oneBiopsy
 	oneDose
 	firstState
 )
@@ -118,6 +120,7 @@ func (l *linearModel) events(e *cohort.Engine, age float64) []ledger.Ledger {
 	events := []ledger.Ledger{
 		oneScreen:        e.Posted(engine.Round{Invitations: 1, Screens: 1}, age),
 		oneFalsePositive: e.Posted(engine.Round{FalsePositives: 1}, age),
+		oneBiopsy:        e.Posted(engine.Round{BenignBiopsies: 1}, age),
 		oneDose:          e.Posted(engine.Round{Dose: 1}, age),
 	}
 	for state := range l.Setting.Disease.States {
@@ -128,15 +131,15 @@ func (l *linearModel) events(e *cohort.Engine, age float64) []ledger.Ledger {
 
 // linearise finds the transitions, and asks the outcome and cost modules what each event adds.
 func (l *linearModel) linearise(ctx context.Context, measures []string) error {
-	e, err := l.Cohort(ctx)
+	e, err := l.Strata[0].Cohort(ctx)
 	if err != nil {
 		return err
 	}
-	measurer, err := l.Measurer(ctx)
+	measurer, err := l.Strata[0].Measurer(ctx)
 	if err != nil {
 		return err
 	}
-	unscreened := e.Run(&engine.Programme{})
+	unscreened := e.Unscreened()
 	l.start = make([]float64, l.states)
 	advance(l.start, e.Start(), e.Transition(l.Setting.StartAge, l.ages[0]))
 
@@ -174,7 +177,7 @@ func (l *linearModel) addMarginal(name string, answers [][]model.Measure) error 
 
 	base, withEvent := values[0], values[1:]
 	valueOf := func(event int) float64 { return (withEvent[event] - base) / step }
-	m := marginal{screen: valueOf(oneScreen), falsePositive: valueOf(oneFalsePositive), dose: valueOf(oneDose)}
+	m := marginal{screen: valueOf(oneScreen), falsePositive: valueOf(oneFalsePositive), biopsy: valueOf(oneBiopsy), dose: valueOf(oneDose)}
 	for state := range l.Setting.Disease.States {
 		detected := firstState + 2*state
 		undetected := detected + 1
@@ -222,7 +225,7 @@ func (l *linearModel) effect(s situation, terms []term) (undiagnosed, gain []flo
 		}
 		for _, t := range terms {
 			m := &l.marginals[t.measure][s.age]
-			ifPositive := m.falsePositive
+			ifPositive := m.falsePositive + result.Biopsy*m.biopsy
 			if diseased {
 				ifPositive = m.detection[state-1]
 			}

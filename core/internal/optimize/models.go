@@ -8,7 +8,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sojourn/sojourn/core/internal/engine"
 	"github.com/sojourn/sojourn/core/internal/evaluate"
+	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/diag"
 )
@@ -50,9 +52,14 @@ func (o *Outcome) prepare(ctx context.Context, models [][]*evaluate.Model) error
 		return err
 	}
 	o.countsRounds = slices.ContainsFunc(slices.Concat(models...), func(m *evaluate.Model) bool {
-		return m.Test != nil && (m.Test.Memory == nil || m.Test.Memory.Rounds > MaxScreens)
+		test := m.Tests[engine.DefaultTest]
+		return test != nil && (test.Memory == nil || test.Memory.Rounds > MaxScreens)
 	})
 	first := models[0][0]
+	if first.Population.Skips {
+		return first.Plan.Place.Refuse("a search needs women of one age who have never been screened",
+			"give the population start_age and end_age, in place of entry, follow_up and screened_before")
+	}
 	if err := o.chooseAges(first.Setting); err != nil {
 		return err
 	}
@@ -104,8 +111,8 @@ func (o *Outcome) newSearchedModel(ctx context.Context, groups []*evaluate.Model
 		if !m.HasRates() {
 			return nil, unsearchable{"it gives no rates, which a search needs", "search a model with rates, then run the schedules in this one"}
 		}
-		if m.Test == nil {
-			return nil, m.Plan.Place.Refuse("the model has no screening test", "add `test`")
+		if err := checkDefaultTest(m); err != nil {
+			return nil, err
 		}
 		linear, err := newLinearModel(ctx, m, o.Ages, o.mostScreens(), o.measures())
 		if err != nil {
@@ -120,6 +127,21 @@ func (o *Outcome) newSearchedModel(ctx context.Context, groups []*evaluate.Model
 		searched.criteria = append(searched.criteria, limit)
 	}
 	return searched, nil
+}
+
+// checkDefaultTest refuses a model that cannot screen, or value a screen, with the test that the schedules have.
+func checkDefaultTest(m *evaluate.Model) error {
+	if m.Tests[engine.DefaultTest] == nil {
+		return m.Plan.Place.Refuse("the model has no screening test under `test`, which a search uses", "add `test`")
+	}
+	for _, module := range m.Plan.Valuers() {
+		for _, keys := range module.ByTest {
+			if err := keys.CheckCovers("test", []string{engine.DefaultTest}).Err(); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // confirm runs the schedules on the cohort engine. A difference means that some
@@ -159,7 +181,7 @@ func (o *Outcome) indexesOf(ages []float64) []int {
 // exactValues returns each schedule's measures in a model's whole population.
 func (o *Outcome) exactValues(ctx context.Context, m *searchedModel) ([]map[string]float64, error) {
 	exact := make([]map[string]float64, len(o.Schedules))
-	strategies := []model.Strategy{m.groups[0].Strategies[0]}
+	strategies := []plan.Strategy{m.groups[0].Strategies[0]}
 	for i, s := range o.Schedules {
 		exact[i] = map[string]float64{}
 		strategies = append(strategies, attendedByAll("found", s.Ages))
@@ -178,6 +200,6 @@ func (o *Outcome) exactValues(ctx context.Context, m *searchedModel) ([]map[stri
 	return exact, nil
 }
 
-func attendedByAll(name string, ages []float64) model.Strategy {
-	return model.Strategy{Name: name, Ages: ages, Attendance: model.Constant(1)}
+func attendedByAll(name string, ages []float64) plan.Strategy {
+	return plan.AtAges(name, ages, model.Constant(1))
 }

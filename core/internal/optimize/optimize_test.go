@@ -10,8 +10,8 @@ import (
 
 	"github.com/sojourn/sojourn/core/internal/evaluate"
 	"github.com/sojourn/sojourn/core/internal/input/manifest"
+	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/internal/plugin/hosttest"
-	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/plugins/multistate"
 	"github.com/sojourn/sojourn/plugins/standard"
 )
@@ -73,7 +73,7 @@ type trial struct {
 func everySchedule(t *testing.T, models [][]*evaluate.Model) []trial {
 	t.Helper()
 	trials := make([]trial, 255)
-	strategies := []model.Strategy{models[0][0].Strategies[0]}
+	strategies := []plan.Strategy{models[0][0].Strategies[0]}
 	for i := range trials {
 		for k := range 8 {
 			if (i+1)>>k&1 == 1 {
@@ -154,13 +154,13 @@ func TestSchedulesMeetTheirRivalsOnEqualTerms(t *testing.T) {
 	o := find(t, open(t, text, manifest.Overrides{}), request)
 	again := open(t, text, manifest.Overrides{Strategies: o.YAML(manifest.Version), StrategiesFile: "strategies.yaml"})
 	for g, m := range again[0] {
-		if found := o.Strategies(g)[0]; !reflect.DeepEqual(termsOf(found), termsOf(m.Strategies[1])) || !reflect.DeepEqual(found, m.Strategies[2]) {
+		if found := o.Strategies(g)[0]; !reflect.DeepEqual(found.Rounds[0].Attendance, m.Strategies[1].Rounds[0].Attendance) || found.NeverAttend != 0.1 || !reflect.DeepEqual(found, m.Strategies[2]) {
 			t.Errorf("group %d: found %+v, and the manifest with strategies.yaml has %+v", g, found, m.Strategies[1:])
 		}
 	}
 
 	o = find(t, open(t, text+"  two: {ages: [50, 52]}\n", manifest.Overrides{}), request)
-	if !slices.Equal(o.Unequal, []string{"one"}) || !reflect.DeepEqual(termsOf(o.Strategies(0)[0]), everyone) {
+	if !slices.Equal(o.Unequal, []string{"one"}) || !reflect.DeepEqual(o.attendance[0], everyone) {
 		t.Errorf("among unlike rivals, %v are left out and the schedule is %+v", o.Unequal, o.Strategies(0)[0])
 	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sojourn/sojourn/core/internal/input/table"
 	"github.com/sojourn/sojourn/core/internal/output/results"
+	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/model"
 )
 
@@ -39,12 +40,11 @@ func (o *Outcome) names() []string {
 }
 
 // Strategies returns the schedules as strategies for a risk group.
-func (o *Outcome) Strategies(group int) []model.Strategy {
-	var strategies []model.Strategy
+func (o *Outcome) Strategies(group int) []plan.Strategy {
+	var strategies []plan.Strategy
 	for i, name := range o.names() {
-		strategy := o.attendance[group]
-		strategy.Name = name
-		strategy.Ages = o.Schedules[i].Ages
+		strategy := plan.AtAges(name, o.Schedules[i].Ages, o.attendance[group].Attendance)
+		strategy.NeverAttend = o.attendance[group].NeverAttend
 		strategies = append(strategies, strategy)
 	}
 	return strategies

@@ -41,9 +41,15 @@ func (k *Keys) Find(name string) int {
 // Check returns a mistake for each key that is none of the names, and one for the
 // names that have no value. What says what the names are, as "state".
 func (k *Keys) Check(what string, names []string) diag.List {
-	var mistakes diag.List
+	mistakes, meant := k.CheckKnown(what, names)
 	// A misspelt key is mistake enough for the name that it was meant to be.
-	var meant []string
+	unmeant := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return slices.Contains(meant, name) })
+	return append(mistakes, k.CheckCovers(what, unmeant)...)
+}
+
+// CheckKnown returns a mistake for each key that is none of the names, with the name that
+// it was probably meant for, or "".
+func (k *Keys) CheckKnown(what string, names []string) (mistakes diag.List, meant []string) {
 	for i, key := range k.Names {
 		if key == Default || slices.ContainsFunc(names, func(name string) bool { return k.own(name) == i }) {
 			continue
@@ -53,8 +59,7 @@ func (k *Keys) Check(what string, names []string) diag.List {
 		mistakes = append(mistakes, at.Mistake(fmt.Sprintf("unknown %s %s", what, diag.Quote(key)), diag.Choose(key, names)))
 		meant = append(meant, diag.Nearest(key, names))
 	}
-	unmeant := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return slices.Contains(meant, name) })
-	return append(mistakes, k.CheckCovers(what, unmeant)...)
+	return mistakes, meant
 }
 
 // CheckCovers returns a mistake if some of the names have no value.
@@ -67,32 +72,61 @@ func (k *Keys) CheckCovers(what string, names []string) diag.List {
 	return diag.List{k.Place.Mistake(problem, "add it, or a `default` for all the others")}
 }
 
-// StateKeys is one by_state, with the models that read it.
+// StateKeys is one by_state, with those who read it.
 type StateKeys struct {
 	Keys
-	Models []*Model
+	Readers []Reader
+	// Open says that it may name states which no model has, as a shared survival may.
+	Open bool
 }
 
-// CheckStates judges every by_state, given each model's states where they are known.
+// A Reader is a model's preclinical states, or those at diagnosis.
+type Reader struct {
+	Model       *Model
+	AtDiagnosis bool
+}
+
+// CheckStates judges every by_state, given each reader's states where they are known.
 // A by_state that models share may name the states of any of them.
-func (p *Plan) CheckStates(statesOf map[*Model][]string) diag.List {
-	var mistakes diag.List
+func (p *Plan) CheckStates(statesOf map[Reader][]string) Notes {
+	var notes Notes
 	for _, keys := range p.StateKeys {
 		var states []string
 		allKnown := true
-		for _, m := range keys.Models {
-			allKnown = allKnown && statesOf[m] != nil
-			for _, state := range statesOf[m] {
+		for _, reader := range keys.Readers {
+			allKnown = allKnown && statesOf[reader] != nil
+			for _, state := range statesOf[reader] {
 				if !slices.Contains(states, state) {
 					states = append(states, state)
 				}
 			}
 		}
-		if allKnown {
-			mistakes = append(mistakes, keys.Check("state", states)...)
-		} else {
-			mistakes = append(mistakes, keys.CheckCovers("state", states)...)
+		switch {
+		case !allKnown:
+			notes.Record(keys.CheckCovers("state", states).Err())
+		case keys.Open:
+			keys.checkOpen(states, &notes)
+		default:
+			notes.Record(keys.Check("state", states).Err())
 		}
 	}
-	return mistakes
+	return notes
+}
+
+// checkOpen refuses only the unknown keys that look like slips for a state without a key of its
+// own. It warns of the others if a default could hide a slip.
+func (k *StateKeys) checkOpen(states []string, notes *Notes) {
+	unknown, meant := k.CheckKnown("state", states)
+	covered := true
+	for i, mistake := range unknown {
+		if meant[i] != "" && k.own(meant[i]) < 0 {
+			notes.Mistakes = append(notes.Mistakes, mistake)
+			covered = false
+		} else if slices.Contains(k.Names, Default) {
+			notes.Warn(k.Place.Where, mistake.Problem+", which no model has, is passed over")
+		}
+	}
+	if covered {
+		notes.Record(k.CheckCovers("state", states).Err())
+	}
 }

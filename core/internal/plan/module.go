@@ -21,6 +21,10 @@ type Module struct {
 	Params Value[json.RawMessage]
 	// Tables holds the parameters that are tables, by name.
 	Tables map[string]Value[*Table]
+	// ByTest has the keys of each by_test among the parameters. Bands has those of each
+	// by_years_since_diagnosis of a cost or outcome module, with 0.
+	ByTest []Keys
+	Bands  []int
 
 	Place Place
 	// Places maps the path of each key within the module to its place.

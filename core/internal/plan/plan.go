@@ -4,8 +4,9 @@
 package plan
 
 import (
+	"slices"
+
 	"github.com/sojourn/sojourn/core/internal/engine"
-	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/diag"
 )
 
@@ -21,7 +22,14 @@ const (
 	MaxModels     = 100
 	MaxStrategies = 1000
 	MaxScreens    = 1000
+	MaxRounds     = 100
+	MaxTests      = 20
+	MaxTreatments = 20
+	MaxBands      = 50
 	MaxGroups     = 50
+	MaxEntryAges  = 150
+	// MaxStrata bounds the risk groups times the entry ages.
+	MaxStrata = 1000
 	// MaxBreadth bounds a model's states times the strategies, and so its memory.
 	MaxBreadth = 10_000
 )
@@ -57,14 +65,8 @@ type Group struct {
 	Population Value[Population]
 	Discount   Value[engine.Discount]
 	// Strategies has None first.
-	Strategies Value[[]model.Strategy]
+	Strategies Value[[]Strategy]
 	Models     []*Model
-}
-
-// A Population says over which ages women are followed, and how they die of other causes.
-type Population struct {
-	StartAge, EndAge float64
-	LifeTable        model.LifeTable
 }
 
 // A Model is one natural history with the modules that serve it. A module is nil
@@ -75,64 +77,30 @@ type Model struct {
 	Engine Engine
 
 	History *Module
-	// Survival is nil if the manifest leaves it to the plugin.
-	Survival *Survival
-	// Test is nil if no strategy screens, and Cost if the manifest gives none.
-	Test, Cost *Module
-	Outcomes   []*Module
+	// Stages is nil if the manifest leaves them to the plugin, and so is Survival.
+	Stages   *Stages
+	Survival Survivals
+	// Tests is by name.
+	Tests map[string]*Module
+	// Cost is nil if the manifest gives none.
+	Cost     *Module
+	Outcomes []*Module
 }
 
-// A Survival is what a manifest says of a model's survival. With a hazard it replaces
-// the plugin's survival, and without one it amends it. Its nil fields are not given.
-type Survival struct {
-	Place Place
-	// Removed says that the model is to have no survival.
-	Removed       bool
-	Clock         *model.Clock
-	Fatal, Hazard *Value[model.Lookup]
+// Valuers returns the modules that put values on the ledger: the cost and the outcomes.
+func (m *Model) Valuers() []*Module {
+	return slices.DeleteFunc(append([]*Module{m.Cost}, m.Outcomes...), func(module *Module) bool { return module == nil })
 }
 
-// Replaces reports whether nothing is left of the plugin's survival.
-func (s *Survival) Replaces() bool { return s != nil && (s.Removed || s.Hazard != nil) }
-
-// Source says in words where a model's survival comes from. The receiver may be nil.
-func (s *Survival) Source() string {
-	switch {
-	case s.Replaces():
-		return "manifest"
-	case s != nil && s.Fatal != nil:
-		return "plugin and the manifest"
-	default:
-		return "plugin"
+// Bands returns the first year of each band of time since diagnosis that those modules tell
+// apart, from 0. It is nil if they have none.
+func (m *Model) Bands() []int {
+	var bands []int
+	for _, module := range m.Valuers() {
+		bands = append(bands, module.Bands...)
 	}
-}
-
-// Over returns the survival that a model uses, given its plugin's. Either may be
-// nil. If known is false, a mistake has hidden the plugin's.
-func (s *Survival) Over(plugins *model.Survival, known bool, b *Binding) *model.Survival {
-	if s == nil {
-		return plugins
-	}
-	if s.Removed {
-		return nil
-	}
-
-	survival := model.Survival{Clock: model.ClinicalClock, Fatal: model.Constant(1)}
-	switch {
-	case s.Hazard != nil:
-		survival.Hazard = s.Hazard.In(b)
-	case plugins != nil:
-		survival = *plugins
-	case known:
-		b.Fail(s.Place.Mistake("`hazard` is missing", "add the yearly rate of cancer death, or a survival curve, as curve: {file: PATH}"))
-	}
-	if s.Clock != nil {
-		survival.Clock = *s.Clock
-	}
-	if s.Fatal != nil {
-		survival.Fatal = s.Fatal.In(b)
-	}
-	return &survival
+	slices.Sort(bands)
+	return slices.Compact(bands)
 }
 
 // A Place is where something stands in a user's file.

@@ -30,15 +30,16 @@ func TestAManifestsSurvivalReplacesOrAmendsThePlugins(t *testing.T) {
 	plugins := &model.Survival{Clock: model.DiagnosisClock, Fatal: model.Constant(0.5), Hazard: model.Constant(0.1)}
 	other := new(Fixed(model.Constant(0.3)))
 	for source, c := range map[string]struct {
-		own           *Survival
+		own           Survivals
 		clock         model.Clock
 		fatal, hazard float64
 	}{
-		"plugin":                  {nil, model.DiagnosisClock, 0.5, 0.1},
-		"plugin and the manifest": {&Survival{Fatal: other}, model.DiagnosisClock, 0.3, 0.1},
-		"manifest":                {&Survival{Hazard: other}, model.ClinicalClock, 1, 0.3},
+		"plugin":                        {nil, model.DiagnosisClock, 0.5, 0.1},
+		"plugin and the manifest":       {Survivals{{Fatal: other}}, model.DiagnosisClock, 0.3, 0.1},
+		"manifest":                      {Survivals{{Hazard: other}}, model.ClinicalClock, 1, 0.3},
+		"shared block and the manifest": {Survivals{{Shared: true, Hazard: other}, {Fatal: other}}, model.ClinicalClock, 0.3, 0.3},
 	} {
-		got := c.own.Over(plugins, true, &Binding{})
+		got, _ := c.own.Over(plugins, true, &Binding{})
 		if got.Clock != c.clock || got.Fatal.Value != c.fatal || got.Hazard.Value != c.hazard || c.own.Source() != source {
 			t.Errorf("%s: got %+v, said to be from the %s", source, got, c.own.Source())
 		}
@@ -46,13 +47,13 @@ func TestAManifestsSurvivalReplacesOrAmendsThePlugins(t *testing.T) {
 }
 
 func TestASharedByStateMayNameTheStatesOfAnyModel(t *testing.T) {
-	first := &Model{}
-	second := &Model{}
-	states := map[*Model][]string{first: {"early"}, second: {"local", "late"}}
+	first := Reader{Model: &Model{}}
+	second := Reader{Model: &Model{}}
+	states := map[Reader][]string{first: {"early"}, second: {"local", "late"}}
 	check := func(names ...string) string {
 		keys := Keys{Names: names, Lines: make([]int, len(names))}
-		p := Plan{StateKeys: []*StateKeys{{Keys: keys, Models: []*Model{first, second}}}}
-		return p.CheckStates(states).Error()
+		p := Plan{StateKeys: []*StateKeys{{Keys: keys, Readers: []Reader{first, second}}}}
+		return p.CheckStates(states).Mistakes.Error()
 	}
 	if got := check("early", "late", Default); got != "" {
 		t.Errorf("sound keys give %s", got)

@@ -78,7 +78,8 @@ func Map[T, U any](now *Binding, v Value[T], convert func(T) U) Value[U] {
 // wrong with them. The zero Binding is the base case. It serves one goroutine.
 type Binding struct {
 	Variant vary.Variant
-	// States are those of the model being bound; nil if they are not known.
+	// States are those that the lookups being bound go by: the model's preclinical states, or
+	// those at diagnosis. They are nil if they are not known.
 	States []string
 
 	Notes
@@ -92,6 +93,14 @@ type Binding struct {
 func (b *Binding) Fail(mistake diag.Mistake) {
 	b.Mistakes = append(b.Mistakes, mistake)
 	b.standIns++
+}
+
+// InVariant adds to a problem the setting under which it arises, unless that is the base case.
+func (b *Binding) InVariant(problem string) string {
+	if b.Variant.Label == "" {
+		return problem
+	}
+	return problem + " (" + b.Variant.Label + ")"
 }
 
 // NoteStandIn records a faulty value whose mistake is reported elsewhere.

@@ -24,19 +24,38 @@ type assembler struct {
 	options Options
 	result  *results.Result
 
-	// sum is of the current stratum, and groups has the current model's finished ones.
-	sum    evaluate.Sum
-	groups []estimate.ByStrategy
+	current stratumSum
+	model   modelSum
+	parts   partTables
+	// lacksRounds says that some of the work was saved by the first release, which kept none.
+	lacksRounds bool
 	// historyFiles are those of the units so far.
 	historyFiles []string
 	// variants is nil until the base case is whole.
 	variants *variants
 }
 
+// A stratumSum is the blocks so far of one stratum.
+type stratumSum struct {
+	evaluate.Sum
+	breakdown *evaluate.Breakdown
+	parts     estimate.Means
+}
+
+// A modelSum is the finished strata of one model.
+type modelSum struct {
+	// entries has the current group's estimates by entry age, and groups those of the groups before.
+	entries, groups []estimate.ByStrategy
+	byAge, byYear   curvePool
+	parts           partPool
+	// measures has all that any stratum gave.
+	measures []string
+}
+
 func newAssembler(o *outline, folder *results.Folder, options Options) *assembler {
 	result := &results.Result{Run: o.Run}
 	result.Run.Warnings = append([]string{}, o.Run.Warnings...)
-	return &assembler{outline: o, folder: folder, options: options, result: result}
+	return &assembler{outline: o, folder: folder, options: options, result: result, parts: newPartTables()}
 }
 
 // add takes the next unit, whose work was saved in a folder.
@@ -50,66 +69,153 @@ func (a *assembler) add(ctx context.Context, u *journal.Unit, workDir string) er
 	}
 
 	s := a.Strata[at.stratum]
-	a.sum.Add(u.Block)
+	if err := a.addBlock(s, u.Block); err != nil {
+		return err
+	}
 	if at.block < s.Blocks-1 {
 		return nil
 	}
-	measures, err := a.sum.Measure(ctx, s.Measurer, true)
-	if err != nil {
+	if err := a.endStratum(ctx, at); err != nil {
 		return err
 	}
-	a.groups = append(a.groups, a.sum.Estimates(measures, s.Sampled))
-	a.sum = evaluate.Sum{}
+	if at.entry < a.entries()-1 {
+		return nil
+	}
+	a.model.groups = append(a.model.groups, estimate.Pool(a.model.entries, a.Entries))
+	a.model.entries = nil
 	if at.group < len(a.Groups)-1 {
 		return nil
 	}
 
-	a.addModel(at.model)
-	a.groups = nil
+	a.endModel(at.model)
 	if at.stratum < len(a.Strata)-1 {
 		return nil
 	}
 	return a.endBaseCase()
 }
 
-// addModel adds one model's groups to the result, and the population that they make.
-func (a *assembler) addModel(index int) {
-	r := a.result
-	name := a.Run.Models[index].Name
-	strata := a.Strata[index*len(a.Groups):][:len(a.Groups)]
-	r.Run.Models[index].Special = strata[len(strata)-1].Special()
-	a.dropFreeCosts(strata)
-
-	var shares []float64
-	for g, group := range a.Groups {
-		shares = append(shares, group.Share)
-		if group.Name != "" {
-			r.ByGroup = append(r.ByGroup, a.rows(a.groups[g], name, group.Name)...)
+func (a *assembler) addBlock(s stratum, block evaluate.Block) (err error) {
+	if err := a.resizeFormat1(s, block); err != nil {
+		return err
+	}
+	if a.current.breakdown == nil {
+		if a.current.breakdown, err = evaluate.NewBreakdown(s.Measurer); err != nil {
+			return err
 		}
 	}
-	whole := estimate.Pool(a.groups, shares)
-	r.Summary = append(r.Summary, a.rows(whole, name, "")...)
-	r.ByAge = append(r.ByAge, a.curves(whole, name, strata[0].Layout.FirstAge)...)
-
-	pooled := whole.Names()
-	partial := slices.DeleteFunc(slices.Concat(a.groups...).Names(), func(measure string) bool { return slices.Contains(pooled, measure) })
-	if len(partial) > 0 {
-		a.warn(fmt.Sprintf("model %s: only some groups give %s; by_group.csv has them, and the whole population does not",
-			name, diag.Some(partial)))
+	if block.Women > 0 {
+		a.current.parts.Add(block.Women, a.current.breakdown.Of(block))
 	}
+	a.current.Add(block)
+	return nil
 }
 
-// dropFreeCosts leaves out each part of the cost that is free in every group, unless a
+func (a *assembler) endStratum(ctx context.Context, at place) error {
+	s := a.Strata[at.stratum]
+	sum := a.current
+	a.current = stratumSum{}
+	measures, err := sum.Measure(ctx, s.Measurer, true)
+	if err != nil {
+		return err
+	}
+	estimates := sum.Estimates(measures, s.Sampled)
+	a.model.entries = append(a.model.entries, estimates)
+	a.model.measures = append(a.model.measures, estimates.Names()...)
+
+	share := a.Groups[at.group].Share * a.entryShare(at.entry)
+	a.model.parts.add(sum.breakdown.Parts, &sum.parts, s.Sampled, share)
+	a.model.byAge.add(measures, s.Layout.FirstAge-a.Strata[0].Layout.FirstAge, share)
+	if a.lacksAnniversaries() {
+		return nil
+	}
+	byYear, err := sum.ByYear(ctx, s.Measurer, measures)
+	a.model.byYear.add(byYear, 0, share)
+	return err
+}
+
+// endModel adds one model's groups to the result, and the population that they make.
+func (a *assembler) endModel(index int) {
+	r := a.result
+	name := a.Run.Models[index].Name
+	sum := a.model
+	a.model = modelSum{}
+	count := len(a.Groups) * a.entries()
+	strata := a.Strata[index*count:][:count]
+	r.Run.Models[index].Special = strata[len(strata)-1].Special()
+
+	var shares []float64
+	for _, group := range a.Groups {
+		shares = append(shares, group.Share)
+	}
+	whole := estimate.Pool(sum.groups, shares)
+	partial := a.warnOfPartialMeasures(name, sum.measures, whole)
+	whole = a.withoutFreeCosts(whole, strata)
+	for g, group := range a.Groups {
+		if group.Name != "" {
+			r.ByGroup = append(r.ByGroup, a.rows(a.withoutFreeCosts(sum.groups[g], strata), name, group.Name)...)
+		}
+	}
+
+	strategies := a.Run.StrategyNames()
+	r.Summary = append(r.Summary, a.rows(whole, name, "")...)
+	r.Increments = append(r.Increments, a.increments(whole, name)...)
+	r.ByAge = append(r.ByAge, sum.byAge.finish(whole, name, strategies, strata[0].Layout.FirstAge)...)
+	r.ByYear = append(r.ByYear, sum.byYear.finish(whole, name, strategies, 0)...)
+	a.parts.add(&sum.parts, name, strategies, partial)
+}
+
+// warnOfPartialMeasures returns the measures that some strata give, and the population lacks.
+func (a *assembler) warnOfPartialMeasures(modelName string, given []string, whole estimate.ByStrategy) []string {
+	seen := whole.Names()
+	var partial []string
+	for _, measure := range given {
+		if !slices.Contains(seen, measure) {
+			seen = append(seen, measure)
+			partial = append(partial, measure)
+		}
+	}
+	switch {
+	case partial == nil:
+	case a.entries() > 1:
+		a.warn(fmt.Sprintf("model %s: only some entry ages or groups give %s, so the whole population does not", modelName, diag.Some(partial)))
+	default:
+		a.warn(fmt.Sprintf("model %s: only some groups give %s; by_group.csv has them, and the whole population does not",
+			modelName, diag.Some(partial)))
+	}
+	return partial
+}
+
+// withoutFreeCosts leaves out each part of the cost that is free in every stratum, unless a
 // variant could give it a price, and so leave the parts short of the total.
-func (a *assembler) dropFreeCosts(strata []stratum) {
+func (a *assembler) withoutFreeCosts(all estimate.ByStrategy, strata []stratum) estimate.ByStrategy {
 	if tariff := strata[0].Tariff; a.Run.Design.Variants() > 0 && tariff != nil && tariff.Whole {
-		return
+		return all
 	}
-	for _, estimates := range a.groups {
-		estimates.Keep(func(measure string) bool {
-			return slices.ContainsFunc(strata, func(s stratum) bool { return !s.Tariff.IsFree(measure) })
-		})
+	return all.Only(func(measure string) bool {
+		return slices.ContainsFunc(strata, func(s stratum) bool { return !s.Tariff.IsFree(measure) })
+	})
+}
+
+// increments returns every other strategy less the comparator.
+func (a *assembler) increments(all estimate.ByStrategy, modelName string) []results.Row {
+	strategies := a.Run.StrategyNames()
+	comparator := slices.Index(strategies, a.Run.Comparator())
+	var rows []results.Row
+	for i, strategy := range strategies {
+		for _, e := range all[i] {
+			theirs := all.Find(comparator, e.Name)
+			if i == comparator || theirs == nil {
+				continue
+			}
+			if difference, se, ok := e.Less(*theirs); ok {
+				row := results.NewRow(modelName, strategy, e.Measure)
+				row.Value = difference
+				row.SE = se
+				rows = append(rows, row)
+			}
+		}
 	}
+	return rows
 }
 
 func (a *assembler) rows(all estimate.ByStrategy, modelName, group string) []results.Row {
@@ -120,40 +226,14 @@ func (a *assembler) rows(all estimate.ByStrategy, modelName, group string) []res
 			if !ok {
 				continue
 			}
-			rows = append(rows, results.Row{
-				Model:    modelName,
-				Group:    group,
-				Strategy: strategy,
-				Measure:  e.Name,
-				Unit:     e.Unit,
-				Value:    value,
-				SE:       se,
-				Lower:    results.Absent,
-				Upper:    results.Absent,
-			})
+			row := results.NewRow(modelName, strategy, e.Measure)
+			row.Group = group
+			row.Value = value
+			row.SE = se
+			rows = append(rows, row)
 		}
 	}
 	return rows
-}
-
-func (a *assembler) curves(all estimate.ByStrategy, modelName string, firstAge int) []results.Curve {
-	var curves []results.Curve
-	for i, strategy := range a.Run.StrategyNames() {
-		for _, e := range all[i] {
-			if len(e.ByAge) == 0 || e.IsRatio {
-				continue
-			}
-			curves = append(curves, results.Curve{
-				Model:    modelName,
-				Strategy: strategy,
-				Measure:  e.Name,
-				Unit:     e.Unit,
-				FirstAge: firstAge,
-				Values:   e.ByAge,
-			})
-		}
-	}
-	return curves
 }
 
 func (a *assembler) endBaseCase() error {
@@ -193,7 +273,7 @@ func (a *assembler) finish(steps []*journal.Step) (*results.Result, error) {
 			return nil, err
 		}
 		a.warn(warnings...)
-		r.Tables = slices.Concat(r.Tables, decision.Tables(r))
+		r.Tables = slices.Concat(r.Tables, decision.Tables(r), a.parts.tables(!a.lacksRounds))
 		r.Tables = append(r.Tables, r.AcrossTable())
 	}
 	for _, warning := range ofSteps {
@@ -206,7 +286,7 @@ func (a *assembler) finish(steps []*journal.Step) (*results.Result, error) {
 	}
 	a.options.stage("writing histories")
 	return r, disk.Write(a.folder.Stage("histories."+a.Histories), func(w io.Writer) error {
-		return histories.Join(a.Histories, a.historyFiles, w)
+		return histories.Join(a.historyFormat(), a.historyFiles, w)
 	})
 }
 

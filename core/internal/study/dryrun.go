@@ -34,29 +34,32 @@ func (s *Study) dryRun(ctx context.Context) error {
 	if s.models == nil {
 		return nil
 	}
-	strata := slices.Concat(s.models...)
-	if err := s.warnOfHarmlessStates(ctx, strata); err != nil {
+	models := slices.Concat(s.models...)
+	if err := s.warnOfHarmlessStates(ctx, models); err != nil {
 		return err
 	}
-	given, err := s.measuresOf(ctx, strata, 2, dryRunWomen)
+	given, err := s.measuresOf(ctx, models, 2, dryRunWomen)
 	if err != nil {
 		return err
 	}
 	if s.checkFrontiers(given) != nil {
 		// A module may give a measure for some strategies only, or only with many women.
-		given, err = s.measuresOf(ctx, strata, plan.MaxStrategies+1, pilotWomen)
+		given, err = s.measuresOf(ctx, models, plan.MaxStrategies+1, pilotWomen)
 		if err != nil {
 			return err
 		}
 	}
-	if err := s.checkUnits(strata, given); err != nil {
+	if err := s.warnOfPrices(ctx, models); err != nil {
+		return err
+	}
+	if err := s.checkUnits(models, given); err != nil {
 		return err
 	}
 	return s.checkFrontiers(given).Err()
 }
 
-func (s *Study) warnOfHarmlessStates(ctx context.Context, strata []*evaluate.Model) error {
-	for _, m := range strata {
+func (s *Study) warnOfHarmlessStates(ctx context.Context, models []*evaluate.Model) error {
+	for _, m := range models {
 		states, err := m.FatalOnlyIfFound(ctx)
 		if err != nil {
 			return err
@@ -69,51 +72,74 @@ func (s *Study) warnOfHarmlessStates(ctx context.Context, strata []*evaluate.Mod
 	return nil
 }
 
-// measuresOf returns the measures of each stratum under its first few strategies.
-func (s *Study) measuresOf(ctx context.Context, strata []*evaluate.Model, strategies int, women uint64) ([]units, error) {
+// warnOfPrices passes on what cost modules have said of their prices.
+func (s *Study) warnOfPrices(ctx context.Context, models []*evaluate.Model) error {
+	for _, m := range models {
+		measurer, err := m.Strata[0].Measurer(ctx)
+		if err != nil {
+			return err
+		}
+		if measurer.Tariff == nil || len(m.Strategies) < 2 {
+			continue
+		}
+		for _, warning := range measurer.Tariff.Warnings {
+			s.warn("model " + m.Plan.Name + ": " + warning)
+		}
+	}
+	return nil
+}
+
+// measuresOf returns the measures of each model and group under its first few strategies.
+func (s *Study) measuresOf(ctx context.Context, models []*evaluate.Model, strategies int, women uint64) ([]units, error) {
 	var given []units
 	measure := func(ctx context.Context, i int) (units, error) {
-		m := strata[i]
+		m := models[i]
 		// This is the run's own question to the test, which shows if it is too large.
-		if _, err := m.Measurer(ctx); err != nil {
+		if _, err := m.Strata[0].Measurer(ctx); err != nil {
 			return nil, err
 		}
 		if strategies < len(m.Strategies) {
 			m = m.WithStrategies(m.Strategies[:strategies])
 		}
 		request := evaluate.Request{Women: womenOf(s.Manifest.Seed, i%len(s.models[0]), 1, women)}
-		return unitsOf(ctx, m, request)
+		return unitsOf(ctx, m, request, women > dryRunWomen)
 	}
-	err := inOrder(ctx, s.options.Workers, len(strata), measure, func(_ int, own units) error {
+	err := inOrder(ctx, s.options.Workers, len(models), measure, func(_ int, own units) error {
 		given = append(given, own)
 		return nil
 	})
 	return given, err
 }
 
-func unitsOf(ctx context.Context, m *evaluate.Model, request evaluate.Request) (units, error) {
-	block, err := m.Block(ctx, request, 0)
-	if err != nil || block.Women == 0 {
-		return nil, err
-	}
-	measurer, err := m.Measurer(ctx)
-	if err != nil {
-		return nil, err
-	}
-	measures, err := measurer.Measure(ctx, block.Ledgers, block.Women, false)
-	if err != nil {
-		return nil, err
-	}
+// unitsOf asks about the first entry age alone, unless it is to be thorough.
+func unitsOf(ctx context.Context, m *evaluate.Model, request evaluate.Request, thorough bool) (units, error) {
 	own := units{}
-	for _, measure := range slices.Concat(measures...) {
-		own[measure.Name] = measure.Unit
+	for _, s := range m.Strata {
+		block, err := s.Block(ctx, request, 0)
+		if err != nil || block.Women == 0 {
+			return nil, err
+		}
+		measurer, err := s.Measurer(ctx)
+		if err != nil {
+			return nil, err
+		}
+		measures, err := measurer.Measure(ctx, block.Ledgers, block.Women, false)
+		if err != nil {
+			return nil, err
+		}
+		for _, measure := range slices.Concat(measures...) {
+			own[measure.Name] = measure.Unit
+		}
+		if !thorough {
+			break
+		}
 	}
 	return own, nil
 }
 
 // checkUnits refuses measures in different units where they would be added or valued
 // alike, and warns of the others.
-func (s *Study) checkUnits(strata []*evaluate.Model, given []units) error {
+func (s *Study) checkUnits(models []*evaluate.Model, given []units) error {
 	rule := s.Manifest.Decision
 	valued := decision.ValuedAxes(rule)
 	var mixed []string
@@ -126,14 +152,14 @@ func (s *Study) checkUnits(strata []*evaluate.Model, given []units) error {
 			}
 			earlierGroups := given[i-i%len(s.models[0]) : i]
 			if g := slices.IndexFunc(earlierGroups, differs); g >= 0 {
-				return strata[i].Plan.Place.Refuse(
+				return models[i].Plan.Place.Refuse(
 					fmt.Sprintf("its groups give %s in %s and in %s, which cannot be added", name, earlierGroups[g][name], own[name]),
 					"give every group the same unit")
 			}
 			if rule.WillingnessToPay != nil && (name == valued.Cost || name == valued.Effect) {
-				return strata[i].Plan.Place.Refuse(
+				return models[i].Plan.Place.Refuse(
 					fmt.Sprintf("it gives %s in %s, and model %s in %s, but there is one willingness_to_pay",
-						name, own[name], strata[other].Plan.Name, given[other][name]),
+						name, own[name], models[other].Plan.Name, given[other][name]),
 					"give every model the same unit, or run them apart")
 			}
 			if !slices.Contains(mixed, name) {

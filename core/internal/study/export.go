@@ -61,9 +61,9 @@ func (s *Study) openExported(ctx context.Context, export manifest.Export) ([]*ev
 
 	groups := models[0]
 	for g, m := range groups {
-		var chosen []model.Strategy
+		var chosen []plan.Strategy
 		for _, name := range append([]string{plan.None}, export.Strategies...) {
-			i := slices.IndexFunc(m.Strategies, func(strategy model.Strategy) bool { return strategy.Name == name })
+			i := slices.IndexFunc(m.Strategies, func(strategy plan.Strategy) bool { return strategy.Name == name })
 			chosen = append(chosen, m.Strategies[i])
 		}
 		groups[g] = m.WithStrategies(chosen)
@@ -83,21 +83,14 @@ func (s *Study) export(ctx context.Context, export manifest.Export, report model
 	r := &registry{}
 	progress := &meter{units: 1, report: report}
 	for g, m := range groups {
-		record := func(life *microsim.Life) {
-			// The women take the strategies in turn.
-			own := 1 + int(life.Woman%uint64(len(export.Strategies)))
-			ages := m.Strategies[own].Ages
-			if life.Strategy == own && len(ages) > 0 && len(r.ids) <= maxExportedRows {
-				r.add(life, min(ages[len(ages)-1]+export.FollowUp, m.Setting.EndAge))
+		for _, s := range m.Strata {
+			request := evaluate.Request{
+				Women:    womenOf(export.Seed, g, m.Share, export.Size),
+				Progress: func(share float64) { progress.add(share * m.Share * s.Share) },
 			}
-		}
-		request := evaluate.Request{
-			Women:    womenOf(export.Seed, g, m.Share, export.Size),
-			Observe:  record,
-			Progress: func(share float64) { progress.add(share * m.Share) },
-		}
-		if _, err := m.Block(ctx, request, 0); err != nil {
-			return nil, err
+			if err := r.addStratum(ctx, s, request, export); err != nil {
+				return nil, err
+			}
 		}
 	}
 
@@ -124,6 +117,23 @@ type registry struct {
 	events    []int32
 	women     int
 	counts    [censored + 1]float64
+}
+
+func (r *registry) addStratum(ctx context.Context, s *evaluate.Stratum, request evaluate.Request, export manifest.Export) error {
+	task, err := s.Task(ctx)
+	if err != nil {
+		return err
+	}
+	request.Observe = func(life *microsim.Life) {
+		// The women take the strategies in turn.
+		own := 1 + int(life.Woman%uint64(len(export.Strategies)))
+		invitations := task.Programmes[own].Invitations
+		if life.Strategy == own && len(invitations) > 0 && len(r.ids) <= maxExportedRows {
+			r.add(life, min(invitations[len(invitations)-1].Age+export.FollowUp, s.End))
+		}
+	}
+	_, err = s.Block(ctx, request, 0)
+	return err
 }
 
 func (r *registry) addRow(age float64, event int32) {

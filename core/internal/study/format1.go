@@ -1,6 +1,7 @@
 package study
 
 import (
+	"math"
 	"slices"
 
 	"github.com/sojourn/sojourn/core/internal/evaluate"
@@ -8,6 +9,7 @@ import (
 	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/internal/study/journal"
 	"github.com/sojourn/sojourn/core/model"
+	"github.com/sojourn/sojourn/internal/diag"
 )
 
 // Work that was saved in format 1 says nothing of itself, and was computed before the
@@ -41,10 +43,36 @@ func (s *Study) stillHolds(saved *journal.Step) bool {
 
 // checkOfFormat1 returns the test that a saved unit must pass.
 func (s *simulation) checkOfFormat1() func(*journal.Unit) bool {
-	if s.exportsShareWomen() || s.drawSources > 1 || slices.ContainsFunc(slices.Concat(s.models...), hasCorrectedSurvival) {
+	otherColumns := slices.ContainsFunc(s.outline.Strata, func(own stratum) bool { return own.Layout.Periods != nil })
+	if otherColumns || s.exportsShareWomen() || s.drawSources > 1 || slices.ContainsFunc(slices.Concat(s.models...), hasCorrectedSurvival) {
 		return func(*journal.Unit) bool { return false }
 	}
 	return s.outline.unsignedCheck(s.work.Dir())
+}
+
+// lacksAnniversaries reports whether the first release laid out the ledgers, by year of age
+// alone, for women who do not enter on a birthday.
+func (o *outline) lacksAnniversaries() bool {
+	start := o.Run.Manifest.StartAge
+	return o.Entries == nil && start != math.Trunc(start)
+}
+
+// resizeFormat1 gives a block's ledgers the size of their stratum's. Those of the first release
+// are the beginnings of today's. They lack the rounds, and tallies that its plugins do not read.
+func (a *assembler) resizeFormat1(s stratum, block evaluate.Block) error {
+	size := s.Layout.Size()
+	for i, l := range block.Ledgers {
+		if len(l) == size {
+			continue
+		}
+		if s.Layout.Periods != nil || a.lacksAnniversaries() {
+			return diag.New("the shards are of two releases, which count a start_age that is not whole in different ways",
+				"run the older shards again with --resume")
+		}
+		a.lacksRounds = true
+		block.Ledgers[i] = append(l, make([]float64, max(0, size-len(l)))...)[:size]
+	}
+	return nil
 }
 
 func hasCorrectedSurvival(m *evaluate.Model) bool {

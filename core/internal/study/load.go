@@ -144,7 +144,7 @@ func (s *Study) identify(ctx context.Context) error {
 		Inputs:   append([]results.Input{}, m.Inputs()...),
 		Design:   m.Design,
 		Decision: m.Decision,
-		Manifest: results.Manifest{File: filepath.Base(m.Path), SHA256: m.SHA256, Text: string(text)},
+		Manifest: results.Manifest{File: filepath.Base(m.Path), SHA256: m.SHA256, Text: string(text), Women: m.Women},
 		Flags:    encodedFlags,
 	}
 

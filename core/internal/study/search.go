@@ -8,7 +8,6 @@ import (
 	"github.com/sojourn/sojourn/core/internal/evaluate"
 	"github.com/sojourn/sojourn/core/internal/input/vary"
 	"github.com/sojourn/sojourn/core/internal/plan"
-	"github.com/sojourn/sojourn/core/model"
 )
 
 // A Search finds strategies for a study to run beside the manifest's own. Such a study
@@ -23,7 +22,7 @@ type Search struct {
 // Found is the outcome of a search.
 type Found struct {
 	// Strategies returns those to add in a risk group.
-	Strategies func(group int) []model.Strategy
+	Strategies func(group int) []plan.Strategy
 	// LeftOut names the manifest's strategies that are not to be run.
 	LeftOut []string
 	// File has them as `sojourn run --strategies` takes them.
@@ -44,7 +43,7 @@ func (s *Study) search(ctx context.Context) error {
 
 	recorded := s.flags()
 	recorded.Strategies = found.File
-	isLeftOut := func(strategy model.Strategy) bool { return slices.Contains(found.LeftOut, strategy.Name) }
+	isLeftOut := func(strategy plan.Strategy) bool { return slices.Contains(found.LeftOut, strategy.Name) }
 	exact := !slices.ContainsFunc(slices.Concat(s.models...), func(m *evaluate.Model) bool { return !m.HasRates() })
 	for _, groups := range s.models {
 		for g, m := range groups {

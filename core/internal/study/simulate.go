@@ -4,7 +4,6 @@ import (
 	"context"
 	"io"
 	"maps"
-	"runtime"
 	"slices"
 
 	"github.com/sojourn/sojourn/core/internal/engine/microsim"
@@ -53,6 +52,9 @@ func (s *Study) simulate(ctx context.Context, folder *results.Folder, work *jour
 func (s *simulation) basis() string {
 	basis := newDigest()
 	basis.add(s.size, s.outline.Run.Strategies)
+	for _, own := range s.outline.Strata {
+		basis.add(own.Layout.Size())
+	}
 	s.addFindings(basis, s.Manifest.SimulationUses())
 	return basis.String()
 }
@@ -101,7 +103,7 @@ func (s *simulation) unitsAtOnce() int {
 		breadthAtOnce = 512
 	)
 	workers := s.options.Workers
-	if workers <= runtime.GOMAXPROCS(0) {
+	if !s.options.EveryCore {
 		return workers
 	}
 	units := many
@@ -109,7 +111,7 @@ func (s *simulation) unitsAtOnce() int {
 		if m.Plan.Engine != plan.Cohort {
 			return workers
 		}
-		units = min(units, breadthAtOnce/(len(m.Setting.Disease.States)*len(m.Strategies)))
+		units = min(units, breadthAtOnce/(len(m.Setting.Disease.States)*len(m.Strategies)*len(m.Strata)))
 	}
 	return max(workers, units)
 }
@@ -126,22 +128,23 @@ func (s *simulation) unit(ctx context.Context, number int) (*journal.Unit, error
 // baseUnit does one block of the base case, and saves its histories if they are wanted.
 func (s *simulation) baseUnit(ctx context.Context, number int, at place) (*journal.Unit, error) {
 	m := s.models[at.model][at.group]
+	own := m.Strata[at.entry]
 	request := evaluate.Request{Women: s.women(at.group, s.size), Errors: true, Progress: s.progress.add}
 	unit := &journal.Unit{Number: number}
 	if s.options.Histories == "" {
-		block, err := m.Block(ctx, request, at.block)
+		block, err := own.Block(ctx, request, at.block)
 		unit.Block = block
 		return unit, err
 	}
 
-	task, err := m.Task(ctx)
+	task, err := own.Task(ctx)
 	if err != nil {
 		return nil, err
 	}
 	unit.Histories, err = s.work.SaveHistories(number, func(to io.Writer) error {
-		w := histories.NewWriter(s.options.Histories, to)
+		w := histories.NewWriter(s.outline.historyFormat(), to)
 		request.Observe = func(life *microsim.Life) { w.Add(histories.NewRow(m.Plan.Name, m.Group.Name, task, life)) }
-		block, err := m.Block(ctx, request, at.block)
+		block, err := own.Block(ctx, request, at.block)
 		if err != nil {
 			return err
 		}

@@ -26,7 +26,9 @@ import (
 type Options struct {
 	// These change no result.
 	Workers int
-	Log     zerolog.Logger
+	// EveryCore says that the user has not limited the cores.
+	EveryCore bool
+	Log       zerolog.Logger
 	// Stage, if not nil, is told of each stage and returns where to report its progress.
 	Stage func(name string) model.Progress
 	Shard journal.Shard

@@ -22,6 +22,9 @@ type variants struct {
 	measures   []string
 	// rows lists, for each model, its rows of the base case.
 	rows [][]baseRow
+	// increments does the same for its differences from the comparator, which has an index.
+	increments [][]baseRow
+	comparator int
 
 	current vary.Variant
 	streams map[string]*table.Writer
@@ -57,13 +60,18 @@ func newVariants(r *results.Result, groups []group, folder *results.Folder) *var
 	if r.Run.Design.Variants() == 0 {
 		return v
 	}
-	for _, rows := range [][]results.Row{r.Summary, r.ByGroup} {
+	v.increments = make([][]baseRow, len(r.Run.Models))
+	v.comparator = slices.Index(v.strategies, r.Run.Comparator())
+	list := func(to [][]baseRow, rows []results.Row) {
 		for i, row := range rows {
 			m := slices.IndexFunc(r.Run.Models, func(m results.Model) bool { return m.Name == row.Model })
 			g := slices.IndexFunc(groups, func(g group) bool { return g.Name == row.Group && g.Name != "" })
-			v.rows[m] = append(v.rows[m], baseRow{Row: &rows[i], population: 1 + g, strategy: slices.Index(v.strategies, row.Strategy)})
+			to[m] = append(to[m], baseRow{Row: &rows[i], population: 1 + g, strategy: slices.Index(v.strategies, row.Strategy)})
 		}
 	}
+	list(v.rows, r.Summary)
+	list(v.rows, r.ByGroup)
+	list(v.increments, r.Increments)
 	v.uncertainty = decision.NewUncertainty(r)
 	return v
 }
@@ -171,13 +179,27 @@ func (v *variants) addForIntervals(modelIndex int, f *estimate.Figures) error {
 		if err != nil {
 			return err
 		}
-		v.draws = estimate.NewDraws(file, len(slices.Concat(v.rows...)))
+		v.draws = estimate.NewDraws(file, len(v.columns()))
 	}
 	for _, row := range v.rows[modelIndex] {
 		value, _ := f.At(row.population, row.strategy, row.Measure)
 		v.draws.Add(value)
 	}
+	for _, row := range v.increments[modelIndex] {
+		value, _ := f.At(0, row.strategy, row.Measure)
+		theirs, _ := f.At(0, v.comparator, row.Measure)
+		v.draws.Add(estimate.Settled(value-theirs, value))
+	}
 	return nil
+}
+
+// columns lists the rows of the base case in the order in which a draw has their values.
+func (v *variants) columns() []baseRow {
+	var all []baseRow
+	for m := range v.rows {
+		all = slices.Concat(all, v.rows[m], v.increments[m])
+	}
+	return all
 }
 
 // finish gives the result its intervals, acceptability and value of information.
@@ -189,7 +211,7 @@ func (v *variants) finish() (warnings []string, err error) {
 	if err != nil {
 		return nil, err
 	}
-	for i, row := range slices.Concat(v.rows...) {
+	for i, row := range v.columns() {
 		row.Lower = intervals[i].Lower
 		row.Upper = intervals[i].Upper
 	}

@@ -1,7 +1,7 @@
 """What a natural history declares, and the courses that it draws."""
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from statistics import NormalDist
 from typing import Any
@@ -33,12 +33,17 @@ class Survival:
 
 @dataclass(frozen=True)
 class Disease:
-    """The preclinical states. All the transitions of a Markov disease, if given, open the cohort engine."""
+    """The preclinical states. All the transitions of a Markov disease, if given, open the cohort engine.
+
+    stages gives each stage's share of the diagnoses, by state and detection, from the best stage to the worst.
+    Survival and utility then go by stage.
+    """
 
     states: Sequence[str]
     transitions: Sequence[Transition] = ()
     survival: Survival | None = None
     utility: Lookup | float | None = None
+    stages: Mapping[str, Lookup | float] | None = None
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,7 @@ class Lookup:
             (name, values), = written.items()
             self.axis = name.removeprefix("by_")
             pairs = list(values.items())
-            if self.axis not in ("state", "detection"):
+            if self.axis not in ("state", "detection", "test"):
                 pairs = sorted({float(key): value for key, value in pairs}.items())
             self.keys = [key for key, _ in pairs]
             self.values = [Lookup(value) for _, value in pairs]
@@ -49,6 +49,10 @@ class Lookup:
         else:
             i = max(bisect.bisect_right(self.keys, where) - 1, 0)
         return self.values[i].at(**point)
+
+    def varies_by(self, axis: str) -> bool:
+        """Whether the lookup has an axis, at any depth."""
+        return self.axis == axis or any(inner.varies_by(axis) for inner in self.values)
 
 
 class Table(dict[str, Any]):

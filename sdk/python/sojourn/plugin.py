@@ -27,6 +27,9 @@ class Plugin:
 
     A module may also have check(setting), to keep the setting or to raise a Mistake. Its methods are called from
     several threads at once. An example gives the parameters with which `sojourn plugin test` tries it.
+
+    A test, cost or outcome class with without_rates = True reads neither the transitions nor the survival of the
+    disease, and is not asked again when only those change.
     """
 
     def __init__(self, name: str, version: str, summary: str, citation: str = "") -> None:
@@ -55,8 +58,15 @@ class Plugin:
 
     def _register(self, kind: str, method: str, summary: str, example: Example, currency: str = "") -> Callable[[T], T]:
         def register(module: T) -> T:
-            description = {"kind": kind, "method": method, "summary": summary, "params": params.describe(module),
-                           "example": json.dumps(example) if example else ""}
+            description: dict[str, Any] = {
+                "kind": kind,
+                "method": method,
+                "summary": summary,
+                "params": params.describe(module),
+                "example": json.dumps(example) if example else "",
+            }
+            if getattr(module, "without_rates", False):
+                description["without_rates"] = True
             self._modules.append(Registered(module, description, currency))
             return module
         return register

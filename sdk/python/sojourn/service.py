@@ -45,7 +45,8 @@ def _encode(value: Any) -> bytes:
 
 def _disease(d: Disease) -> bytes:
     transitions = [{"from": t.source, "to": t.to, "rate": t.rate} for t in d.transitions]
-    return _encode({**_plain(d), "transitions": transitions or None})
+    stages = [{"name": name, "share": share} for name, share in (d.stages or {}).items()]
+    return _encode({**_plain(d), "transitions": transitions or None, "stages": stages or None})
 
 
 def _problems(mistake: Mistake) -> list[pb.Problem]:
@@ -159,7 +160,7 @@ class Service:
         module, setting = self._instance(r.module)
         p = module.performance(Situations(np.array(r.age), np.array(r.state), np.array(r.round),
                                           np.array(r.years_since_screen), setting.disease["states"]))
-        return pb.PerformanceReply(positive=p.positive, dose=p.dose)
+        return pb.PerformanceReply(positive=p.positive, dose=p.dose, biopsy=p.biopsy)
 
     def _prices(self, r: pb.PricesRequest) -> pb.PricesReply:
         module, _ = self._instance(r.module)

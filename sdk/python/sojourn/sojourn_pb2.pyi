@@ -196,12 +196,14 @@ class OpenReply(_message.Message):
     def __init__(self, problems: _Optional[_Iterable[_Union[Problem, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., disease_json: _Optional[bytes] = ..., memory: _Optional[_Union[Memory, _Mapping]] = ...) -> None: ...
 
 class PerformanceReply(_message.Message):
-    __slots__ = ["dose", "positive"]
+    __slots__ = ["biopsy", "dose", "positive"]
+    BIOPSY_FIELD_NUMBER: _ClassVar[int]
     DOSE_FIELD_NUMBER: _ClassVar[int]
     POSITIVE_FIELD_NUMBER: _ClassVar[int]
+    biopsy: _containers.RepeatedScalarFieldContainer[float]
     dose: _containers.RepeatedScalarFieldContainer[float]
     positive: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, positive: _Optional[_Iterable[float]] = ..., dose: _Optional[_Iterable[float]] = ...) -> None: ...
+    def __init__(self, positive: _Optional[_Iterable[float]] = ..., dose: _Optional[_Iterable[float]] = ..., biopsy: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class PerformanceRequest(_message.Message):
     __slots__ = ["age", "module", "round", "state", "years_since_screen"]
@@ -218,12 +220,14 @@ class PerformanceRequest(_message.Message):
     def __init__(self, module: _Optional[_Union[Module, _Mapping]] = ..., age: _Optional[_Iterable[float]] = ..., state: _Optional[_Iterable[int]] = ..., round: _Optional[_Iterable[int]] = ..., years_since_screen: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class PricesReply(_message.Message):
-    __slots__ = ["categories", "currency"]
+    __slots__ = ["categories", "currency", "warnings"]
     CATEGORIES_FIELD_NUMBER: _ClassVar[int]
     CURRENCY_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
     categories: _containers.RepeatedCompositeFieldContainer[Category]
     currency: str
-    def __init__(self, currency: _Optional[str] = ..., categories: _Optional[_Iterable[_Union[Category, _Mapping]]] = ...) -> None: ...
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, currency: _Optional[str] = ..., categories: _Optional[_Iterable[_Union[Category, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class PricesRequest(_message.Message):
     __slots__ = ["first_age", "keys", "module", "years"]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .params import Lookup
 from .streams import Floats
 
 
@@ -25,10 +26,14 @@ class Situations:
 
 @dataclass(frozen=True)
 class Performance:
-    """The chance of a positive result in each situation, and the dose if it is known."""
+    """The chance of a positive result in each situation.
+
+    If they are known, it also has the dose, and the share of false positives that are biopsied.
+    """
 
     positive: Floats
     dose: Floats | None = None
+    biopsy: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,20 @@ class Key:
     tally: str
     state: str
     detection: str
+
+    def weight(self, tally: str, lookup: Lookup, age: float) -> float:
+        """The value that a lookup, such as a price, puts on one unit of a tally in this series; 0 for another tally.
+
+        If the lookup varies by test or by years since diagnosis, the tally's parts have the weights, and else the
+        whole has.
+        """
+        whole, _, part = self.tally.partition("/")
+        by_years = tally == "diagnosed_years" and lookup.varies_by("years_since_diagnosis")
+        if whole != tally or bool(part) != (by_years or lookup.varies_by("test")):
+            return 0.0
+        place = part.partition("=")[2]
+        years = float(place) if by_years else 0.0
+        return lookup.at(age=age, state=self.state, detection=self.detection, test=place, years_since_diagnosis=years)
 
 
 @dataclass(frozen=True)
@@ -63,6 +82,13 @@ class Ledger:
     def total(self, tally: str, *, state: str = "", detection: str = "", weighting: int = 0) -> float:
         """The sum of the matching series over all ages."""
         return float(self.by_age(tally, state=state, detection=detection, weighting=weighting).sum())
+
+    def weighted(self, tally: str, lookup: Lookup, *, weighting: int = 0) -> Floats:
+        """A tally times a lookup, such as a utility, in each year of age."""
+        ages = range(self.first_age, self.first_age + self.values.shape[2])
+        weights = np.array([[key.weight(tally, lookup, age) for age in ages] for key in self.keys])
+        sums: Floats = (weights * self.values[:, weighting]).sum(axis=0)
+        return sums
 
 
 @dataclass(frozen=True)

@@ -3,15 +3,14 @@ package cohort
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/sojourn/sojourn/core/internal/engine/ledger"
+	"github.com/sojourn/sojourn/core/model"
 )
 
 // advance takes everyone through one step. After the last invitation there is one
-// branch, and its false positives no longer matter.
+// branch, and its screens and false positives no longer matter.
 func (r *run) advance(s *step, moreInvitations bool) {
-	r.postUndiagnosed(s, r.undiagnosed())
+	r.postUndiagnosed(s, r.sum(r.branches))
 
 	carry := func(women vector) {
 		s.whole.forward(r.scratch, women)
@@ -20,68 +19,75 @@ func (r *run) advance(s *step, moreInvitations bool) {
 	for _, b := range r.branches {
 		carry(b.women)
 		if moreInvitations {
+			carry(b.unscreened)
 			carry(b.noFalsePositive)
 		}
 	}
 	if r.screened != nil {
 		carry(r.screened)
 	}
-	for state, course := range r.inLeadTime {
-		if course != nil {
-			r.endLeadTimes(s, state, course)
-			carry(course)
+	for _, p := range r.patients {
+		if p.inLeadTime != nil {
+			r.endLeadTimes(s, p)
+			carry(p.inLeadTime)
 		}
 	}
-}
-
-// undiagnosed returns the women of all branches.
-func (r *run) undiagnosed() vector {
-	if len(r.branches) == 1 {
-		return r.branches[0].women
-	}
-	all := r.zeros()
-	for _, b := range r.branches {
-		floats.Add(all, b.women)
-	}
-	return all
 }
 
 // postUndiagnosed records what happens to the undiagnosed during a step. Each flow
 // is a rate times the person-time in a state.
 func (r *run) postUndiagnosed(s *step, women vector) {
-	layout := r.task.Layout
 	atNode := r.scratch
 	clear(r.personTime)
+	clear(r.surfacing)
 	for j := range s.nodes {
 		node := &s.nodes[j]
 		s.toNode[j].forward(atNode, women)
 		node.addPersonTime(r.personTime, atNode)
-		for state := range layout.States {
+		for state, stages := range r.task.Staging {
 			i := firstPreclinical + state
-			r.surfacing[state][j] = node.years * atNode[i] * s.rates.clinical[i]
+			for _, stage := range stages[ledger.Clinical] {
+				r.surfacing[stage.Stage][j] += stage.Share * node.years * atNode[i] * s.rates.clinical[i]
+			}
 		}
 	}
-	for state := range r.surfacing {
-		r.diagnoseClinically(s, state, &r.surfacing[state])
+	if r.task.Prognoses != nil {
+		for state := range r.surfacing {
+			r.diagnoseClinically(s, state, &r.surfacing[state])
+		}
 	}
 	screenedTime := r.personTime
 	if !slices.Equal(r.screened, women) {
 		screenedTime = r.timeOfScreened(s)
 	}
+	r.postPersonTime(s, screenedTime)
+}
 
-	year := s.cell.Year
+func (r *run) postPersonTime(s *step, screenedTime []ledger.Entry) {
+	layout := r.task.Layout
+	column := s.cell.Column
 	var total ledger.Entry
 	for _, years := range r.personTime {
 		total = total.Plus(years)
 	}
-	layout.Add(r.ledger, layout.UndiagnosedYears, year, total)
-	layout.Add(r.ledger, layout.OtherDeaths, year, total.Scaled(s.cell.Mortality))
-	for state := range layout.States {
-		series := &layout.States[state]
+	layout.Add(r.ledger, layout.UndiagnosedYears, column, total)
+	layout.Add(r.ledger, layout.OtherDeaths, column, total.Scaled(s.cell.Mortality))
+
+	intervalCancers := 0.0
+	for state, stages := range r.task.Staging {
 		i := firstPreclinical + state
-		layout.Add(r.ledger, series.Diagnoses[ledger.Clinical], year, r.personTime[i].Scaled(s.rates.clinical[i]))
-		layout.Add(r.ledger, series.UndiagnosedDeaths, year, r.personTime[i].Scaled(s.rates.death[i]))
-		layout.Add(r.ledger, series.IntervalCancers, year, screenedTime[i].Scaled(s.rates.clinical[i]))
+		deaths := layout.States[r.task.StateAtDeath(state)].UndiagnosedDeaths
+		layout.Add(r.ledger, deaths, column, r.personTime[i].Scaled(s.rates.death[i]))
+		intervalCancers += screenedTime[i][model.Plain] * s.rates.clinical[i]
+		for _, stage := range stages[ledger.Clinical] {
+			series := &layout.States[stage.Stage]
+			rate := stage.Share * s.rates.clinical[i]
+			layout.Add(r.ledger, series.Diagnoses[ledger.Clinical], column, r.personTime[i].Scaled(rate))
+			layout.Add(r.ledger, series.IntervalCancers, column, screenedTime[i].Scaled(rate))
+		}
+	}
+	if r.screened != nil {
+		layout.Round(r.ledger, r.invited-1)[ledger.RoundIntervalCancers] += intervalCancers
 	}
 }
 

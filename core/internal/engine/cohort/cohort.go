@@ -4,8 +4,8 @@
 // The undiagnosed disease is a continuous-time Markov chain with piecewise
 // constant rates. Matrix exponentials carry the women from age to age (markov.go),
 // and Gauss-Legendre quadrature integrates the flows in between (steps.go).
-// Diagnosed women pass into compartments of constant hazard (diagnosed.go,
-// compartments.go).
+// Diagnosed women pass into compartments of constant hazard (routes.go,
+// diagnosed.go, compartments.go).
 package cohort
 
 import (
@@ -20,21 +20,23 @@ import (
 )
 
 // ErrNobody says that the disease leaves no population.
-var ErrNobody = errors.New("nobody is undiagnosed at start_age")
+var ErrNobody = errors.New("nobody is undiagnosed at entry")
 
 // An Engine runs one task. It is not safe for concurrent use.
 type Engine struct {
 	*Grid
 	task  *engine.Task
-	chain *chain
+	chain *Chain
 	// breaks are the ages at which a rate, a cell or a prognosis changes.
 	breaks []float64
 	// steps remembers the steps between two ages, which programmes share.
 	steps map[[2]float64][]step
 	// longestStep is in mean waiting times of the fastest rate.
 	longestStep float64
-	// start is the share of the population in each state at the start age.
-	start vector
+	// entering is the share of the women born who are undiagnosed at entry, other deaths aside.
+	entering float64
+	// charts is by state at diagnosis and mode of detection.
+	charts [][2]chart
 	// finalOutlook is the outlook at the end age.
 	finalOutlook outlook
 	// recentOutlooks has the outlook at each of recentCuts, which most programmes share.
@@ -43,18 +45,20 @@ type Engine struct {
 }
 
 // New prepares a task whose disease has transitions.
-func New(task *engine.Task) (*Engine, error) { return NewGrid(task.Timeline).Engine(task) }
+func New(task *engine.Task) (*Engine, error) {
+	return NewGrid(task.Timeline).Engine(task, NewChain(task.Disease))
+}
 
-// Engine is New for a task of the grid's timeline.
-func (g *Grid) Engine(task *engine.Task) (*Engine, error) {
+// Engine is New for a task of the grid's timeline and the chain's disease.
+func (g *Grid) Engine(task *engine.Task, chain *Chain) (*Engine, error) {
 	e := &Engine{
 		Grid:        g,
 		task:        task,
-		chain:       newChain(task.Disease),
+		chain:       chain,
 		steps:       map[[2]float64][]step{},
 		longestStep: longestStep,
 	}
-	if changesWithinCells(task) {
+	if movesWithinCells(task) {
 		e.longestStep = longestInterpolatedStep
 	}
 	e.breaks = slices.Clone(e.chain.breaks)
@@ -65,16 +69,14 @@ func (g *Grid) Engine(task *engine.Task) (*Engine, error) {
 		e.breaks = append(e.breaks, task.Prognoses.Breaks...)
 	}
 
-	// The population is the women who are still undiagnosed at the start age.
-	e.start = e.zeros()
-	e.start[healthy] = 1
-	e.chain.carry(e.start, 0, task.Timeline.Start)
-	undiagnosed := floats.Sum(e.start)
-	if undiagnosed < 1e-9 {
+	for range task.States() {
+		e.charts = append(e.charts, [2]chart{g.newChart(), g.newChart()})
+	}
+
+	e.entering = floats.Sum(e.sum(e.atEntry(task.Programmes[0])))
+	if e.entering < 1e-9 {
 		return nil, ErrNobody
 	}
-	floats.Scale(1/undiagnosed, e.start)
-
 	e.finalOutlook = e.outlookAtEnd()
 	return e, nil
 }
@@ -91,47 +93,44 @@ type run struct {
 	// screened is those of them who came to the latest invitation, while a cancer
 	// of theirs would be an interval cancer. Otherwise it is nil.
 	screened vector
-	// inLeadTime has, by the state in which a screen found them, the unscreened course
-	// of the cancers whose survival clock has not yet started. It is nil for a state with none.
-	inLeadTime []vector
-	// diagnosed holds the compartments of each state and mode of detection.
-	diagnosed [][2][]compartment
+	// invited counts the invitations so far.
+	invited int
+	// patients holds the diagnosed, and latestPatients the last of each state and mode.
+	patients       []*patients
+	latestPatients [][2]*patients
 
-	// Scratch space.
+	// Scratch space. Surfacing is by state at diagnosis.
 	scratch                  vector
 	surfacing                []flow
 	personTime, screenedTime []ledger.Entry
 }
 
-type branch struct {
-	women vector
-	// noFalsePositive is those of them who have had none.
-	noFalsePositive vector
-}
-
 // Run returns a programme's ledger, per woman of the population.
 func (e *Engine) Run(programme *engine.Programme) ledger.Ledger {
-	return e.newRun(e.start).follow(e.task.Timeline.Start, programme)
+	return e.newRun(e.population(programme)).follow(e.task.Timeline.Start, programme.Invitations)
 }
 
-func (e *Engine) newRun(women vector) *run {
+func (e *Engine) newRun(branches []branch) *run {
 	return &run{
-		Engine:       e,
-		ledger:       e.task.Layout.New(),
-		branches:     []branch{{women: slices.Clone(women), noFalsePositive: slices.Clone(women)}},
-		diagnosed:    make([][2][]compartment, len(e.task.Disease.States)),
-		inLeadTime:   make([]vector, len(e.task.Disease.States)),
-		scratch:      e.zeros(),
-		surfacing:    make([]flow, len(e.task.Disease.States)),
-		personTime:   make([]ledger.Entry, len(women)),
-		screenedTime: make([]ledger.Entry, len(women)),
+		Engine:         e,
+		ledger:         e.task.Layout.New(),
+		branches:       branches,
+		latestPatients: make([][2]*patients, e.task.States()),
+		scratch:        e.zeros(),
+		surfacing:      make([]flow, e.task.States()),
+		personTime:     make([]ledger.Entry, e.chain.size),
+		screenedTime:   make([]ledger.Entry, e.chain.size),
 	}
 }
 
 // cutsFrom returns the ages, from some age on, between which nothing changes
-// under a programme.
-func (e *Engine) cutsFrom(age float64, programme *engine.Programme) []float64 {
-	cuts := e.task.Timeline.Cut(slices.Concat(e.breaks, programme.Strategy.Ages, []float64{programme.IntervalEnd, age}))
+// under some invitations.
+func (e *Engine) cutsFrom(age float64, invitations []engine.Invitation) []float64 {
+	cuts := append(slices.Clone(e.breaks), age)
+	for _, invitation := range invitations {
+		cuts = append(cuts, invitation.Age, invitation.WindowEnd)
+	}
+	cuts = e.task.Timeline.Cut(cuts)
 	return cuts[slices.Index(cuts, age):]
 }
 
@@ -139,25 +138,24 @@ func (e *Engine) cutsFrom(age float64, programme *engine.Programme) []float64 {
 const negligible = 1e-15
 
 // follow takes the run's women from an age to the end, and returns their ledger.
-func (r *run) follow(from float64, programme *engine.Programme) ledger.Ledger {
-	cuts := r.cutsFrom(from, programme)
-	invitations := programme.Invitations
+func (r *run) follow(from float64, invitations []engine.Invitation) ledger.Ledger {
+	cuts := r.cutsFrom(from, invitations)
 	var outlooks []outlook
 	if len(invitations) > 0 {
 		outlooks = r.outlooks(cuts)
 	}
 
 	for i, age := range cuts {
-		if len(invitations) > 0 && invitations[0].Age == age {
-			r.invite(invitations, outlooks[i])
-			invitations = invitations[1:]
+		if r.invited < len(invitations) && invitations[r.invited].Age == age {
+			r.invite(invitations[r.invited:], outlooks[i])
+			r.invited++
 		}
-		if len(invitations) == 0 && age >= programme.IntervalEnd {
+		if r.invited > 0 && age >= invitations[r.invited-1].WindowEnd {
 			r.screened = nil
 		}
 		steps := r.stepsAfter(cuts, i)
 		for j := range steps {
-			r.advance(&steps[j], len(invitations) > 0)
+			r.advance(&steps[j], r.invited < len(invitations))
 		}
 	}
 	r.postDiagnosed()

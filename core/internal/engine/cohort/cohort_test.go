@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -12,6 +13,7 @@ import (
 	"github.com/sojourn/sojourn/core/internal/engine"
 	"github.com/sojourn/sojourn/core/internal/engine/enginetest"
 	"github.com/sojourn/sojourn/core/internal/engine/ledger"
+	"github.com/sojourn/sojourn/core/internal/engine/microsim"
 	"github.com/sojourn/sojourn/core/model"
 )
 
@@ -36,14 +38,49 @@ func checkNear(t *testing.T, what string, got, want float64) {
 }
 
 func TestAgreesWithThePlainSimulator(t *testing.T) {
-	for seed := range uint64(5) {
-		t.Run(fmt.Sprint("case ", seed), func(t *testing.T) {
+	check := func(name string, c *enginetest.Case, batchSize int) {
+		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			c := enginetest.Random(seed)
 			task := c.Task()
-			c.Sample(1, 50, 250).CheckAgrees(t, task.Layout, runAll(t, task))
+			c.Sample(1, 50, batchSize).CheckAgrees(t, task.Layout, runAll(t, task))
 		})
 	}
+	for seed := range uint64(5) {
+		check(fmt.Sprint("case ", seed), enginetest.Random(seed), 250)
+		if os.Getenv("SOJOURN_SLOW_TESTS") != "" { // stages make rare events, which take more women
+			check(fmt.Sprint("assessment ", seed), enginetest.Assessment(seed), 2500)
+		}
+	}
+}
+
+// The microsimulation meets the plain simulator woman for woman, and is quick enough for rare events.
+func TestAgreesWithTheMicrosimulationOnAssessments(t *testing.T) {
+	for seed := range uint64(4) {
+		c := enginetest.Assessment(5 + seed)
+		task := c.Task()
+		sampler := microsim.New(task, 1)
+		var sample enginetest.Sample
+		for b := range uint64(40) {
+			batch := model.Batch{Seed: 1, First: 2000 * b, Count: 2000}
+			block := sampler.NewBlock()
+			block.Add(batch, enginetest.Columns(enginetest.Courses(c.Disease, batch)))
+			sample.Ledgers = append(sample.Ledgers, block.Ledgers())
+			sample.Women = append(sample.Women, float64(block.Women))
+		}
+		sample.CheckAgrees(t, task.Layout, runAll(t, task))
+	}
+}
+
+// Onset and diagnosis come at once, at age 40. The years from a to b after it are
+// 0.5 × (b - a) + 0.5 × (exp(-0.2a) - exp(-0.2b)) / 0.2, for half are fatal at the hazard 0.4 × 0.5.
+func TestYearsSinceDiagnosisInClosedForm(t *testing.T) {
+	c := enginetest.Simple(1e9, 1e9)
+	c.Bands = []int{0, 2, 7}
+	c.Disease.Survival = &model.Survival{Clock: model.DiagnosisClock, Fatal: model.Constant(0.5), Hazard: model.Constant(0.4)}
+	c.Treatments = []engine.Treatment{{Share: model.Constant(1), HazardRatio: model.Constant(0.5)}}
+	task := c.Task()
+	got := enginetest.Total(task.Layout, runAll(t, task)[0], model.DiagnosedYears.FromYear(2), model.Plain)
+	checkNear(t, "the years from 2 to 7", got, 2.5+2.5*(math.Exp(-0.4)-math.Exp(-1.4)))
 }
 
 // With onset at the rate λ and diagnosis at the rate μ, the preclinical share after
@@ -116,7 +153,7 @@ func TestNobodyLeftIsAnError(t *testing.T) {
 }
 
 func TestUniformisationEqualsGonumsExponential(t *testing.T) {
-	rates := newChain(enginetest.Random(1).Disease).at(50)
+	rates := NewChain(enginetest.Random(1).Disease).at(50)
 	for i, got := range rates.uniformise(2, []float64{0.5, 1}) {
 		var want mat.Dense
 		want.Scale(float64(i+1), rates.generator)
@@ -161,7 +198,7 @@ func TestInvitationsThatNobodyAttendsChangeNothing(t *testing.T) {
 	for _, clinical := range []float64{0.25, 4, 300} {
 		for _, changes := range [][]float64{{0, 0.5, 2.3, 5.5}, {0, 1, 2, 3}} {
 			c := enginetest.Simple(0.01, clinical).Screen(40.37, 50.5, 61.9, 75.2)
-			c.Strategies[1].Attendance = model.Constant(0)
+			c.Strategies[1].Rounds[0].Attendance = model.Constant(0)
 			c.EndAge = 79.6
 			c.EffectRate = 0.03
 			c.LifeTable.Hazard = []float64{0.02}

@@ -1,28 +1,48 @@
 package cohort
 
-// A compartment is the diagnosed women of one state and mode of detection who face
-// one constant hazard of cancer death. Those whose cancer cannot kill, or not yet,
-// have the hazard 0. A survival curve passes women from one compartment to the next.
-type compartment struct {
-	hazard float64
-	// entrants is by cell: the exposure, until its end, of those who enter during it.
-	entrants []exposure
+import (
+	"slices"
+
+	"github.com/sojourn/sojourn/core/internal/engine/ledger"
+)
+
+// Patients are the women of one kind of diagnosis. If time since diagnosis has bands, each
+// screen has patients of its own.
+type patients struct {
+	diagnosis
+	chart *chart
+	// foundAt is their age at that screen, and else 0.
+	foundAt float64
+	// entrants is by compartment and cell: the exposure, until the cell's end, of those
+	// who enter during it. It is nil for a compartment that nobody has entered.
+	entrants [][]exposure
+	// inLeadTime is the unscreened course of the cancers that a screen has found, and whose
+	// survival clock has not yet started. It is nil if there are none.
+	inLeadTime vector
 }
 
-// A diagnosis is a state with a mode of detection.
-type diagnosis struct{ state, mode int }
-
-// entrants returns those of a compartment, which it opens if need be.
-func (r *run) entrants(d diagnosis, hazard float64) []exposure {
-	compartments := &r.diagnosed[d.state][d.mode]
-	for _, c := range *compartments {
-		if c.hazard == hazard {
-			return c.entrants
-		}
+// patientsOf returns those of a diagnosis at some age.
+func (r *run) patientsOf(d diagnosis, age float64) *patients {
+	if d.mode == ledger.Clinical || r.task.Bands == nil {
+		age = 0
 	}
-	entrants := r.newEntrants()
-	*compartments = append(*compartments, compartment{hazard: hazard, entrants: entrants})
-	return entrants
+	latest := &r.latestPatients[d.state][d.mode]
+	if *latest == nil || (*latest).foundAt != age {
+		*latest = &patients{diagnosis: d, chart: &r.charts[d.state][d.mode], foundAt: age}
+		r.patients = append(r.patients, *latest)
+	}
+	return *latest
+}
+
+// entrantsOf returns those of a compartment, which it opens if need be.
+func (r *run) entrantsOf(p *patients, compartment int) []exposure {
+	for len(p.entrants) <= compartment {
+		p.entrants = append(p.entrants, nil)
+	}
+	if p.entrants[compartment] == nil {
+		p.entrants[compartment] = r.newEntrants()
+	}
+	return p.entrants[compartment]
 }
 
 // newEntrants returns no entrants, in the memory of an earlier run if there is any.
@@ -37,11 +57,11 @@ func (e *Engine) newEntrants() []exposure {
 	return entrants
 }
 
-// enter adds women to a compartment at a moment, or removes them if mass is negative.
-func (r *run) enter(d diagnosis, hazard float64, at *moment, mass float64) {
-	if mass != 0 {
-		each := r.exposureFrom(at, hazard)
-		r.entrants(d, hazard)[at.cell].add(mass, &each)
+// enter makes some changes at a moment, for a mass of women who began their route.
+func (r *run) enter(p *patients, changes []change, at *moment, mass float64) {
+	for _, c := range changes {
+		each := r.exposureFrom(at, p.chart.compartments[c.compartment].hazard.rate)
+		r.entrantsOf(p, c.compartment)[at.cell].add(mass*c.share, &each)
 	}
 }
 
@@ -49,41 +69,50 @@ func (r *run) enter(d diagnosis, hazard float64, at *moment, mass float64) {
 // quadrature at each node: their density there, times the node's weight.
 type flow [nodeCount]float64
 
-// enterDuring is enter for a share of a flow.
-func (r *run) enterDuring(d diagnosis, hazard float64, s *step, women *flow, share float64) {
-	if share == 0 {
-		return
-	}
-	all := &r.entrants(d, hazard)[s.nodes[0].cell]
-	each := r.exposuresDuring(s.span, hazard)
-	for j, mass := range women {
-		all.add(share*mass, &each[j])
+// enterDuring is enter for a flow.
+func (r *run) enterDuring(p *patients, changes []change, s *span, women *flow) {
+	for _, c := range changes {
+		all := &r.entrantsOf(p, c.compartment)[s.nodes[0].cell]
+		each := r.exposuresDuring(s, p.chart.compartments[c.compartment].hazard)
+		for j, mass := range women {
+			all.add(c.share*mass, &each[j])
+		}
 	}
 }
 
 // postDiagnosed follows every compartment to the end, once all have entered.
 func (r *run) postDiagnosed() {
-	for state, modes := range r.diagnosed {
-		for mode, compartments := range modes {
-			for _, c := range compartments {
-				r.postCompartment(diagnosis{state, mode}, c)
-				r.spareEntrants = append(r.spareEntrants, c.entrants)
+	for _, p := range r.patients {
+		for i, entrants := range p.entrants {
+			if entrants != nil {
+				r.postCompartment(p, p.chart.compartments[i], entrants)
+				r.spareEntrants = append(r.spareEntrants, entrants)
 			}
 		}
 	}
 }
 
-func (r *run) postCompartment(d diagnosis, c compartment) {
+func (r *run) postCompartment(p *patients, c compartment, entrants []exposure) {
 	layout := r.task.Layout
-	series := &layout.States[d.state]
-	through := r.exposuresThrough(c.hazard)
+	series := &layout.States[p.state]
+	through := r.exposuresThrough(c.hazard.rate)
 	present := 0.0
-	for i, all := range c.entrants {
+	first := slices.IndexFunc(entrants, func(x exposure) bool { return x != exposure{} })
+	for i := max(first, 0); i < len(entrants); i++ {
 		cell := &r.task.Timeline.Cells[i]
+		all := entrants[i]
 		all.add(present, &through[i])
-		layout.Add(r.ledger, series.DiagnosedYears[d.mode], cell.Year, all.years)
-		layout.Add(r.ledger, series.CancerDeaths[d.mode], cell.Year, all.years.Scaled(c.hazard))
-		layout.Add(r.ledger, layout.OtherDeaths, cell.Year, all.years.Scaled(cell.Mortality))
+		layout.Add(r.ledger, series.DiagnosedYears[p.mode], cell.Column, all.years)
+		layout.Add(r.ledger, series.CancerDeaths[p.mode], cell.Column, all.years.Scaled(c.hazard.rate))
+		layout.Add(r.ledger, layout.OtherDeaths, cell.Column, all.years.Scaled(cell.Mortality))
 		present = all.survivors
+
+		if r.task.Bands != nil {
+			band := c.band
+			if p.mode == ledger.Screen { // cells end where their bands do
+				band = bandAt(r.task.Bands, (cell.From+cell.To)/2-p.foundAt)
+			}
+			layout.Add(r.ledger, series.YearsByBand[p.mode][band], cell.Column, all.years)
+		}
 	}
 }

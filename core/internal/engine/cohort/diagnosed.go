@@ -1,9 +1,6 @@
 package cohort
 
 import (
-	"math"
-	"slices"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn/sojourn/core/internal/engine"
@@ -11,94 +8,83 @@ import (
 	"github.com/sojourn/sojourn/core/model"
 )
 
-// diagnoseClinically sends the women who surface during a step to their compartments.
+// diagnoseClinically sends the women who surface in a state during a step on their route.
 func (r *run) diagnoseClinically(s *step, state int, women *flow) {
-	if r.task.Prognoses == nil || *women == (flow{}) {
-		return
+	if *women != (flow{}) {
+		r.startClocks(r.patientsOf(diagnosis{state, ledger.Clinical}, 0), s, women)
 	}
-	d := diagnosis{state, ledger.Clinical}
-	prognosis := r.task.Prognoses.Of(d.state, d.mode, s.nodes[0].age)
-	r.enterDuring(d, 0, s, women, 1-prognosis.Fatal)
-	r.startClocks(d, prognosis, s, women)
 }
 
-// diagnoseByScreen does the same for the women whom a screen finds. On the clinical
-// clock their cancers cannot kill until they would have surfaced, so their
+// diagnoseByScreen does the same for the women whom a screen finds in a preclinical state.
+// On the clinical clock their cancers cannot kill until they would have surfaced, so their
 // unscreened course is followed until then.
-func (r *run) diagnoseByScreen(state int, at *moment, mass float64) {
+func (r *run) diagnoseByScreen(state, preclinical int, at *moment, mass float64) {
 	if r.task.Prognoses == nil || mass == 0 {
 		return
 	}
-	d := diagnosis{state, ledger.Screen}
+	p := r.patientsOf(diagnosis{state, ledger.Screen}, at.age)
 	if r.task.Prognoses.Clock == model.ClinicalClock {
-		r.enter(d, 0, at, mass)
-		if r.inLeadTime[state] == nil {
-			r.inLeadTime[state] = r.zeros()
+		r.enter(p, []change{{compartment: atRest, share: 1}}, at, mass)
+		if p.inLeadTime == nil {
+			p.inLeadTime = r.zeros()
 		}
-		r.inLeadTime[state][firstPreclinical+state] += mass
+		p.inLeadTime[firstPreclinical+preclinical] += mass
 		return
 	}
-
-	prognosis := r.task.Prognoses.Of(d.state, d.mode, at.age)
-	fatal := mass * prognosis.Fatal
-	r.enter(d, 0, at, mass-fatal)
-	r.enter(d, prognosis.Pieces[0].Hazard, at, fatal)
-	for piece := 1; piece < len(prognosis.Pieces); piece++ {
-		r.changeHazard(d, prognosis, piece, at.age+prognosis.Pieces[piece].From, fatal)
+	for _, m := range r.routeOf(p.diagnosis, at.age) {
+		if age := at.age + m.years; age < r.task.Timeline.End {
+			then := r.momentAt(age, 0)
+			r.enter(p, m.changes, &then, mass)
+		}
 	}
 }
 
-// endLeadTimes starts the clocks of the cancers that a screen found in some state, and
-// that would have surfaced during a step.
-func (r *run) endLeadTimes(s *step, state int, course vector) {
-	d := diagnosis{state, ledger.Screen}
-	prognosis := r.task.Prognoses.Of(d.state, d.mode, s.nodes[0].age)
-	if prognosis.Fatal == 0 {
-		return
-	}
+// endLeadTimes starts the clocks of the cancers that a screen has found, and that would
+// have surfaced during a step.
+func (r *run) endLeadTimes(s *step, p *patients) {
 	var women flow
 	for j := range women {
-		women[j] = s.nodes[j].years * floats.Dot(course, s.surfacing[j])
+		women[j] = s.nodes[j].years * floats.Dot(p.inLeadTime, s.surfacing[j])
 	}
-	r.enterDuring(d, 0, s, &women, -prognosis.Fatal)
-	r.startClocks(d, prognosis, s, &women)
-}
-
-// startClocks starts the survival clocks of those in a flow whose cancer is fatal.
-func (r *run) startClocks(d diagnosis, prognosis *engine.Prognosis, s *step, women *flow) {
-	r.enterDuring(d, prognosis.Pieces[0].Hazard, s, women, prognosis.Fatal)
-	for piece := 1; piece < len(prognosis.Pieces); piece++ {
-		r.changeHazards(d, prognosis, piece, s, women)
+	if women != (flow{}) {
+		r.startClocks(p, s, &women)
 	}
 }
 
-// changeHazard moves women, of whom mass began with a fatal cancer, to the compartment
-// of a later piece of their prognosis. They reach it at some age, if they survive.
-func (r *run) changeHazard(d diagnosis, prognosis *engine.Prognosis, piece int, age, mass float64) {
-	if age >= r.task.Timeline.End {
-		return
+// startClocks sends a flow of women on their route.
+func (r *run) startClocks(p *patients, s *step, women *flow) {
+	for _, m := range r.routeOf(p.diagnosis, s.nodes[0].age) {
+		if m.years == 0 {
+			r.enterDuring(p, m.changes, s.span, women)
+			continue
+		}
+		for _, later := range r.partsAfter(s.span, m.years) {
+			part := women.between(later.from, later.to)
+			r.enterDuring(p, m.changes, later.span, &part)
+		}
 	}
-	then := r.momentAt(age, 0)
-	survivors := mass * math.Exp(-prognosis.Pieces[piece].Cumulative)
-	r.enter(d, prognosis.Pieces[piece-1].Hazard, &then, -survivors)
-	r.enter(d, prognosis.Pieces[piece].Hazard, &then, survivors)
 }
 
-// changeHazards is changeHazard for the fatal cancers of a flow. The ages at which they
-// reach the piece may span several cells. The integrand has a kink where cells meet, so
-// each cell's part of the step gets a quadrature of its own.
-func (r *run) changeHazards(d diagnosis, prognosis *engine.Prognosis, piece int, s *step, women *flow) {
-	// rounding is the share of a step below which a part is only rounding error.
+// A part is some of a span, moved to a later age. From and to are shares of the whole span.
+type part struct {
+	*span
+	from, to float64
+}
+
+// partsAfter returns where the women of a span are some years later, during the follow-up.
+// That may be in several cells. The integrand has a kink where cells meet, so each
+// cell's part gets a quadrature of its own.
+func (g *Grid) partsAfter(s *span, years float64) []part {
+	// rounding is the share of a span below which a part is only rounding error.
 	const rounding = 1e-9
-	timeline := r.task.Timeline
-	first := s.from + prognosis.Pieces[piece].From
-	if first >= timeline.End {
-		return
+	first := s.from + years
+	parts, known := s.later[years]
+	if known || first >= g.timeline.End {
+		return parts
 	}
 
-	// Positions are shares of the step.
 	from := 0.0
-	for _, cell := range timeline.Cells[timeline.Index(first):] {
+	for _, cell := range g.timeline.Cells[g.timeline.Index(first):] {
 		to := (cell.To - first) / s.years
 		if to < from+rounding {
 			continue
@@ -106,15 +92,17 @@ func (r *run) changeHazards(d diagnosis, prognosis *engine.Prognosis, piece int,
 		if to > 1-rounding {
 			to = 1
 		}
-		for j, mass := range women.between(from, to) {
-			position := from + (to-from)*nodePositions[j]
-			r.changeHazard(d, prognosis, piece, first+position*s.years, mass*prognosis.Fatal)
-		}
+		parts = append(parts, part{span: g.spanOf(max(first, cell.From), 0, (to-from)*s.years), from: from, to: to})
 		if to == 1 {
-			return
+			break
 		}
 		from = to
 	}
+	if s.later == nil {
+		s.later = map[float64][]part{}
+	}
+	s.later[years] = parts
+	return parts
 }
 
 // between returns the flow during a part of its step, whose ends are shares of the step.
@@ -146,18 +134,23 @@ func lagrangeBasis(k int, position float64) float64 {
 	return value
 }
 
-// changesWithinCells reports whether the women diagnosed during one step may have
-// their hazard change in different cells.
-func changesWithinCells(task *engine.Task) bool {
+// movesWithinCells reports whether the women diagnosed during one cell may make a move of
+// their route in different cells.
+func movesWithinCells(task *engine.Task) bool {
 	if task.Disease.Survival == nil {
 		return false
 	}
-	changes := model.Breaks(model.ByYearsSinceDiagnosis, task.Disease.Survival.Hazard)
-	if len(changes) == 0 {
-		return false
+	times := model.Breaks(model.ByYearsSinceDiagnosis, task.Disease.Survival.Hazard)
+	for _, year := range task.Bands {
+		times = append(times, float64(year))
 	}
-	for _, cell := range task.Timeline.Cells {
-		changes = append(changes, cell.To)
+	for _, years := range times {
+		for _, cell := range task.Timeline.Cells {
+			from := engine.After(cell.From, years)
+			if from < task.Timeline.End && task.Timeline.At(from).To < engine.After(cell.To, years) {
+				return true
+			}
+		}
 	}
-	return slices.ContainsFunc(changes, func(years float64) bool { return years != math.Trunc(years) })
+	return false
 }

@@ -17,11 +17,13 @@ type Grid struct {
 	// wholeCells has, by hazard, the exposure through each cell.
 	wholeCells    map[float64][]exposure
 	spareEntrants [][]exposure
+	// hazards numbers those that have been met.
+	hazards map[float64]int
 }
 
 // NewGrid returns an empty grid.
 func NewGrid(timeline *engine.Timeline) *Grid {
-	g := &Grid{timeline: timeline, spans: map[[3]float64]*span{}, wholeCells: map[float64][]exposure{}}
+	g := &Grid{timeline: timeline, spans: map[[3]float64]*span{}, wholeCells: map[float64][]exposure{}, hazards: map[float64]int{}}
 	for _, cell := range timeline.Cells {
 		g.cellStarts = append(g.cellStarts, g.momentAt(cell.From, 0))
 	}
@@ -52,8 +54,10 @@ type span struct {
 	// survival is the chance of escaping other causes of death during it.
 	survival float64
 	nodes    [nodeCount]node
-	// exposures remembers those from each node, for the hazards met so far.
-	exposures []nodeExposures
+	// exposures remembers those from each node, by the number of the hazard.
+	exposures []*[nodeCount]exposure
+	// later remembers what partsAfter has returned.
+	later map[float64][]part
 }
 
 // A node is a point of the quadrature.
@@ -114,24 +118,34 @@ func (g *Grid) exposureFrom(from *moment, hazard float64) exposure {
 	return one
 }
 
-// nodeExposures is the exposure at one hazard from each node of a step.
-type nodeExposures struct {
-	hazard float64
-	from   [nodeCount]exposure
+// A hazard is a yearly rate of cancer death, with its number in the grid.
+type hazard struct {
+	rate   float64
+	number int
 }
 
-func (g *Grid) exposuresDuring(s *span, hazard float64) *[nodeCount]exposure {
-	for i := range s.exposures {
-		if s.exposures[i].hazard == hazard {
-			return &s.exposures[i].from
+func (g *Grid) hazardOf(rate float64) hazard {
+	number, known := g.hazards[rate]
+	if !known {
+		number = len(g.hazards)
+		g.hazards[rate] = number
+	}
+	return hazard{rate: rate, number: number}
+}
+
+// exposuresDuring returns the exposure at one hazard from each node of a span.
+func (g *Grid) exposuresDuring(s *span, h hazard) *[nodeCount]exposure {
+	for len(s.exposures) <= h.number {
+		s.exposures = append(s.exposures, nil)
+	}
+	if s.exposures[h.number] == nil {
+		var from [nodeCount]exposure
+		for j := range from {
+			from[j] = g.exposureFrom(&s.nodes[j].moment, h.rate)
 		}
+		s.exposures[h.number] = &from
 	}
-	s.exposures = append(s.exposures, nodeExposures{hazard: hazard})
-	from := &s.exposures[len(s.exposures)-1].from
-	for j := range from {
-		from[j] = g.exposureFrom(&s.nodes[j].moment, hazard)
-	}
-	return from
+	return s.exposures[h.number]
 }
 
 // exposuresThrough returns the exposure at some hazard from the start of each cell.

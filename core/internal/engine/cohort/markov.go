@@ -19,10 +19,10 @@ const (
 	firstPreclinical = 1
 )
 
-// A chain is the undiagnosed disease as a Markov chain whose rates are constant
+// A Chain is the undiagnosed disease as a Markov chain whose rates are constant
 // between breaks. Other causes of death are left out of it: they strike all states
 // alike, and so are a factor of their own.
-type chain struct {
+type Chain struct {
 	size   int
 	breaks []float64
 	// rates has one more entry than breaks. Each is made when first used.
@@ -42,10 +42,14 @@ type rates struct {
 	fastest float64
 	// propagators remembers those that have been made, by length in years.
 	propagators map[float64]*propagator
+	// matrices does the same for what over returns.
+	matrices map[float64]matrix
 }
 
-func newChain(disease model.Disease) *chain {
-	c := &chain{size: len(disease.States) + 2, transitions: disease.Transitions, index: map[string]int{}}
+// NewChain returns the chain of a disease that has transitions. The engines of its strata may
+// use it one after another.
+func NewChain(disease model.Disease) *Chain {
+	c := &Chain{size: len(disease.States) + 2, transitions: disease.Transitions, index: map[string]int{}}
 	for i, state := range disease.States {
 		c.index[state] = firstPreclinical + i
 	}
@@ -58,10 +62,10 @@ func newChain(disease model.Disease) *chain {
 	return c
 }
 
-func (c *chain) regressed() int { return c.size - 1 }
+func (c *Chain) regressed() int { return c.size - 1 }
 
 // at returns the rates at an age.
-func (c *chain) at(age float64) *rates {
+func (c *Chain) at(age float64) *rates {
 	i, exact := slices.BinarySearch(c.breaks, age)
 	if exact {
 		i++
@@ -72,12 +76,13 @@ func (c *chain) at(age float64) *rates {
 	return c.rates[i]
 }
 
-func (c *chain) newRates(age float64) *rates {
+func (c *Chain) newRates(age float64) *rates {
 	r := &rates{
 		generator:   mat.NewDense(c.size, c.size, nil),
 		clinical:    make(vector, c.size),
 		death:       make(vector, c.size),
 		propagators: map[float64]*propagator{},
+		matrices:    map[float64]matrix{},
 	}
 	for _, t := range c.transitions {
 		from := c.index[t.From] // healthy is 0, and is not in the index
@@ -100,7 +105,7 @@ func (c *chain) newRates(age float64) *rates {
 }
 
 // between returns the transition matrices from one age to a later one, in order.
-func (c *chain) between(from, to float64) []matrix {
+func (c *Chain) between(from, to float64) []matrix {
 	var matrices []matrix
 	for _, next := range append(slices.Clone(c.breaks), to) {
 		next = min(next, to)
@@ -113,7 +118,7 @@ func (c *chain) between(from, to float64) []matrix {
 }
 
 // carry takes women from one age to a later one, in place.
-func (c *chain) carry(women vector, from, to float64) {
+func (c *Chain) carry(women vector, from, to float64) {
 	for _, transition := range c.between(from, to) {
 		transition.forward(women, slices.Clone(women))
 	}
@@ -123,7 +128,12 @@ func (c *chain) carry(women vector, from, to float64) {
 type matrix []float64
 
 // over returns exp(Q × years).
-func (r *rates) over(years float64) matrix { return r.overEach(years, []float64{1})[0] }
+func (r *rates) over(years float64) matrix {
+	if r.matrices[years] == nil {
+		r.matrices[years] = r.overEach(years, []float64{1})[0]
+	}
+	return r.matrices[years]
+}
 
 // overEach returns exp(Q × share × years) for several shares of at most 1.
 func (r *rates) overEach(years float64, shares []float64) []matrix {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sojourn/sojourn/core/internal/engine"
 	"github.com/sojourn/sojourn/core/internal/engine/ledger"
+	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/model"
 )
 
@@ -16,13 +17,21 @@ import (
 // figures are invented.
 type Case struct {
 	model.Setting
-	Strategies                     []model.Strategy
-	Sensitivity, Specificity, Dose model.Lookup
+	Strategies []plan.Strategy
+	Tests      map[string]Accuracy
+	// ScreenedBefore and Skips are as in a plan's population.
+	ScreenedBefore *plan.Strategy
+	Skips          bool
+	Treatments     []engine.Treatment
+	Bands          []int
 	// Costs are discounted at the first rate for CostRateChanges years, then at the second.
 	CostRates       [2]float64
 	CostRateChanges float64
 	EffectRate      float64
 }
+
+// An Accuracy is a test.
+type Accuracy struct{ Sensitivity, Specificity, Dose, Biopsy model.Lookup }
 
 // Simple returns a case that closed forms can solve: constant rates, one preclinical
 // state, and no deaths from other causes. Onset begins at the start age of 40.
@@ -40,16 +49,15 @@ func Simple(onset, clinical float64) *Case {
 				},
 			},
 		},
-		Strategies:      []model.Strategy{{Name: "none"}},
-		Sensitivity:     model.Constant(0.8),
-		Specificity:     model.Constant(0.9),
+		Strategies:      []plan.Strategy{plan.Unscreened()},
+		Tests:           map[string]Accuracy{engine.DefaultTest: {Sensitivity: model.Constant(0.8), Specificity: model.Constant(0.9)}},
 		CostRateChanges: 1,
 	}
 }
 
 // Screen adds a strategy that everyone attends.
 func (c *Case) Screen(ages ...float64) *Case {
-	c.Strategies = append(c.Strategies, model.Strategy{Name: fmt.Sprint(ages), Ages: ages, Attendance: model.Constant(1)})
+	c.Strategies = append(c.Strategies, plan.AtAges(fmt.Sprint(ages), ages, model.Constant(1)))
 	return c
 }
 
@@ -85,10 +93,10 @@ func byName(by model.Axis, names []string, value func() model.Lookup) model.Look
 // disease is common, so that few women show a fault.
 func Random(seed uint64) *Case {
 	g := generator{rand.New(rand.NewPCG(seed, 1))}
+	setting := model.Setting{StartAge: g.between(42, 46), EndAge: math.Round(g.between(68, 74)) + float64(seed%2)/2}
+	test := Accuracy{Specificity: g.steps(model.ByRound, 0.7, 0.95, 1, 2, 4), Dose: g.steps(model.ByRound, 2, 5, 1, 2)}
 	c := &Case{
-		Setting:         model.Setting{StartAge: g.between(42, 46), EndAge: math.Round(g.between(68, 74)) + float64(seed%2)/2},
-		Specificity:     g.steps(model.ByRound, 0.7, 0.95, 1, 2, 4),
-		Dose:            g.steps(model.ByRound, 2, 5, 1, 2),
+		Setting:         setting,
 		CostRates:       [2]float64{g.between(0.03, 0.08), g.between(0, 0.03)},
 		CostRateChanges: g.between(5, 15),
 		EffectRate:      g.between(0.01, 0.05),
@@ -98,7 +106,7 @@ func Random(seed uint64) *Case {
 	}
 	c.Disease = g.disease()
 	c.Disease.Survival = g.survival(c.Disease.States, seed)
-	c.Sensitivity = byName(model.ByState, c.Disease.States, func() model.Lookup {
+	test.Sensitivity = byName(model.ByState, c.Disease.States, func() model.Lookup {
 		return g.steps(model.ByYearsSinceScreen, 0.2, 1, 0, 2.7)
 	})
 
@@ -107,16 +115,18 @@ func Random(seed uint64) *Case {
 	for age := 50.0; age < 66; age += every {
 		regular = append(regular, age)
 	}
-	c.Strategies = []model.Strategy{
-		{Name: "none"},
-		{Name: "regular", Ages: regular, Attendance: model.Constant(g.between(0.5, 0.9)), NeverAttend: 0.2},
-		{Name: "twice", Ages: []float64{50, g.between(52, 62)}, Attendance: g.steps(model.ByRound, 0.4, 1, 1, 2)},
+	c.Strategies = []plan.Strategy{
+		plan.Unscreened(),
+		plan.AtAges("regular", regular, model.Constant(g.between(0.5, 0.9))),
+		plan.AtAges("twice", []float64{50, g.between(52, 62)}, g.steps(model.ByRound, 0.4, 1, 1, 2)),
 	}
+	c.Strategies[1].NeverAttend = 0.2
 	if seed%3 == 0 { // a test without memory, which opens more short cuts
-		c.Specificity = model.Constant(0.85)
-		c.Dose = model.Constant(4)
-		c.Sensitivity = byName(model.ByState, c.Disease.States, func() model.Lookup { return g.byAge(0.2, 1) })
+		test.Specificity = model.Constant(0.85)
+		test.Dose = model.Constant(4)
+		test.Sensitivity = byName(model.ByState, c.Disease.States, func() model.Lookup { return g.byAge(0.2, 1) })
 	}
+	c.Tests = map[string]Accuracy{engine.DefaultTest: test}
 	return c.Screen(c.StartAge, 55, c.EndAge).Screen(g.between(50, 60))
 }
 
@@ -146,7 +156,6 @@ func (g generator) survival(states []string, seed uint64) *model.Survival {
 	if seed%5 == 4 {
 		return nil
 	}
-	detections := []string{string(model.ScreenDetected), string(model.ClinicallyDetected)}
 	return &model.Survival{
 		Clock: []model.Clock{model.ClinicalClock, model.DiagnosisClock}[seed%2],
 		Fatal: byName(model.ByState, states, func() model.Lookup { return g.byAge(0.1, 1) }),
@@ -157,21 +166,21 @@ func (g generator) survival(states []string, seed uint64) *model.Survival {
 }
 
 // positive returns the chance of a positive result.
-func (c *Case) positive(at model.Point) float64 {
+func (a Accuracy) positive(at model.Point) float64 {
 	if at.State == "" {
-		return 1 - c.Specificity.At(at)
+		return 1 - a.Specificity.At(at)
 	}
-	return c.Sensitivity.At(at)
+	return a.Sensitivity.At(at)
 }
 
-// Test returns the case's test.
-func (c *Case) Test() engine.Test {
-	memory := model.MemoryOf(c.Sensitivity, c.Specificity, c.Dose)
+func (a Accuracy) test() engine.Test {
+	memory := model.MemoryOf(a.Sensitivity, a.Specificity, a.Dose, a.Biopsy)
 	return engine.Test{Memory: &memory, Perform: func(situations []model.Point) (model.Performance, error) {
 		var p model.Performance
 		for _, at := range situations {
-			p.Positive = append(p.Positive, c.positive(at))
-			p.Dose = append(p.Dose, c.Dose.At(at))
+			p.Positive = append(p.Positive, a.positive(at))
+			p.Dose = append(p.Dose, a.Dose.At(at))
+			p.Biopsy = append(p.Biopsy, a.Biopsy.At(at))
 		}
 		return p, nil
 	}}
@@ -179,26 +188,43 @@ func (c *Case) Test() engine.Test {
 
 // Task returns the case as the engines take it.
 func (c *Case) Task() *engine.Task {
-	screening, err := engine.NewScreening(c.Strategies, c.Disease.States, c.Test())
+	population := plan.Population{Entries: []plan.Entry{{Age: c.StartAge}}, EndAge: c.EndAge, ScreenedBefore: c.ScreenedBefore, Skips: c.Skips}
+	tests := map[string]engine.Test{}
+	for name, accuracy := range c.Tests {
+		tests[name] = accuracy.test()
+	}
+	screening, err := engine.NewScreening(population.Schedules(c.Strategies), c.Disease.States, tests)
 	if err != nil {
 		panic(err) // a case is far within the limits
 	}
-	return engine.NewTask(c.Setting, engine.Discount{
-		Costs:   model.Steps(engine.ByYear, []float64{0, c.CostRateChanges}, c.CostRates[:]),
-		Effects: model.Constant(c.EffectRate),
-	}, screening)
+	tasks, err := engine.NewTasks(engine.Inputs{
+		Disease:    c.Disease,
+		Treatments: c.Treatments,
+		LifeTable:  c.LifeTable,
+		Discount: engine.Discount{
+			Costs:   model.Steps(engine.ByYear, []float64{0, c.CostRateChanges}, c.CostRates[:]),
+			Effects: model.Constant(c.EffectRate),
+		},
+		SplitsTests: len(c.Tests) > 1,
+		Bands:       c.Bands,
+	}, population.FollowUps(), screening)
+	if err != nil {
+		panic(err)
+	}
+	return tasks[0]
 }
 
 // Ledger lays tallies out as an engine does. Those that the layout lacks are dropped.
-func (t Tallies) Ledger(layout *ledger.Layout) ledger.Ledger {
+func (t *Tallies) Ledger(layout *ledger.Layout) ledger.Ledger {
 	l := layout.New()
 	for series, key := range layout.Keys {
-		if t[key] == nil {
-			continue
+		for column := range layout.Columns {
+			p := layout.Period(column)
+			layout.Add(l, ledger.Series(series), column, t.Amounts[Place{Key: key, Age: p.Age, Year: p.Year}])
 		}
-		for w, byAge := range t[key] {
-			copy(layout.ByAge(l, ledger.Series(series), model.Weighting(w)), byAge[layout.FirstAge:])
-		}
+	}
+	for number, totals := range t.Rounds {
+		*layout.Round(l, number) = totals
 	}
 	return l
 }
@@ -208,7 +234,7 @@ func Total(layout *ledger.Layout, l ledger.Ledger, tally model.Tally, weighting 
 	sum := 0.0
 	for series, key := range layout.Keys {
 		if key.Tally == tally {
-			sum += floats.Sum(layout.ByAge(l, ledger.Series(series), weighting))
+			sum += floats.Sum(layout.Row(l, ledger.Series(series), weighting))
 		}
 	}
 	return sum

@@ -1,6 +1,7 @@
 package enginetest
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
@@ -36,27 +37,42 @@ func (c *Case) Sample(seed uint64, batches, size int) Sample {
 }
 
 // CheckAgrees fails a test unless ledgers per woman agree with a sample in the total
-// of each series. The tolerance is five standard errors of the sample's batch means,
-// plus five events for series that are so rare that the batches show no spread.
+// of each series, and in each round.
 func (s Sample) CheckAgrees(t *testing.T, layout *ledger.Layout, perWoman []ledger.Ledger) {
 	t.Helper()
-	total := func(l ledger.Ledger, series, weighting int) float64 {
-		return floats.Sum(layout.ByAge(l, ledger.Series(series), model.Weighting(weighting)))
-	}
-	for strategy := range perWoman {
+	for strategy, l := range perWoman {
+		check := func(what string, from, values int) {
+			totals := make([]float64, len(s.Women))
+			for b := range totals {
+				totals[b] = floats.Sum(s.Ledgers[b][strategy][from:][:values])
+			}
+			checkMean(t, fmt.Sprint("strategy ", strategy, ", ", what), floats.Sum(l[from:][:values]), totals, s.Women)
+		}
 		for series, key := range layout.Keys {
 			for weighting := range ledger.Weightings {
-				means := make([]float64, len(s.Women))
-				for b, women := range s.Women {
-					means[b] = total(s.Ledgers[b][strategy], series, weighting) / women
-				}
-				want := stat.Mean(means, s.Women)
-				tolerance := 5*stat.StdErr(stat.StdDev(means, nil), float64(len(means))) + 5/floats.Sum(s.Women)
-				if got := total(perWoman[strategy], series, weighting); !(math.Abs(got-want) <= tolerance) {
-					t.Errorf("strategy %d, %v, weighting %d: got %.6g, want %.6g within %.2g",
-						strategy, key, weighting, got, want, tolerance)
-				}
+				check(fmt.Sprint(key, ", weighting ", weighting), layout.Start(ledger.Series(series))+weighting*layout.Columns, layout.Columns)
 			}
 		}
+		for i := range layout.Rounds * ledger.RoundTotals {
+			check(fmt.Sprint("round ", i/ledger.RoundTotals, ", total ", i%ledger.RoundTotals), layout.StartOfRound(0)+i, 1)
+		}
+	}
+}
+
+// checkMean fails a test unless an amount per woman agrees with its totals in some batches of
+// women. The tolerance is five standard errors of the batch means, plus five events for
+// amounts that are so rare that the batches show no spread. A rare count that falls low by chance has too
+// little spread too, so its error is at least that of the Poisson count that is expected.
+func checkMean(t *testing.T, what string, got float64, totals, women []float64) {
+	t.Helper()
+	means := floats.DivTo(make([]float64, len(women)), totals, women)
+	want := stat.Mean(means, women)
+	se := stat.StdErr(stat.StdDev(means, nil), float64(len(means)))
+	if rare := 0.01; got < rare {
+		se = max(se, math.Sqrt(got/floats.Sum(women)))
+	}
+	tolerance := 5*se + 5/floats.Sum(women)
+	if !(math.Abs(got-want) <= tolerance) {
+		t.Errorf("%s: got %.6g, want %.6g within %.2g", what, got, want, tolerance)
 	}
 }

@@ -12,7 +12,7 @@ import (
 // depend on the women alone, not on the batches in which they are added.
 type Block struct {
 	*Engine
-	// Women counts those who belong to the population: the undiagnosed at the start age.
+	// Women counts those who belong to the population: the undiagnosed at entry.
 	Women int
 	// healthyUntil counts women by the rank of the age at which their screens
 	// stop being counted as expectations: their onset or their death.
@@ -33,18 +33,20 @@ type Block struct {
 type arm struct {
 	changes events
 	rounds  []engine.Round
+	// intervalCancers is by the round that they follow.
+	intervalCancers []float64
 	// discarded takes what is already counted as an expectation.
 	discarded engine.Round
 }
 
 // NewBlock returns an empty block.
 func (e *Engine) NewBlock() *Block {
-	states := len(e.task.Disease.States)
+	states := e.task.States()
 	b := &Block{
 		Engine:        e,
 		healthyUntil:  make([]int, len(e.screenAges)),
-		healthyDeaths: newEvents(e.task.Timeline, 0),
-		unscreened:    newEvents(e.task.Timeline, states),
+		healthyDeaths: newEvents(e.task.Timeline, kindOf(0, 0)),
+		unscreened:    newEvents(e.task.Timeline, e.kinds()),
 		arms:          make([]arm, len(e.strategies)),
 	}
 	for i, s := range e.strategies {
@@ -53,7 +55,7 @@ func (e *Engine) NewBlock() *Block {
 		for k := range rounds {
 			rounds[k].Found = found[k*states:][:states]
 		}
-		b.arms[i] = arm{changes: newEvents(e.task.Timeline, states), rounds: rounds}
+		b.arms[i] = arm{changes: newEvents(e.task.Timeline, e.kinds()), rounds: rounds, intervalCancers: make([]float64, len(rounds))}
 	}
 	return b
 }
@@ -76,9 +78,10 @@ type woman struct {
 	// surfaces says that the cancer does so while she is alive and followed, and
 	// clinical that it does so by diagnosis.
 	surfaces, clinical bool
-	// exit ends her time undiagnosed, and death her time diagnosed.
-	exit, death event
-	deathAge    float64
+	// exit ends her time undiagnosed.
+	exit event
+	// fate is what follows. Unless she is diagnosed, it has only her age at death.
+	fate fate
 	// onsetRank and stopRank bound the screens that can meet her disease.
 	onsetRank, stopRank int
 
@@ -185,7 +188,7 @@ func (b *Block) follow(w *woman) {
 	} else if w.ending != model.EndsNever {
 		w.surfaceAge = w.endAge
 	}
-	if w.surfaceAge <= b.task.Timeline.Start {
+	if w.surfaceAge <= b.task.Timeline.Start || b.isFoundBeforeEntry(w) {
 		return // she is not in the population
 	}
 	b.Women++
@@ -198,7 +201,7 @@ func (b *Block) follow(w *woman) {
 		w.clinical = false
 		w.exit.kind = undiagnosedOtherDeath
 		w.exit.eventTime = w.otherDeathTime
-		w.deathAge = w.otherDeathAge
+		w.fate.deathAge = w.otherDeathAge
 		w.stopRank = b.rank(w.otherDeathAge)
 	}
 	b.unscreened.add(w.exit.kind, w.exit.eventTime)
@@ -223,33 +226,11 @@ func (b *Block) surface(w *woman) {
 	w.exit.eventTime = timeAt(b.task.Timeline, w.surfaceAge)
 	w.clinical = w.ending == model.EndsInDiagnosis
 	if !w.clinical {
-		w.exit.kind = kindOf(state, undiagnosedDeath)
-		w.deathAge = w.surfaceAge
+		w.exit.kind = kindOf(b.task.StateAtDeath(state), undiagnosedDeath)
+		w.fate.deathAge = w.surfaceAge
 		return
 	}
-	w.exit.kind = kindOf(state, diagnosis+ledger.Clinical)
-	w.death.kind, w.death.eventTime, w.deathAge = b.deathAfter(w, state, ledger.Clinical, w.surfaceAge)
-	b.unscreened.add(w.death.kind, w.death.eventTime)
-}
-
-// deathAfter returns the death of a woman who is diagnosed at some age. Her two
-// draws are the same under every strategy.
-func (b *Block) deathAfter(w *woman, state, mode int, age float64) (kind int, at eventTime, deathAge float64) {
-	if prognoses := b.task.Prognoses; prognoses != nil {
-		clockStart := age
-		if prognoses.Clock == model.ClinicalClock {
-			clockStart = w.surfaceAge
-		}
-		prognosis := prognoses.Of(state, mode, clockStart)
-		if w.fatalDraw < prognosis.Fatal {
-			if w.survivalDraw == 0 {
-				w.survivalDraw = b.survival.Exponential(w.id)
-			}
-			deathAge = clockStart + prognosis.Years(w.survivalDraw)
-			if deathAge < w.otherDeathAge && deathAge <= b.task.Timeline.End {
-				return kindOf(state, cancerDeath+mode), timeAt(b.task.Timeline, deathAge), deathAge
-			}
-		}
-	}
-	return kindOf(state, otherDeath+mode), w.otherDeathTime, w.otherDeathAge
+	b.diagnose(w, &w.fate, state, ledger.Clinical, w.surfaceAge)
+	w.exit.kind = kindOf(w.fate.state, diagnosis+ledger.Clinical)
+	b.addFate(&b.unscreened, &w.fate, 1)
 }

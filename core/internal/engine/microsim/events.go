@@ -31,7 +31,7 @@ func timeAt(timeline *engine.Timeline, age float64) eventTime {
 // undiagnosedOtherDeath is the one kind of event that has no state.
 const undiagnosedOtherDeath = 0
 
-// The kinds of event in each state. The first three are pairs: add the mode of detection.
+// The kinds of event in each state at diagnosis. The first three are pairs: add the mode of detection.
 const (
 	diagnosis        = 0
 	cancerDeath      = 2
@@ -43,6 +43,16 @@ const (
 
 // kindOf numbers a kind of event in a state among all kinds.
 func kindOf(state, kind int) int { return 1 + state*kindsInState + kind }
+
+// passage numbers the kind of event by which women pass into a band of time since diagnosis,
+// other than the first. The next kind is the deaths of those who have. They follow all states' kinds.
+func (e *Engine) passage(state, mode, band int) int {
+	laterBands := max(0, len(e.task.Bands)-1)
+	return kindOf(e.task.States(), 0) + 2*((2*state+mode)*laterBands+band-1)
+}
+
+// kinds returns the number of kinds of event.
+func (e *Engine) kinds() int { return e.passage(e.task.States(), 0, 1) }
 
 // An event is something of one kind that happens at some age.
 type event struct {
@@ -77,28 +87,23 @@ type events struct {
 	stride int
 }
 
-func newEvents(timeline *engine.Timeline, states int) events {
+func newEvents(timeline *engine.Timeline, kinds int) events {
 	stride := len(timeline.Cells) + 1
-	return events{sums: make([]eventSum, kindOf(states, 0)*stride), stride: stride}
+	return events{sums: make([]eventSum, kinds*stride), stride: stride}
 }
 
 // byCell returns the sums of one kind during the follow-up.
 func (e *events) byCell(kind int) []eventSum { return e.sums[kind*e.stride:][:e.stride-1] }
 
-func (e *events) add(kind int, at eventTime) {
-	s := &e.sums[kind*e.stride+at.cell]
-	s.count++
-	s.years[model.Plain] += at.plain
-	s.years[model.DiscountedCosts] += at.costs
-	s.years[model.DiscountedEffects] += at.effects
-}
+func (e *events) add(kind int, at eventTime) { e.addTimes(1, kind, at) }
 
-func (e *events) remove(one *event) {
-	s := &e.sums[one.kind*e.stride+one.cell]
-	s.count--
-	s.years[model.Plain] -= one.plain
-	s.years[model.DiscountedCosts] -= one.costs
-	s.years[model.DiscountedEffects] -= one.effects
+// addTimes adds an event, or with a sign of -1 removes it.
+func (e *events) addTimes(sign float64, kind int, at eventTime) {
+	s := &e.sums[kind*e.stride+at.cell]
+	s.count += sign
+	s.years[model.Plain] += sign * at.plain
+	s.years[model.DiscountedCosts] += sign * at.costs
+	s.years[model.DiscountedEffects] += sign * at.effects
 }
 
 // addAll adds other events to these.

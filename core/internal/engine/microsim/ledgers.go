@@ -1,7 +1,6 @@
 package microsim
 
 import (
-	"github.com/sojourn/sojourn/core/internal/engine"
 	"github.com/sojourn/sojourn/core/internal/engine/ledger"
 	"github.com/sojourn/sojourn/core/model"
 )
@@ -23,8 +22,8 @@ func (b *Block) Ledgers() []ledger.Ledger {
 	ledgers := make([]ledger.Ledger, len(b.arms))
 	for i, a := range b.arms {
 		a.changes.addAll(b.unscreened)
-		p := posting{task: b.task, ledger: b.task.Layout.New(), events: a.changes, wholeCell: wholeCell}
-		p.postRounds(&b.strategies[i], a.rounds, healthy)
+		p := posting{Engine: b.Engine, ledger: b.task.Layout.New(), events: a.changes, wholeCell: wholeCell}
+		p.postRounds(&b.strategies[i], &a, healthy)
 		p.postEvents(float64(b.Women))
 		ledgers[i] = p.ledger
 	}
@@ -33,7 +32,7 @@ func (b *Block) Ledgers() []ledger.Ledger {
 
 // A posting turns one strategy's events into its ledger.
 type posting struct {
-	task   *engine.Task
+	*Engine
 	ledger ledger.Ledger
 	events events
 	// wholeCell has the years of each whole cell.
@@ -42,12 +41,13 @@ type posting struct {
 
 // postRounds posts the rounds of the healthy and of the diseased. It also adds
 // the cancers that were found to the events, since they end time undiagnosed.
-func (p *posting) postRounds(s *strategy, rounds []engine.Round, healthy []float64) {
+func (p *posting) postRounds(s *strategy, a *arm, healthy []float64) {
 	for k, invitation := range s.Invitations {
-		p.task.Post(p.ledger, invitation.Age, &s.healthy[k], healthy[s.rank[k]])
-		p.task.Post(p.ledger, invitation.Age, &rounds[k], 1)
+		p.task.Post(p.ledger, &invitation.Offer, k, &s.healthy[k], healthy[s.rank[k]])
+		p.task.Post(p.ledger, &invitation.Offer, k, &a.rounds[k], 1)
+		p.task.Layout.Round(p.ledger, k)[ledger.RoundIntervalCancers] = a.intervalCancers[k]
 		at := timeAt(p.task.Timeline, invitation.Age)
-		for state, found := range rounds[k].Found {
+		for state, found := range a.rounds[k].Found {
 			diagnoses := p.events.byCell(kindOf(state, diagnosis+ledger.Screen))
 			diagnoses[at.cell].addScaled(found.Cancers, at.asSum())
 		}
@@ -70,11 +70,31 @@ func (p *posting) postEvents(women float64) {
 			diedOtherwise := kindOf(state, otherDeath+mode)
 			p.postCount(series.CancerDeaths[mode], diedOfCancer)
 			p.postCount(layout.OtherDeaths, diedOtherwise)
-			p.postPersonTime(series.DiagnosedYears[mode], 0, []int{diagnosed}, []int{diedOfCancer, diedOtherwise})
+			deaths := []int{diedOfCancer, diedOtherwise}
+			p.postPersonTime(series.DiagnosedYears[mode], 0, []int{diagnosed}, deaths)
+			p.postBands(state, mode, deaths)
 			undiagnosedExits = append(undiagnosedExits, diagnosed)
 		}
 	}
 	p.postPersonTime(layout.UndiagnosedYears, women, nil, undiagnosedExits)
+}
+
+// postBands posts the years in each band of time since diagnosis. They are the years from its
+// start until death, less those from the next band's start until death.
+func (p *posting) postBands(state, mode int, deaths []int) {
+	bands := p.task.Layout.States[state].YearsByBand[mode]
+	entry := kindOf(state, diagnosis+mode)
+	for band, series := range bands {
+		if band == len(bands)-1 {
+			p.postPersonTime(series, 0, []int{entry}, deaths)
+			return
+		}
+		passage := p.passage(state, mode, band+1)
+		laterDeaths := passage + 1
+		p.postPersonTime(series, 0, []int{entry, laterDeaths}, append(deaths, passage))
+		entry = passage
+		deaths = []int{laterDeaths}
+	}
 }
 
 // postCount posts one kind of event. An event x years into its cell has the
@@ -91,7 +111,7 @@ func (p *posting) postCount(to ledger.Series, kind int) {
 		for w := range entry {
 			entry[w] = cell.Factor[w] * (sum.count - cell.Rate[w]*sum.years[w])
 		}
-		p.task.Layout.Add(p.ledger, to, cell.Year, entry)
+		p.task.Layout.Add(p.ledger, to, cell.Column, entry)
 	}
 }
 
@@ -117,6 +137,6 @@ func (p *posting) postPersonTime(to ledger.Series, present float64, entries, exi
 		for w := range entry {
 			entry[w] = cell.Factor[w] * (present*whole.years[w] + netExits.years[w])
 		}
-		p.task.Layout.Add(p.ledger, to, cell.Year, entry)
+		p.task.Layout.Add(p.ledger, to, cell.Column, entry)
 	}
 }

@@ -3,6 +3,8 @@ package microsim
 import (
 	"math"
 
+	"github.com/sojourn/sojourn/core/internal/engine"
+	"github.com/sojourn/sojourn/core/internal/engine/ledger"
 	"github.com/sojourn/sojourn/core/model"
 )
 
@@ -17,8 +19,9 @@ type Life struct {
 	Invitations []Invited
 
 	Diagnosis float64
-	State     int
-	Detection model.Detection
+	// State indexes the states at diagnosis, and Treatment the task's treatments, or is engine.Untreated.
+	State, Treatment int
+	Detection        model.Detection
 	// LeadTime is 0 unless a screen found a cancer that is not overdiagnosed.
 	LeadTime                          float64
 	Interval, Overdiagnosed, Indolent bool
@@ -29,8 +32,10 @@ type Life struct {
 
 // Invited is one invitation and what came of it.
 type Invited struct {
-	Age    float64
+	*engine.Offer
 	Result Result
+	// Biopsied says that a false positive was.
+	Biopsied bool
 }
 
 // A Result is what came of an invitation.
@@ -70,19 +75,16 @@ func (b *Block) observe(w *woman) {
 	unscreened := Life{
 		Woman:       w.id,
 		Onset:       math.Inf(1),
+		Treatment:   engine.Untreated,
 		Diagnosis:   math.Inf(1),
-		Death:       w.deathAge,
-		CancerDeath: w.deathAge < w.otherDeathAge,
+		Death:       w.fate.deathAge,
+		CancerDeath: w.fate.deathAge < w.otherDeathAge,
 	}
 	if len(w.entryAges) > 0 && w.entryAges[0] < w.otherDeathAge && w.entryAges[0] <= b.task.Timeline.End {
 		unscreened.Onset = w.entryAges[0]
 	}
-	if w.surfaces {
-		unscreened.State = int(w.states[len(w.states)-1])
-	}
 	if w.clinical {
-		unscreened.Diagnosis = w.surfaceAge
-		unscreened.Detection = model.ClinicallyDetected
+		b.noteFate(&unscreened, w, &w.fate)
 	}
 
 	b.healthyUntil[0]++
@@ -96,21 +98,22 @@ func (b *Block) observe(w *woman) {
 	}
 }
 
-func (o *observer) add(age float64, result Result) {
+func (o *observer) add(invitation *engine.Invitation, result Result) {
 	if o != nil {
-		o.life.Invitations = append(o.life.Invitations, Invited{Age: age, Result: result})
+		o.life.Invitations = append(o.life.Invitations, Invited{Offer: &invitation.Offer, Result: result})
 	}
 }
 
-// addHealthyScreen records a screen of a woman without disease, and returns its
-// number of false positives.
-func (o *observer) addHealthyScreen(age float64, positive bool) float64 {
-	if positive {
-		o.add(age, FalsePositive)
-		return 1
+// addHealthyScreen records a screen of a woman without disease, given her draw for the test.
+// It returns the result with what happened, as 0 or 1, in place of the chances.
+func (o *observer) addHealthyScreen(invitation *engine.Invitation, chances engine.TestResult, draw float64) engine.TestResult {
+	if draw >= chances.Positive {
+		o.add(invitation, Negative)
+		return engine.TestResult{Dose: chances.Dose}
 	}
-	o.add(age, Negative)
-	return 0
+	biopsied := draw < chances.Positive*chances.Biopsy
+	o.life.Invitations = append(o.life.Invitations, Invited{Offer: &invitation.Offer, Result: FalsePositive, Biopsied: biopsied})
+	return engine.TestResult{Positive: 1, Dose: chances.Dose, Biopsy: float64(oneIf(biopsied))}
 }
 
 func (o *observer) markInterval() {
@@ -119,20 +122,24 @@ func (o *observer) markInterval() {
 	}
 }
 
-func (o *observer) markDetected(w *woman, state int, age, deathAge float64) {
-	if o == nil {
-		return
-	}
-	o.add(age, Detected)
-	life := &o.life
-	life.Diagnosis = age
-	life.State = state
-	life.Detection = model.ScreenDetected
-	life.Death = deathAge
-	life.CancerDeath = deathAge < w.otherDeathAge
+func (b *Block) observeDetection(w *woman, f *fate, invitation *engine.Invitation) {
+	b.observer.add(invitation, Detected)
+	life := &b.observer.life
+	b.noteFate(life, w, f)
 	life.Overdiagnosed = !w.surfaces
 	life.Indolent = math.IsInf(w.surfaceAge, 1)
 	if w.surfaces {
-		life.LeadTime = w.surfaceAge - age
+		life.LeadTime = w.surfaceAge - f.age
+	}
+}
+
+func (b *Block) noteFate(life *Life, w *woman, f *fate) {
+	life.Diagnosis = f.age
+	life.State = f.state
+	life.Detection = ledger.Detections[f.mode]
+	life.Death = f.deathAge
+	life.CancerDeath = f.deathAge < w.otherDeathAge
+	if f.prognosis != nil {
+		life.Treatment = b.armOf(w, f.prognosis).Treatment
 	}
 }

@@ -8,7 +8,7 @@ import (
 )
 
 // A woman's age at death from other causes is drawn by inversion: it is the age at
-// which survival from the start age falls to her uniform random number. The range
+// which survival from entry falls to her uniform random number. The range
 // of those numbers is cut into equal bins.
 const (
 	binBits  = 12
@@ -25,7 +25,7 @@ type lifespan struct {
 	// firstCell is a guide table (Chen and Asau 1974): the first cell in which a
 	// number of each bin can fall.
 	firstCell [binCount]uint16
-	// unreached is a whole age that no woman of each bin reaches.
+	// unreached is a whole age that no woman of each bin reaches during the follow-up.
 	unreached [binCount]uint8
 }
 
@@ -51,7 +51,7 @@ func newLifespan(timeline *engine.Timeline, stream model.Stream) *lifespan {
 	for bin := binCount - 1; bin >= 0; bin-- {
 		l.firstCell[bin] = uint16(cell)
 		cell = l.cellOf(float64(bin)/binCount, cell)
-		l.unreached[bin] = uint8(min(l.cells[cell].from+1, math.MaxUint8))
+		l.unreached[bin] = uint8(min(l.cells[cell].from, timeline.End) + 1)
 	}
 	return l
 }

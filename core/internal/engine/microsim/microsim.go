@@ -7,7 +7,7 @@
 //   - A woman's unscreened life is tallied once. A strategy records only how it
 //     changes the lives of those whose cancer it finds (screen.go).
 //   - The screens of women who have never had the disease are counted as
-//     expectations, given their ages at death (expectHealthy).
+//     expectations, given their ages at death (expected.go).
 //   - Those women are not followed at all, but counted in bins of the random
 //     number that decides their age at death (healthy.go).
 //
@@ -34,7 +34,8 @@ type Engine struct {
 	birthdayRank []int
 	strategies   []strategy
 
-	fatal, survival model.Stream
+	// The streams of the draws that each woman makes once.
+	neverAttend, stage, treatment, fatal, survival model.Stream
 }
 
 // A strategy is a programme with what is needed to take a woman through it.
@@ -43,9 +44,10 @@ type strategy struct {
 	// invitationsBelow counts its invitations below each rank, and rank gives the
 	// rank of each invitation.
 	invitationsBelow, rank []int
-	// attend and test are by invitation. Their occasion is the age, so that
-	// strategies which share a screen share its random numbers.
-	attend, test []model.Stream
+	// streams is by invitation, and earlierStreams by invitation before entry.
+	streams, earlierStreams []streams
+	// unscreened is the chance, at each invitation, that a woman without the disease has come to none since entry.
+	unscreened []float64
 	// healthy is what to expect, at each invitation, of a woman who has never had the disease.
 	healthy []engine.Round
 	// partial says that someone may stay away, and remembers that this matters
@@ -53,16 +55,36 @@ type strategy struct {
 	partial, remembers bool
 }
 
+// streams are those of one invitation. Their occasion is the age, so that strategies
+// which share a screen share its random numbers.
+type streams struct{ attend, test model.Stream }
+
+func streamsOf(invitations []engine.Invitation, seed uint64) []streams {
+	attend := model.NewStream(seed, "core/attendance")
+	test := model.NewStream(seed, "core/test")
+	all := make([]streams, len(invitations))
+	for k, invitation := range invitations {
+		occasion := math.Float64bits(invitation.Age)
+		all[k] = streams{attend: attend.Occasion(occasion), test: test.Occasion(occasion)}
+	}
+	return all
+}
+
 // New prepares a task for a seed.
 func New(task *engine.Task, seed uint64) *Engine {
 	e := &Engine{
-		task:     task,
-		lifespan: newLifespan(task.Timeline, model.NewStream(seed, "core/other_death")),
-		fatal:    model.NewStream(seed, "core/fatal"),
-		survival: model.NewStream(seed, "core/survival"),
+		task:        task,
+		lifespan:    newLifespan(task.Timeline, model.NewStream(seed, "core/other_death")),
+		neverAttend: model.NewStream(seed, "core/never_attend"),
+		stage:       model.NewStream(seed, "core/stage"),
+		treatment:   model.NewStream(seed, "core/treatment"),
+		fatal:       model.NewStream(seed, "core/fatal"),
+		survival:    model.NewStream(seed, "core/survival"),
 	}
 	for _, programme := range task.Programmes {
-		e.screenAges = append(e.screenAges, programme.Strategy.Ages...)
+		for _, invitation := range programme.Invitations {
+			e.screenAges = append(e.screenAges, invitation.Age)
+		}
 	}
 	slices.Sort(e.screenAges)
 	e.screenAges = append(slices.Compact(e.screenAges), math.Inf(1))
@@ -79,21 +101,22 @@ func New(task *engine.Task, seed uint64) *Engine {
 }
 
 func (e *Engine) newStrategy(programme *engine.Programme, seed uint64) strategy {
-	s := strategy{Programme: programme, healthy: expectHealthy(programme)}
-	for _, age := range e.screenAges {
-		below, _ := slices.BinarySearch(programme.Strategy.Ages, age)
-		s.invitationsBelow = append(s.invitationsBelow, below)
+	s := strategy{
+		Programme:      programme,
+		healthy:        expectHealthy(programme),
+		streams:        streamsOf(programme.Invitations, seed),
+		earlierStreams: streamsOf(programme.Earlier, seed),
+		unscreened:     []float64{1},
 	}
-
-	attend := model.NewStream(seed, "core/attendance")
-	test := model.NewStream(seed, "core/test")
-	for _, invitation := range programme.Invitations {
-		occasion := math.Float64bits(invitation.Age)
-		s.attend = append(s.attend, attend.Occasion(occasion))
-		s.test = append(s.test, test.Occasion(occasion))
+	for k, invitation := range programme.Invitations {
 		s.rank = append(s.rank, e.rank(invitation.Age))
+		s.unscreened = append(s.unscreened, s.unscreened[k]-s.healthy[k].FirstScreens)
 		s.partial = s.partial || invitation.Branches[0].Attendance < 1
 		s.remembers = s.remembers || len(invitation.Branches) > 1
+	}
+	for rank := range e.screenAges {
+		below, _ := slices.BinarySearch(s.rank, rank)
+		s.invitationsBelow = append(s.invitationsBelow, below)
 	}
 	return s
 }
@@ -116,39 +139,4 @@ func oneIf(condition bool) int {
 		return 1
 	}
 	return 0
-}
-
-// expectHealthy returns the expected rounds of one woman who lives through the
-// whole programme without the disease.
-func expectHealthy(programme *engine.Programme) []engine.Round {
-	// A share is the chance of being in a branch, and of that with no false positive so far.
-	type share struct{ all, noFalsePositive float64 }
-
-	rounds := make([]engine.Round, len(programme.Invitations))
-	shares := []share{{all: 1, noFalsePositive: 1}}
-	for k, invitation := range programme.Invitations {
-		following := programme.Invitations[min(k+1, len(rounds)-1)]
-		next := make([]share, len(following.Branches))
-		round := &rounds[k]
-		round.Invitations = 1
-		for i, branch := range invitation.Branches {
-			invited := shares[i]
-			came := share{
-				all:             branch.Attendance * invited.all,
-				noFalsePositive: branch.Attendance * invited.noFalsePositive,
-			}
-			result := branch.Results[0]
-			round.Screens += came.all
-			round.Dose += came.all * result.Dose
-			round.FalsePositives += came.all * result.Positive
-			round.FirstFalsePositives += came.noFalsePositive * result.Positive
-
-			next[branch.Attended].all += came.all
-			next[branch.Attended].noFalsePositive += came.noFalsePositive * (1 - result.Positive)
-			next[branch.Skipped].all += invited.all - came.all
-			next[branch.Skipped].noFalsePositive += invited.noFalsePositive - came.noFalsePositive
-		}
-		shares = next
-	}
-	return rounds
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -38,13 +39,20 @@ func checkCells(t *testing.T, layout *ledger.Layout, got, want ledger.Ledger, to
 }
 
 func TestMeetsThePlainSimulatorWomanForWoman(t *testing.T) {
-	expectations := []model.Tally{model.Screens, model.Dose, model.FalsePositives, model.FirstFalsePositives}
-	for seed := range uint64(12) {
+	expectations := []model.Tally{model.Screens, model.Dose, model.FalsePositives, model.FirstFalsePositives, model.FirstScreens, model.BenignBiopsies}
+	for seed := range uint64(24) {
 		t.Run(fmt.Sprint("case ", seed), func(t *testing.T) {
 			c := enginetest.Random(seed)
-			c.Strategies[1].NeverAttend = 0
+			if seed >= 10 {
+				c = enginetest.Assessment(seed)
+			}
+			for i := range c.Strategies {
+				if c.ScreenedBefore == nil {
+					c.Strategies[i].NeverAttend = 0
+				}
+			}
 			layout := c.Task().Layout
-			courses := enginetest.Courses(c.Disease, model.Batch{Seed: 1, Count: 800})
+			courses := enginetest.Courses(c.Disease, model.Batch{Seed: 1, Count: 500})
 			want, women := c.Simulate(1, courses)
 
 			observed := simulate(c, courses, 300, func(*Life) {})
@@ -53,12 +61,17 @@ func TestMeetsThePlainSimulatorWomanForWoman(t *testing.T) {
 				t.Fatalf("the populations are %d and %d, want %d", observed.Women, fast.Women, women)
 			}
 			for i, got := range observed.Ledgers() {
-				checkCells(t, layout, got, want[i].Ledger(layout), 1e-9, func(model.Tally) bool { return true })
+				expected := want[i].Ledger(layout)
+				checkCells(t, layout, got, expected, 1e-9, func(model.Tally) bool { return true })
+				if rounds := layout.StartOfRound(0); !slices.Equal(got[rounds:], expected[rounds:]) {
+					t.Errorf("the rounds are %v, want %v", got[rounds:], expected[rounds:])
+				}
 			}
 			// The bins of the healthy leave noise of seconds a woman.
 			for i, got := range fast.Ledgers() {
 				checkCells(t, layout, got, want[i].Ledger(layout), 1e-6, func(tally model.Tally) bool {
-					return !slices.Contains(expectations, tally)
+					whole, _, _ := strings.Cut(string(tally), "/")
+					return !slices.Contains(expectations, model.Tally(whole))
 				})
 			}
 		})
@@ -66,8 +79,7 @@ func TestMeetsThePlainSimulatorWomanForWoman(t *testing.T) {
 }
 
 func TestExpectationsAndNeverAttendersAgreeWithThePlainSimulator(t *testing.T) {
-	for _, seed := range []uint64{0, 1} {
-		c := enginetest.Random(seed)
+	for _, c := range []*enginetest.Case{enginetest.Random(0), enginetest.Assessment(1), enginetest.Assessment(3)} {
 		const batches, size = 40, 150
 		block := simulate(c, enginetest.Courses(c.Disease, model.Batch{Seed: 1, Count: batches * size}), 4096, nil)
 		ledgers := block.Ledgers()

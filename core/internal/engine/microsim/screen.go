@@ -2,6 +2,7 @@ package microsim
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sojourn/sojourn/core/internal/engine"
 	"github.com/sojourn/sojourn/core/internal/engine/ledger"
@@ -29,63 +30,74 @@ func (b *Block) screen(w *woman, s *strategy, a *arm) {
 
 	attended := first > 0 // she came to her latest invitation
 	branchIndex := 0
+	if s.remembers {
+		branchIndex, _ = b.screenEarlier(w, s)
+	}
 	statesEntered := 0
-	noFalsePositive := 1.0 // the chance that she has had none so far
+	unscreened := s.unscreened[first] // the chance that she has come to none since entry
+	noFalsePositive := 1.0            // the chance that she has had none so far
 	for k := first; k < stop; k++ {
-		age := s.Invitations[k].Age
+		invitation := &s.Invitations[k]
+		age := invitation.Age
 		round := &a.rounds[k]
 		if k < beforeOnset {
 			round = &a.discarded
 		}
 		round.Invitations++
 
-		branch := &s.Invitations[k].Branches[branchIndex]
-		attended = branch.Attendance == 1 || s.attend[k].Uniform(w.id) < branch.Attendance
+		branch := &invitation.Branches[branchIndex]
+		attended = branch.Attendance == 1 || s.streams[k].attend.Uniform(w.id) < branch.Attendance
 		if !attended {
 			branchIndex = branch.Skipped
-			b.observer.add(age, Missed)
+			b.observer.add(invitation, Missed)
 			continue
 		}
 		branchIndex = branch.Attended
 		round.Screens++
+		round.FirstScreens += unscreened
+		unscreened = 0
 
 		for statesEntered < len(w.entryAges) && w.entryAges[statesEntered] <= age {
 			statesEntered++
 		}
 		if statesEntered == 0 || age >= w.regressAge {
-			positive := branch.Results[0].Positive
+			result := branch.Results[0]
 			if b.observer != nil {
-				positive = b.observer.addHealthyScreen(age, s.test[k].Uniform(w.id) < positive)
+				result = b.observer.addHealthyScreen(invitation, result, s.streams[k].test.Uniform(w.id))
 			}
-			round.Dose += branch.Results[0].Dose
-			round.FalsePositives += positive
-			round.FirstFalsePositives += noFalsePositive * positive
-			noFalsePositive *= 1 - positive
+			round.Dose += result.Dose
+			round.FalsePositives += result.Positive
+			round.BenignBiopsies += result.Positive * result.Biopsy
+			round.FirstFalsePositives += noFalsePositive * result.Positive
+			noFalsePositive *= 1 - result.Positive
 			continue
 		}
 
 		state := int(w.states[statesEntered-1])
 		result := branch.Results[1+state]
 		round.Dose += result.Dose
-		if s.test[k].Uniform(w.id) < result.Positive {
-			b.detect(w, a, &round.Found[state], state, age)
+		if s.streams[k].test.Uniform(w.id) < result.Positive {
+			b.detect(w, a, round, state, invitation)
 			return
 		}
-		b.observer.add(age, Negative)
+		b.observer.add(invitation, Negative)
 	}
 
-	if w.clinical && attended && (stop < len(s.Invitations) || w.surfaceAge <= s.IntervalEnd) {
-		lastState := int(w.states[len(w.states)-1])
-		a.changes.add(kindOf(lastState, intervalCancer), w.exit.eventTime)
+	if w.clinical && attended && w.surfaceAge <= s.Invitations[stop-1].WindowEnd {
+		a.changes.add(kindOf(w.fate.state, intervalCancer), w.exit.eventTime)
+		a.intervalCancers[stop-1]++
 		b.observer.markInterval()
 	}
 }
 
 // detect replaces a woman's unscreened life by the one after a screen finds her cancer.
-func (b *Block) detect(w *woman, a *arm, found *engine.Found, state int, age float64) {
+func (b *Block) detect(w *woman, a *arm, round *engine.Round, state int, invitation *engine.Invitation) {
+	var f fate
+	b.diagnose(w, &f, state, ledger.Screen, invitation.Age)
+	found := &round.Found[f.state]
 	found.Cancers++
 	if w.surfaces {
-		found.LeadTime += w.surfaceAge - age
+		found.LeadTime += w.surfaceAge - f.age
 	} else {
 		found.Overdiagnosed++
 		if math.IsInf(w.surfaceAge, 1) {
@@ -93,11 +105,49 @@ func (b *Block) detect(w *woman, a *arm, found *engine.Found, state int, age flo
 		}
 	}
 
-	a.changes.remove(&w.exit)
+	a.changes.addTimes(-1, w.exit.kind, w.exit.eventTime)
 	if w.clinical {
-		a.changes.remove(&w.death)
+		b.addFate(&a.changes, &w.fate, -1)
 	}
-	kind, at, deathAge := b.deathAfter(w, state, ledger.Screen, age)
-	a.changes.add(kind, at)
-	b.observer.markDetected(w, state, age, deathAge)
+	b.addFate(&a.changes, &f, 1)
+	if b.observer != nil {
+		b.observeDetection(w, &f, invitation)
+	}
+}
+
+// isFoundBeforeEntry reports whether an earlier screen has taken a woman out of the population.
+func (b *Block) isFoundBeforeEntry(w *woman) bool {
+	unscreened := &b.strategies[0]
+	if len(unscreened.Earlier) == 0 || len(w.entryAges) == 0 || w.entryAges[0] >= b.task.Timeline.Start {
+		return false
+	}
+	_, found := b.screenEarlier(w, unscreened)
+	return found
+}
+
+// screenEarlier takes a woman through the invitations before her entry, of which nothing is
+// counted. It returns her branch at the first one after it, or that a screen found her cancer.
+func (b *Block) screenEarlier(w *woman, s *strategy) (branchIndex int, found bool) {
+	if len(s.Starts) > 1 {
+		draw := b.neverAttend.Uniform(w.id)
+		start := slices.IndexFunc(s.Starts, func(start engine.Start) bool { return draw < start.Below })
+		branchIndex = s.Starts[start].Branch
+	}
+	statesEntered := 0
+	for k := range s.Earlier {
+		age := s.Earlier[k].Age
+		branch := &s.Earlier[k].Branches[branchIndex]
+		if s.earlierStreams[k].attend.Uniform(w.id) >= branch.Attendance {
+			branchIndex = branch.Skipped
+			continue
+		}
+		branchIndex = branch.Attended
+		for statesEntered < len(w.entryAges) && w.entryAges[statesEntered] <= age {
+			statesEntered++
+		}
+		if statesEntered > 0 && age < w.regressAge && s.earlierStreams[k].test.Uniform(w.id) < branch.Results[1+w.states[statesEntered-1]].Positive {
+			return 0, true
+		}
+	}
+	return branchIndex, false
 }

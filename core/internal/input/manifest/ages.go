@@ -11,7 +11,10 @@ import (
 	"github.com/sojourn/sojourn/internal/diag"
 )
 
-var anyAge = fmt.Sprintf("[0,%d]", model.MaxAge)
+var (
+	anyAge   = fmt.Sprintf("[0,%d]", model.MaxAge)
+	anyYears = fmt.Sprintf("(0,%d]", model.MaxAge)
+)
 
 // ages reads an age, a range, or a list of both, into rising order.
 func (it item) ages(bounds string) plan.Value[[]float64] {

@@ -16,14 +16,14 @@ const curveTime = "years_since_diagnosis"
 
 // survivalCurve reads a file of survival curves into a lookup of hazards.
 func (it item) survivalCurve() lookupValue {
-	want := lookupRequest(model.ColumnSpec{
+	want := lookupRequest(hazard, model.ColumnSpec{
 		Name:     "survival",
 		Type:     model.NumberColumn,
 		Range:    "[0,1]",
 		Synonyms: []string{"cause_specific_survival", "net_survival", "relative_survival", "surv", "s"},
 	})
 	want.OneSeries = true
-	time := &want.Columns[len(axisColumns)-1]
+	time := &want.Columns[len(want.Columns)-2]
 	time.Optional = false
 	time.Synonyms = append(slices.Clone(time.Synonyms), "year")
 	return it.nestedTable(hazard, want, curveTime, hazardsOfCurve)

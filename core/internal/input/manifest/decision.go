@@ -10,11 +10,14 @@ func (d *decoder) decision() {
 	if !given {
 		it.void = false // every key has a default
 	}
-	it.only("willingness_to_pay", "frontiers", "nearly")
+	it.only("willingness_to_pay", "frontiers", "nearly", "comparator")
 	rule := &d.manifest.Decision
 	rule.Nearly = it.or("nearly", "0.05").fixedNumber("[0,1)")
 	if value, given := it.get("willingness_to_pay"); given {
 		rule.WillingnessToPay = new(value.fixedNumber("[0,)"))
+	}
+	if name, given := it.get("comparator"); given {
+		rule.Comparator = name.choice(d.manifest.strategyNames()...)
 	}
 
 	frontiers, _ := it.get("frontiers")

@@ -34,20 +34,24 @@ type decoder struct {
 	// stateKeys holds each by_state that has been met, and plan lists them in order.
 	stateKeys map[*document.Node]*plan.StateKeys
 	plan      *plan.Plan
+	// usedTests has those that the strategies being decoded use, and everUsedTests those of all.
+	usedTests     map[string]item
+	everUsedTests map[string]bool
 	// families has the sources of joint draws, once one has been met.
 	families []*family
 }
 
 func (m *Manifest) newDecoder(ctx context.Context, s section, findings Findings) *decoder {
 	return &decoder{
-		Binding:   &plan.Binding{},
-		ctx:       ctx,
-		manifest:  m,
-		section:   s,
-		findings:  findings,
-		meantFor:  map[*document.Node]string{},
-		stateKeys: map[*document.Node]*plan.StateKeys{},
-		plan:      &plan.Plan{},
+		Binding:       &plan.Binding{},
+		ctx:           ctx,
+		manifest:      m,
+		section:       s,
+		findings:      findings,
+		meantFor:      map[*document.Node]string{},
+		stateKeys:     map[*document.Node]*plan.StateKeys{},
+		plan:          &plan.Plan{},
+		everUsedTests: map[string]bool{},
 	}
 }
 

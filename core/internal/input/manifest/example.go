@@ -35,6 +35,6 @@ func Example(ctx context.Context, plugins Plugins, plugin string, module schema.
 
 	binding := &plan.Binding{States: states, Notes: d.Notes}
 	bound := decoded.Bind(binding)
-	binding.Record(d.plan.CheckStates(map[*plan.Model][]string{it.model: states}).Err())
+	binding.Add(d.plan.CheckStates(map[plan.Reader][]string{{Model: it.model}: states}))
 	return bound, binding.Err()
 }

@@ -2,7 +2,9 @@ package manifest
 
 import (
 	"context"
+	"slices"
 
+	"github.com/sojourn/sojourn/core/internal/input/document"
 	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/internal/diag"
 )
@@ -40,7 +42,7 @@ func (m *Manifest) Export(ctx context.Context, findings Findings, name string) (
 func (it item) export() Export {
 	it.only("model", "strategy", "size", "follow_up", "seed")
 	models := it.d.manifest.Models
-	strategies := it.d.manifest.ownStrategies()
+	strategies := keysOf(it.d.manifest.root.Get("strategies"))
 	if models == nil || strategies == nil {
 		it.fail("an export needs a model and a strategy of this manifest", "add `models` and `strategies`")
 		return Export{}
@@ -61,9 +63,8 @@ func (it item) export() Export {
 	return export
 }
 
-// ownStrategies names the strategies that are written in the manifest, but for none.
-func (m *Manifest) ownStrategies() []string {
-	written := m.root.Get("strategies")
+// keysOf names the strategies that are written in a mapping, which may be nil, but for none.
+func keysOf(written *document.Node) []string {
 	if written == nil {
 		return nil
 	}
@@ -74,4 +75,9 @@ func (m *Manifest) ownStrategies() []string {
 		}
 	}
 	return names
+}
+
+// strategyNames lists none, the manifest's strategies and those of --strategies.
+func (m *Manifest) strategyNames() []string {
+	return slices.Concat([]string{plan.None}, keysOf(m.root.Get("strategies")), keysOf(m.addedStrategies.Get("strategies")))
 }

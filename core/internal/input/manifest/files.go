@@ -243,8 +243,9 @@ func (m *Manifest) Paths() []string {
 }
 
 // readTable reads a file, or a table that an analysis or a simulation made, and has
-// build make something of it. That is the zero value where there is a mistake.
-func readTable[T any](it item, want table.Request, build func(*table.Data) (T, error)) plan.Value[T] {
+// build make something of it. That is the zero value where there is a mistake. More keys
+// than the usual may stand beside `file`.
+func readTable[T any](it item, want table.Request, build func(*table.Data) (T, error), moreKeys ...string) plan.Value[T] {
 	var zero T
 	if it.void {
 		it.noteStandIn()
@@ -255,7 +256,7 @@ func readTable[T any](it item, want table.Request, build func(*table.Data) (T, e
 	if it.isTable() {
 		source = plan.Fixed(&table.Source{Path: it.source.tableName, Per: 1})
 	} else {
-		source, file = it.fileSource()
+		source, file = it.fileSource(moreKeys...)
 	}
 	read := func(s table.Source) (*table.Data, error) {
 		if it.isTable() {

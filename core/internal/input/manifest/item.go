@@ -23,6 +23,9 @@ type item struct {
 	// model and module are those that the item belongs to, if any.
 	model  *plan.Model
 	module *moduleDecoder
+	// atDiagnosis says that its states are those at diagnosis, and mayNameOtherStates that
+	// it may name some which no model has.
+	atDiagnosis, mayNameOtherStates bool
 
 	// origin says where a value came from that is not written here, for messages.
 	origin string

@@ -217,6 +217,8 @@ func (s schemaWriter) define(plugins []*schema.Plugin) {
 			"dates":    oneOf("day_first", "month_first"),
 			"columns":  typed("object"),
 			"where":    typed("object"),
+			"from":     typed("number"),
+			"below":    typed("number"),
 			"exclude":  typed("object"),
 			"replace":  mapOf(typed("object")),
 			"withheld": numberShape,
@@ -224,6 +226,8 @@ func (s schemaWriter) define(plugins []*schema.Plugin) {
 		}, "file"),
 		"ages":     listOf(value("", anyOf(typed("number"), rangeShape))),
 		"test":     value("The screening test.", s.module(schema.Test, plugins, nil)),
+		"tests":    value("Screening tests, by name.", mapOf(ref("test"))),
+		"survival": s.survival(),
 		"cost":     value("The prices.", anyOf(oneOf(plan.None), s.module(schema.Cost, plugins, nil))),
 		"outcomes": value("The outcome modules; by default, standard.", listOf(s.module(schema.Outcome, plugins, nil))),
 		"engine":   shape{"enum": engines, "description": "microsim follows women one by one; cohort is exact."},
@@ -232,7 +236,7 @@ func (s schemaWriter) define(plugins []*schema.Plugin) {
 
 // withOverridable adds the keys that both the top level and a model may have.
 func withOverridable(keys shape) shape {
-	for _, key := range []string{"test", "cost", "outcomes", "engine"} {
+	for _, key := range []string{"test", "tests", "survival", "cost", "outcomes", "engine"} {
 		keys[key] = ref(key)
 	}
 	return keys
@@ -244,25 +248,44 @@ func (s schemaWriter) survival() shape {
 		"fatal":  s.param(fatal),
 		"hazard": s.param(hazard),
 		"curve":  value("A survival curve.", anyOf(stringShape, ref("file"))),
+		"treatments": value("The treatments, by name. The rest are untreated.", anyOf(oneOf(plan.None),
+			mapOf(record(shape{"share": s.param(treatedShare), "hazard_ratio": s.param(hazardRatio)}, "share", "hazard_ratio")))),
 	})))
 }
 
 func (s schemaWriter) population() shape {
-	return record(shape{
-		"size":       value("The number of women to simulate.", bounded("integer", "[1,)")),
-		"start_age":  numberShape,
-		"end_age":    numberShape,
-		"life_table": s.param(&schema.Param{Type: schema.LifeTable, Meaning: "Mortality from other causes."}),
-		"groups":     value("Risk groups with their shares.", mapOf(anyOf(numberShape, record(shape{"share": numberShape})))),
-	}, "start_age", "life_table")
+	population := record(shape{
+		"size":            value("The number of women to simulate.", bounded("integer", "[1,)")),
+		"start_age":       numberShape,
+		"entry":           value("In place of start_age: ages with their shares, {from, below}, or a file.", anyOf(typed("number"), mapOf(numberShape), ref("file"))),
+		"end_age":         numberShape,
+		"follow_up":       value("The years for which each woman is followed.", bounded("number", anyYears)),
+		"screened_before": value("The strategy that women have had below their entry age.", stringShape),
+		"women":           value("The size of the real population, for totals in the report.", bounded("number", "[1,)")),
+		"life_table":      s.param(&schema.Param{Type: schema.LifeTable, Meaning: "Mortality from other causes."}),
+		"groups":          value("Risk groups with their shares.", mapOf(anyOf(numberShape, record(shape{"share": numberShape})))),
+	}, "life_table")
+	population["oneOf"] = []shape{{"required": []string{"start_age"}}, {"required": []string{"entry"}}}
+	return population
 }
 
 func (s schemaWriter) strategy() shape {
-	return value("", record(shape{
-		"ages":         value("The ages of the invitations.", ref("ages")),
-		"attendance":   s.param(attendance),
-		"never_attend": value("The share who come to no screen.", bounded("number", "[0,1]")),
-	}))
+	round := shape{
+		"ages":                 value("The ages of the invitations.", ref("ages")),
+		"years":                value("In place of ages: the years since entry.", ref("ages")),
+		"test":                 value("The name of one of `tests`.", textShape(nil)),
+		"attendance":           s.param(attendance),
+		"below_age":            value("Only younger women are invited.", bounded("number", anyYears)),
+		"entered":              value("Only women who entered at these ages are invited.", record(shape{"from": numberShape, "below": numberShape})),
+		"relative_sensitivity": value("What multiplies the chance of finding a cancer.", bounded("number", "[0,1]")),
+	}
+	strategy := shape{
+		"rounds":          value("Kinds of invitation. At one age, the later replaces the earlier.", listOf(value("", record(round)))),
+		"never_attend":    value("The share who come to no screen.", bounded("number", "[0,1]")),
+		"interval_window": value("The longest time after a screen in which a cancer is an interval cancer.", bounded("number", anyYears)),
+	}
+	maps.Copy(strategy, round)
+	return value("", record(strategy))
 }
 
 // parameterShape admits a parameter with its keys, or any value alone.
@@ -290,6 +313,7 @@ func JSONSchema(plugins []*schema.Plugin) map[string]any {
 	rate := s.lookup(discountRate)
 	frontier := record(shape{"cost": stringShape, "effect": stringShape}, "cost", "effect")
 	stepSeed := value("A seed of its own, in place of one made of the manifest's and its name.", bounded("integer", "[0,)"))
+	stages := value("Each stage's share of the diagnoses, from the best stage to the worst.", mapOf(s.param(stageShare)))
 	export := record(shape{
 		"model":     stringShape,
 		"strategy":  listOf(stringShape),
@@ -305,11 +329,11 @@ func JSONSchema(plugins []*schema.Plugin) map[string]any {
 		"seed":        value("The random seed.", bounded("integer", "[0,)")),
 		"population":  s.population(),
 		"discount":    anyOf(record(shape{"costs": rate, "effects": rate}, "costs", "effects"), rate),
-		"models":      mapOf(s.module(schema.NaturalHistory, plugins, withOverridable(shape{"survival": s.survival()}))),
+		"models":      mapOf(s.module(schema.NaturalHistory, plugins, withOverridable(shape{"stages": stages}))),
 		"strategies":  mapOf(s.strategy()),
 		"parameters":  mapOf(parameterShape()),
 		"uncertainty": record(shape{"draws": bounded("integer", "[0,)")}, "draws"),
-		"decision":    record(shape{"willingness_to_pay": numberShape, "nearly": numberShape, "frontiers": listOf(frontier)}),
+		"decision":    record(shape{"comparator": stringShape, "willingness_to_pay": numberShape, "nearly": numberShape, "frontiers": listOf(frontier)}),
 		"analyses":    mapOf(s.module(schema.Analysis, plugins, shape{"method": stringShape, "data": shape{}, "seed": stepSeed})),
 		"exports":     mapOf(export),
 		"plugins":     mapOf(record(shape{"version": shape{}, "sha256": stringShape})),

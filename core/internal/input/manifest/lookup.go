@@ -71,7 +71,7 @@ func (it item) lookupMapping(p *schema.Param) lookupValue {
 	})
 }
 
-var allAxes = []string{"by_age", "by_state", "by_detection", "by_round", "by_years_since_screen", "by_years_since_diagnosis"}
+var allAxes = []string{"by_age", "by_state", "by_detection", "by_round", "by_years_since_screen", "by_years_since_diagnosis", "by_test"}
 
 // lookupMistake explains why a mapping with some first key is no lookup.
 func (it item) lookupMistake(p *schema.Param, first string, states []string) (problem, fix string) {
@@ -86,7 +86,11 @@ func (it item) lookupMistake(p *schema.Param, first string, states []string) (pr
 	case slices.Contains(states, first):
 		return "the keys need to say what they are", "write {by_state: {" + first + ": ...}}"
 	case len(it.Keys) == 1 && slices.Contains(allAxes, first):
-		return "this cannot vary " + strings.ReplaceAll(first, "_", " "), "give a number, or one of " + diag.Some(keys)
+		problem = "this cannot vary " + strings.ReplaceAll(first, "_", " ")
+		if it.module != nil && it.module.Plugin != "" {
+			problem += " in the plugin " + it.module.Plugin
+		}
+		return problem, "give a number, or one of " + diag.Some(keys)
 	case len(it.Keys) == 1:
 		return "unknown key " + diag.Quote(first), diag.Choose(first, keys)
 	default:
@@ -116,6 +120,8 @@ func (it item) along(axis model.Axis, p *schema.Param) lookupValue {
 		return it.byState(plan.List(it.d.Binding, values), p)
 	case model.ByDetection:
 		return it.byDetection(plan.List(it.d.Binding, values), p)
+	case model.ByTest:
+		return it.byTest(plan.List(it.d.Binding, values), p)
 	default:
 		return it.steps(axis, entries, values, p)
 	}
@@ -153,11 +159,11 @@ func (it item) byDetection(values plan.Value[[]model.Lookup], p *schema.Param) l
 func (it item) byState(values plan.Value[[]model.Lookup], p *schema.Param) lookupValue {
 	shared := it.d.stateKeys[it.Node]
 	if shared == nil {
-		shared = &plan.StateKeys{Keys: it.keys()}
+		shared = &plan.StateKeys{Keys: it.keys(), Open: it.mayNameOtherStates}
 		it.d.stateKeys[it.Node] = shared
 		it.d.plan.StateKeys = append(it.d.plan.StateKeys, shared)
 	}
-	shared.Models = append(shared.Models, it.model)
+	shared.Readers = append(shared.Readers, plan.Reader{Model: it.model, AtDiagnosis: it.atDiagnosis})
 
 	keys := &shared.Keys
 	written := slices.Sorted(slices.Values(keys.Names))
@@ -200,9 +206,34 @@ func (it item) steps(axis model.Axis, entries []entry, values []lookupValue, p *
 		keys[i] = s.from
 		sorted[i] = s.value
 	}
+	if axis == model.ByYearsSinceDiagnosis && it.readsLedger() {
+		it.addBands(keys)
+	}
 	return plan.Map(it.d.Binding, plan.List(it.d.Binding, sorted), func(values []model.Lookup) model.Lookup {
 		return model.Lookup{By: axis, From: keys, Values: values}
 	})
+}
+
+func (it item) readsLedger() bool {
+	return it.module != nil && (it.module.Kind == schema.Cost || it.module.Kind == schema.Outcome)
+}
+
+// addBands has the ledger tell apart the times since diagnosis from each of some years on.
+func (it item) addBands(years []float64) {
+	if it.module.Plugin == "" {
+		it.fail("a file that a sweep chooses cannot vary by years since diagnosis here", "write the lookup in the manifest, and sweep its values")
+		return
+	}
+	bands := append(it.module.Bands, 0)
+	for _, year := range years[1:] {
+		bands = append(bands, int(year))
+	}
+	slices.Sort(bands)
+	it.module.Bands = slices.Compact(bands)
+	if len(it.module.Bands) > plan.MaxBands {
+		it.fail(fmt.Sprintf("the module tells apart more than the limit of %d times since diagnosis", plan.MaxBands), "use fewer keys")
+		it.module.Bands = nil
+	}
 }
 
 // numericKey reads an entry's key as a place on an axis, and reports whether it is one.
@@ -211,9 +242,8 @@ func (e entry) numericKey(axis model.Axis) (float64, bool) {
 	if axis == model.ByRound {
 		least = 1
 	}
-	// The ledger is kept by whole year of age, so prices and utilities are too.
-	readsLedger := e.module != nil && (e.module.Kind == schema.Cost || e.module.Kind == schema.Outcome)
-	mustBeWhole := axis == model.ByRound || axis == model.ByAge && readsLedger
+	// The ledger is kept by whole years, so prices and utilities are too.
+	mustBeWhole := axis == model.ByRound || e.readsLedger()
 
 	from, ok := parseNumber(e.key)
 	switch {
@@ -224,7 +254,7 @@ func (e entry) numericKey(axis model.Axis) (float64, bool) {
 		e.fail(fmt.Sprintf("the key %s is out of range for by_%s", e.key, axis),
 			fmt.Sprintf("keys run from %g; ages and years up to %d", least, model.MaxAge))
 	case mustBeWhole && from != math.Trunc(from):
-		e.fail("the key "+e.key+" is not whole", "rounds are counted, and costs and outcomes go by whole years of age")
+		e.fail("the key "+e.key+" is not whole", "rounds are counted, and costs and outcomes go by whole years")
 	default:
 		return from, true
 	}

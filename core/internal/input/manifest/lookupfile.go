@@ -21,6 +21,7 @@ var axisColumns = []model.ColumnSpec{
 	{Name: "state", Type: model.LabelColumn},
 	{Name: "detection", Type: model.LabelColumn, Synonyms: []string{"mode_of_detection", "mode"},
 		Levels: []string{"screen|screen_detected|screening", "clinical|clinically_detected|symptomatic"}},
+	{Name: "test", Type: model.LabelColumn},
 	{Name: "round", Type: model.IntegerColumn, Range: "[1,)"},
 	{Name: "years_since_screen", Type: model.NumberColumn, Range: "[0,)"},
 	{Name: "age", Type: model.AgesColumn},
@@ -29,9 +30,12 @@ var axisColumns = []model.ColumnSpec{
 	}},
 }
 
-func lookupRequest(value model.ColumnSpec) table.Request {
+func lookupRequest(p *schema.Param, value model.ColumnSpec) table.Request {
 	want := table.Request{Sparse: true, Loose: true, Rest: value.Name, Scaled: []string{value.Name}}
 	for _, axis := range axisColumns {
+		if axis.Name == "test" && !slices.Contains(p.By, model.ByTest) {
+			continue // elsewhere such a column is a note, or is chosen by `where`
+		}
 		axis.Key = true
 		axis.Optional = true
 		want.Columns = append(want.Columns, axis)
@@ -51,7 +55,7 @@ func (it item) lookupFile(p *schema.Param) lookupValue {
 		value.Type = model.RateColumn
 		value.Synonyms = append(value.Synonyms, "incidence", "crude_rate")
 	}
-	return it.nestedTable(p, lookupRequest(value), "", func(data *table.Data, rows []int) (*document.Node, error) {
+	return it.nestedTable(p, lookupRequest(p, value), "", func(data *table.Data, rows []int) (*document.Node, error) {
 		if header := data.Headers["value"]; it.isOtherParameter(header, value.Synonyms) {
 			return nil, diag.In(data.Name, 0,
 				fmt.Sprintf("the only column of values is %s, but the file is given for %s", diag.Quote(header), p.Name),

@@ -64,6 +64,8 @@ type Manifest struct {
 
 	Name, Question string
 	Seed, Size     uint64
+	// Women is the size of the real population, for totals; 0 if not given.
+	Women float64
 	// Models names the models, in the manifest's order.
 	Models []string
 	// Groups names the risk groups. It is one empty name if there are none.
@@ -87,7 +89,7 @@ type Manifest struct {
 }
 
 var (
-	simulationKeys = []string{"population", "discount", "models", "test", "cost", "outcomes", "strategies"}
+	simulationKeys = []string{"population", "discount", "models", "survival", "test", "tests", "cost", "outcomes", "strategies"}
 	topKeys        = slices.Concat([]string{
 		"version", "name", "question", "engine", "seed", "parameters", "uncertainty", "decision", "analyses", "exports", "plugins",
 	}, simulationKeys)
@@ -216,8 +218,11 @@ func (d *decoder) outlineSimulation() {
 	}
 
 	population := top.need("population", "add, for example, population: {start_age: 40, life_table: us-2012}")
-	population.only("size", "start_age", "end_age", "life_table", "groups")
+	population.only(populationKeys...)
 	m.Size = cmp.Or(m.Overrides.Size, uint64(population.or("size", "1000000").integer(1, plan.MaxWomen)))
+	if women, given := population.get("women"); given {
+		m.Women = women.fixedNumber("[1,1e10]")
+	}
 
 	// The shares may vary, though the women who are simulated stay the same.
 	d.section = inSimulation

@@ -74,7 +74,7 @@ func TestADrawBindsNumbersIntoThePlan(t *testing.T) {
 	text := strings.Replace(simple, "every: 2}", "every: 2}, attendance: 1 - $missed", 1) + "parameters: {missed: {value: 0.1, range: [0, 0.5]}}\n"
 	strategies := planOf(t, read(t, text), nil).Groups[0].Strategies
 	for missed, variant := range map[float64]vary.Variant{0.1: {}, 0.25: {Kind: vary.Draw, Parameters: map[string]float64{"missed": 0.25}}} {
-		if got := strategies.In(&plan.Binding{Variant: variant})[1]; got.Attendance.Value != 1-missed || len(got.Ages) != 3 {
+		if got := strategies.In(&plan.Binding{Variant: variant})[1]; got.Rounds[0].Attendance.Value != 1-missed || len(got.Rounds[0].Ages) != 3 {
 			t.Errorf("with %v missed the strategy is %+v", missed, got)
 		}
 	}

@@ -5,34 +5,31 @@ import (
 	"slices"
 
 	"github.com/sojourn/sojourn/core/internal/plan"
-	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/schema"
 )
 
 var engines = []string{string(plan.Microsim), string(plan.Cohort)}
 
 // decodeModel decodes one of `models`. What it does not give itself comes from the top item.
-func (it item) decodeModel(name string, top item, screens bool) *plan.Model {
+func (it item) decodeModel(name string, top item) *plan.Model {
 	m := &plan.Model{Name: name, Place: it.place, Engine: plan.Microsim}
-	m.History = it.decodeModule(schema.NaturalHistory, "survival", "test", "cost", "outcomes", "engine")
+	m.History = it.decodeModule(schema.NaturalHistory, "stages", "survival", "test", "tests", "cost", "outcomes", "engine")
 	// All that follows goes by the states that the natural history declares.
 	it.model = m
 	top.model = m
-	if survival, given := it.get("survival"); given {
-		m.Survival = survival.survival()
+	if stages, given := it.get("stages"); given {
+		m.Stages = stages.stages()
 	}
+	m.Tests = it.tests(testItems(top, it), it.d.usedTests)
 
 	if engine, given := it.shared().getOr("engine", top.shared()); given {
 		m.Engine = plan.Engine(engine.choice(engines...))
 	}
 	m.Engine = cmp.Or(it.d.manifest.Overrides.Engine, m.Engine)
 
-	if test, given := it.getOr("test", top); given {
-		m.Test = test.decodeModule(schema.Test)
-	} else if screens && !it.d.misspelt("test") {
-		it.fail("the model has no screening test",
-			"add, here or at the top level, test: {plugin: standard, params: {sensitivity: 0.85, specificity: 0.92}}")
-	}
+	it.atDiagnosis = true
+	top.atDiagnosis = true
+	m.Survival = it.survivals(top)
 	if cost, given := it.getOr("cost", top); given && cost.Text != plan.None {
 		m.Cost = cost.decodeModule(schema.Cost)
 	}
@@ -79,52 +76,25 @@ func (it item) unusedModules() {
 	if engine, given := it.get("engine"); given {
 		engine.choice(engines...)
 	}
+	if survival, given := it.get("survival"); given {
+		it.unusedSurvival(survival)
+	}
+	if tests, given := it.get("tests"); given {
+		for _, test := range tests.entries() {
+			inherited := func(name string) bool { return models.Get(name).Get("tests").Get(test.key) == nil }
+			if !slices.ContainsFunc(it.d.manifest.Models, inherited) {
+				it.d.plan.Unused = append(it.d.plan.Unused, test.decodeModule(schema.Test))
+			}
+		}
+	}
 }
 
-var (
-	fatal = &schema.Param{
-		Name:    "fatal",
-		Type:    schema.Lookup,
-		Meaning: "The chance that a diagnosed cancer can kill.",
-		Range:   "[0,1]",
-		By:      []model.Axis{model.ByAge, model.ByState, model.ByDetection},
+// unusedSurvival checks the shared survival, and warns of it, if every model of the latest group replaces it.
+func (it item) unusedSurvival(survival item) {
+	groups := it.d.plan.Groups
+	shares := func(m *plan.Model) bool { return m.Survival[0].Shared }
+	if !slices.ContainsFunc(groups[len(groups)-1].Models, shares) {
+		survival.sharedSurvival()
+		it.d.Warn("", "no model uses the shared survival, since each has its own")
 	}
-	hazard = &schema.Param{
-		Name:    "hazard",
-		Type:    schema.Lookup,
-		Meaning: "The yearly rate at which a fatal cancer kills.",
-		Range:   "[0,1e9]",
-		By:      []model.Axis{model.ByAge, model.ByState, model.ByDetection, model.ByYearsSinceDiagnosis},
-	}
-	clocks = []string{string(model.ClinicalClock), string(model.DiagnosisClock)}
-)
-
-func (it item) survival() *plan.Survival {
-	s := &plan.Survival{Place: it.place, Removed: it.Text == plan.None}
-	if s.Removed {
-		return s
-	}
-	mark := it.d.Mark()
-	it.only("clock", "fatal", "hazard", "curve")
-	curve, hasCurve := it.get("curve")
-	rate, hasRate := it.get("hazard")
-	switch {
-	case hasCurve && hasRate:
-		curve.fail("survival has a hazard or a curve, not both", "remove one")
-		s.Hazard = new(plan.StandIn(model.Lookup{}))
-	case hasCurve:
-		s.Hazard = new(curve.survivalCurve())
-	case hasRate:
-		s.Hazard = new(rate.lookup(hazard))
-	case it.void || !it.d.SoundSince(mark) && (!it.isMapping() || it.d.misspelt("hazard")):
-		s.Hazard = new(plan.StandIn(model.Lookup{}))
-	}
-
-	if clock, given := it.get("clock"); given {
-		s.Clock = new(model.Clock(clock.choice(clocks...)))
-	}
-	if chance, given := it.get("fatal"); given {
-		s.Fatal = new(chance.lookup(fatal))
-	}
-	return s
 }

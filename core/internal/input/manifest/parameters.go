@@ -177,7 +177,7 @@ func (e entry) distribution(p *parameter) {
 		p.dirichlet = true
 	} else {
 		e.only(append([]string{"value", "range", "sweep", "distribution"}, vary.Keys(distribution.Family)...)...)
-		mean = e.twoParameters(&distribution)
+		mean = e.ofOneNumber(&distribution)
 	}
 	if p.base == nil || p.dirichlet {
 		p.base = mean
@@ -188,8 +188,8 @@ func (e entry) distribution(p *parameter) {
 	}
 }
 
-// twoParameters settles a distribution, and returns its mean; nil after a mistake.
-func (e entry) twoParameters(distribution *vary.Distribution) *document.Node {
+// ofOneNumber settles the distribution of one number, and returns its mean; nil after a mistake.
+func (e entry) ofOneNumber(distribution *vary.Distribution) *document.Node {
 	mark := e.d.Mark()
 	given := map[string]float64{}
 	for _, key := range vary.Keys(distribution.Family) {

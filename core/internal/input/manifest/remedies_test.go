@@ -168,7 +168,7 @@ func TestEveryCorrectionOfAKeyThatARemedyAsksForWorks(t *testing.T) {
 
 func TestATracedCurveTakesTheLowerPointOfEachStep(t *testing.T) {
 	m := read(t, strings.Replace(asCurve, "KEYS", "", 1), "f.csv", "years,survival\n0,1\n1,1\n1,0.9\n2,0.9\n2,0.8\n5,0.8\n5,0.6\n")
-	survival := planOf(t, m, nil).Groups[0].Models[0].Survival.Over(nil, true, &plan.Binding{})
+	survival, _ := planOf(t, m, nil).Groups[0].Models[0].Survival.Over(nil, true, &plan.Binding{})
 	for years, want := range map[float64]float64{1: 0.9, 2: 0.8, 5: 0.6} {
 		if got := survival.Surviving(model.Point{}, years); math.Abs(got-want) > 1e-12 {
 			t.Errorf("survival at %v years is %v, want %v", years, got, want)

@@ -125,6 +125,14 @@ func (it item) number(bounds string) plan.Value[float64] {
 	})
 }
 
+// optionalNumber reads a key's number, which is 0 if the key is not given.
+func (it item) optionalNumber(key, bounds string) plan.Value[float64] {
+	if c, given := it.get(key); given {
+		return c.number(bounds)
+	}
+	return plan.Fixed(0.0)
+}
+
 // fixedNumber reads a number where no parameter varies it.
 func (it item) fixedNumber(bounds string) float64 { return it.number(bounds).In(it.d.Binding) }
 

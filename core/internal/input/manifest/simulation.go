@@ -26,6 +26,7 @@ func (m *Manifest) Plan(ctx context.Context, findings Findings) (*plan.Plan, pla
 		d.plan.Groups = append(d.plan.Groups, group)
 		top.unusedModules()
 	}
+	d.warnOfUnusedTests()
 	return d.plan, d.Notes
 }
 
@@ -33,23 +34,46 @@ func (m *Manifest) Plan(ctx context.Context, findings Findings) (*plan.Plan, pla
 func (it item) riskGroup() *plan.Group {
 	population, _ := it.get("population")
 	followUp := population.shared().followUp()
-	group := &plan.Group{Name: it.group, Population: population.population(followUp)}
+	all := strategies(append(it.ownStrategies(), it.addedStrategies()...), followUp)
+	it.d.use(all)
+	lifeTable := population.need("life_table", "add a built-in one, as life_table: us-2012, or your own, as {file: PATH}")
+	group := &plan.Group{
+		Name:       it.group,
+		Population: population.population(followUp, lifeTable, all),
+		Strategies: plan.List(it.d.Binding, all.values),
+	}
 	if discount, given := it.shared().get("discount"); given {
 		group.Discount = discount.discount()
 	}
-	strategies := it.strategies(followUp)
-	group.Strategies = plan.List(it.d.Binding, strategies)
+	population.checkStrata(group, followUp)
 
 	models, _ := it.get("models")
 	for _, name := range it.d.manifest.Models {
 		own, _ := models.get(name)
-		group.Models = append(group.Models, own.decodeModel(name, it, len(strategies) > 1))
+		group.Models = append(group.Models, own.decodeModel(name, it))
 	}
 	return group
 }
 
-// shareTolerance lets shares miss 1 by rounding in their sixth decimal.
-const shareTolerance = 1e-5
+// use notes the tests of the strategies that the next modules serve.
+func (d *decoder) use(all *strategySet) {
+	d.usedTests = all.tests
+	for name := range all.tests {
+		d.everUsedTests[name] = true
+	}
+}
+
+// checkStrata applies their limit, and warns of strategies that reach none of them.
+func (it item) checkStrata(group *plan.Group, followUp plan.Value[knownPopulation]) {
+	base := &plan.Binding{}
+	p := followUp.In(base)
+	if strata := len(p.Entries) * len(it.d.manifest.Groups); strata > plan.MaxStrata {
+		it.fail(fmt.Sprintf("the risk groups times the entry ages are %d, over the limit of %d", strata, plan.MaxStrata), "use fewer of either")
+	}
+	if p.known && group.Name == "" { // a strategy may well leave out one of several groups
+		warnOfIdleStrategies(it.d.Binding, group.Strategies.In(base), &p.Population)
+	}
+}
 
 // shares decodes the share of each risk group.
 func (d *decoder) shares() plan.Value[[]float64] {
@@ -76,7 +100,7 @@ func (d *decoder) shares() plan.Value[[]float64] {
 		for _, share := range shares {
 			total += share
 		}
-		if b.SoundSince(mark) && math.Abs(total-1) > shareTolerance {
+		if b.SoundSince(mark) && math.Abs(total-1) > engine.ShareTolerance {
 			groups.failIn(b, fmt.Sprintf("the shares add up to %.6g, not 1", total), "correct them, or add the group that is left")
 		}
 		for i := range shares {
@@ -85,56 +109,6 @@ func (d *decoder) shares() plan.Value[[]float64] {
 		return shares
 	}, list)
 }
-
-// A followUp is the ages between which women are followed.
-type followUp struct {
-	start, end float64
-	// known is false if they are stand-ins.
-	known bool
-}
-
-func (it item) followUp() plan.Value[followUp] {
-	start := it.need("start_age", "add the age at which follow-up starts, as start_age: 40").number(anyAge)
-	endItem := it.or("end_age", "100")
-	end := endItem.number(anyAge)
-	return plan.Derive(it.d.Binding, func(b *plan.Binding) followUp {
-		mark := b.Mark()
-		f := followUp{start: start.In(b), end: end.In(b), known: true}
-		if b.SoundSince(mark) && f.end <= f.start {
-			endItem.failIn(b, fmt.Sprintf("follow-up ends at %g, but starts at %g", f.end, f.start), "make end_age greater than start_age")
-		}
-		if !b.SoundSince(mark) {
-			return followUp{start: 40, end: 100}
-		}
-		return f
-	}, start, end)
-}
-
-// shortLifeTable is the age below which a life table's end deserves a warning.
-const shortLifeTable = 80
-
-func (it item) population(ages plan.Value[followUp]) plan.Value[plan.Population] {
-	tableItem := it.need("life_table", "add a built-in one, as life_table: us-2012, or your own, as {file: PATH}")
-	lifeTable := tableItem.lifeTable()
-	return plan.Derive(it.d.Binding, func(b *plan.Binding) plan.Population {
-		f := ages.In(b)
-		t := lifeTable.In(b)
-		if t.Hazard == nil {
-			return plan.Population{StartAge: f.start, EndAge: f.end, LifeTable: standInLifeTable}
-		}
-
-		lastAge := t.FirstAge + len(t.Hazard) - 1
-		if f.known && float64(t.FirstAge) > f.start {
-			tableItem.failIn(b, fmt.Sprintf("the life table starts at %d, after start_age %g", t.FirstAge, f.start),
-				"add the younger ages, or start later")
-		} else if len(t.Hazard) > 1 && lastAge < shortLifeTable && float64(lastAge+1) < f.end {
-			b.Warn("", fmt.Sprintf("the life table %s ends at age %d; that row's mortality continues to %g", t.Name, lastAge, f.end))
-		}
-		return plan.Population{StartAge: f.start, EndAge: f.end, LifeTable: t}
-	}, ages, lifeTable)
-}
-
-var standInLifeTable = model.LifeTable{Hazard: []float64{0.01}}
 
 var discountRate = &schema.Param{Range: "[0,1)", By: []model.Axis{engine.ByYear}}
 

@@ -61,6 +61,12 @@ func parseAges(label string) (ageGroup, bool) {
 	return g, g.from >= 0 && g.from < g.until && g.from <= model.MaxAge
 }
 
+// ParseAges returns the ages of such a label, from the first up to, but not including, the second.
+func ParseAges(label string) (from, until float64, ok bool) {
+	g, ok := parseAges(label)
+	return g.from, g.until, ok
+}
+
 func (f *field) readAges(r *reader, cell string) (from, until float64, problem, fix string) {
 	g, ok := parseAnyAges(cell)
 	switch {

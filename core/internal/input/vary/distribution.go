@@ -14,6 +14,9 @@ import (
 // Dirichlet is the family of distributions for shares that add up to 1.
 const Dirichlet = "dirichlet"
 
+// Triangular is the one family with three parameters.
+const Triangular = "triangular"
+
 // A Distribution is that of one parameter.
 type Distribution struct {
 	Name   string `json:"name"`
@@ -21,6 +24,8 @@ type Distribution struct {
 	// A and B are the parameters of the family's first form.
 	A float64 `json:"a,omitempty"`
 	B float64 `json:"b,omitempty"`
+	// Mode belongs to a triangular distribution, whose A and B are its ends.
+	Mode float64 `json:"mode,omitempty"`
 	// Parts and Alpha belong to a Dirichlet distribution.
 	Parts []string  `json:"parts,omitempty"`
 	Alpha []float64 `json:"alpha,omitempty"`
@@ -106,10 +111,13 @@ var families = map[string]family{
 }
 
 // Families lists the distributions.
-func Families() []string { return append(slices.Sorted(maps.Keys(families)), Dirichlet) }
+func Families() []string { return append(slices.Sorted(maps.Keys(families)), Triangular, Dirichlet) }
 
 // Keys lists the keys that a family may take.
 func Keys(family string) []string {
+	if family == Triangular {
+		return []string{"min", "mode", "max"}
+	}
 	var keys []string
 	for _, f := range families[family].forms {
 		keys = append(keys, f.keys[:]...)
@@ -120,6 +128,9 @@ func Keys(family string) []string {
 
 // Set settles the distribution from the keys given, or says why it cannot.
 func (d *Distribution) Set(given map[string]float64) (problem, fix string) {
+	if d.Family == Triangular {
+		return d.setTriangular(given)
+	}
 	family := families[d.Family]
 	var pairs []string
 	for _, form := range family.forms {
@@ -148,8 +159,28 @@ func (d *Distribution) Set(given map[string]float64) (problem, fix string) {
 	return "these keys do not settle a " + d.Family + " distribution", "give " + strings.Join(pairs, ", or ")
 }
 
+func (d *Distribution) setTriangular(given map[string]float64) (problem, fix string) {
+	if len(given) < len(Keys(Triangular)) {
+		return "these keys do not settle a triangular distribution", "give min, mode and max"
+	}
+	d.A = given["min"]
+	d.B = given["max"]
+	d.Mode = given["mode"]
+	if d.A >= d.B || d.Mode < d.A || d.Mode > d.B {
+		return "no triangular distribution has this min, mode and max", "min is below max, and the mode from the one to the other"
+	}
+	return "", ""
+}
+
+func (d *Distribution) law() law {
+	if d.Family == Triangular {
+		return distuv.NewTriangle(d.A, d.B, d.Mode, nil)
+	}
+	return families[d.Family].law(d.A, d.B)
+}
+
 // Mean returns the mean of any family but Dirichlet.
-func (d *Distribution) Mean() float64 { return families[d.Family].law(d.A, d.B).Mean() }
+func (d *Distribution) Mean() float64 { return d.law().Mean() }
 
 // stream depends on the parameter's name alone, so that adding a parameter or
 // more draws changes no draw.
@@ -161,7 +192,7 @@ func (d *Distribution) stream(seed uint64) model.Stream {
 func (d *Distribution) draw(seed uint64, draw int, setting map[string]float64) {
 	stream := d.stream(seed)
 	if d.Family != Dirichlet {
-		setting[d.Name] = families[d.Family].law(d.A, d.B).Quantile(stream.Uniform(uint64(draw)))
+		setting[d.Name] = d.law().Quantile(stream.Uniform(uint64(draw)))
 		return
 	}
 

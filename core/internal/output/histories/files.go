@@ -26,21 +26,40 @@ type Writer interface {
 	Close() error
 }
 
-// NewWriter starts a part.
-func NewWriter(format string, to io.Writer) Writer {
-	if format == Parquet {
-		return newParquetWriter(to)
-	}
-	return csvWriter{table.NewWriter(to)}
+// A Format is the kind of a file.
+type Format struct {
+	Ending string
+	// Detailed adds the columns beyond the usual ones.
+	Detailed bool
 }
 
-type csvWriter struct{ *table.Writer }
+// NewWriter starts a part.
+func NewWriter(format Format, to io.Writer) Writer {
+	if format.Ending == Parquet {
+		return newParquetWriter(format, to)
+	}
+	return &csvWriter{Writer: table.NewWriter(to), detailed: format.Detailed}
+}
 
-func (w csvWriter) Add(r Row) {
-	w.Row(r.Model, text(r.Group), r.Strategy, r.Woman, r.OnsetAge,
+type csvWriter struct {
+	*table.Writer
+	detailed bool
+	cells    []any
+}
+
+func (w *csvWriter) Add(r Row) {
+	w.cells = append(w.cells[:0], r.Model, text(r.Group), r.Strategy, r.Woman, r.OnsetAge,
 		r.Invitations, r.Screens, r.FalsePositives, text(r.ScreenAges), text(r.FalsePositiveAges),
 		r.DiagnosisAge, text(r.State), text(r.Detection), r.IntervalCancer, r.Overdiagnosed, r.Indolent, r.LeadTime,
 		r.DeathAge, text(r.DeathCause), r.LifeYears)
+	if w.detailed {
+		var biopsies any = ""
+		if r.BenignBiopsies != nil {
+			biopsies = *r.BenignBiopsies
+		}
+		w.cells = append(w.cells, r.EntryAge, text(r.ScreenTests), biopsies, text(r.Treatment))
+	}
+	w.Row(w.cells...)
 }
 
 func text(label *string) string {
@@ -56,49 +75,64 @@ const (
 	rowsInBatch = 1024
 )
 
-type parquetWriter struct {
-	writer *parquet.GenericWriter[Row]
-	batch  []Row
-	err    error
+// A parquetWriter writes the columns that T has.
+type parquetWriter[T any] struct {
+	writer  *parquet.GenericWriter[T]
+	columns func(Row) T
+	batch   []T
+	err     error
 }
 
-func newParquetWriter(to io.Writer) *parquetWriter {
-	return &parquetWriter{writer: parquet.NewGenericWriter[Row](to, parquet.MaxRowsPerRowGroup(rowsInGroup), parquet.Compression(&parquet.Snappy))}
+func newParquetWriter(format Format, to io.Writer) Writer {
+	if format.Detailed {
+		return parquetWriterOf(to, func(r Row) Row { return r })
+	}
+	return parquetWriterOf(to, func(r Row) Usual { return r.Usual })
 }
 
-func (w *parquetWriter) Add(r Row) {
-	w.batch = append(w.batch, r)
+func parquetWriterOf[T any](to io.Writer, columns func(Row) T) Writer {
+	writer := parquet.NewGenericWriter[T](to, parquet.MaxRowsPerRowGroup(rowsInGroup), parquet.Compression(&parquet.Snappy))
+	return &parquetWriter[T]{writer: writer, columns: columns}
+}
+
+func (w *parquetWriter[T]) Add(r Row) {
+	w.batch = append(w.batch, w.columns(r))
 	if len(w.batch) == rowsInBatch {
 		w.flush()
 	}
 }
 
-func (w *parquetWriter) flush() {
+func (w *parquetWriter[T]) flush() {
 	if w.err == nil {
 		_, w.err = w.writer.Write(w.batch)
 	}
 	w.batch = w.batch[:0]
 }
 
-func (w *parquetWriter) Close() error {
+func (w *parquetWriter[T]) Close() error {
 	w.flush()
 	return errors.Join(w.err, w.writer.Close())
 }
 
 // Join writes the parts at some paths as one file.
-func Join(format string, parts []string, to io.Writer) error {
-	if format == Parquet {
-		joined := newParquetWriter(to)
-		if err := eachPart(parts, joined.addPart); err != nil {
+func Join(format Format, parts []string, to io.Writer) error {
+	if format.Ending == Parquet {
+		joined := newParquetWriter(format, to)
+		if err := eachPart(parts, func(part *os.File) error { return copyParquet(format, part, joined) }); err != nil {
 			return err
 		}
 		return joined.Close()
 	}
 
+	columns := reflect.TypeFor[Usual]()
+	if format.Detailed {
+		columns = reflect.TypeFor[Row]()
+	}
 	var names []any
-	for field := range reflect.TypeFor[Row]().Fields() {
-		name, _, _ := strings.Cut(field.Tag.Get("parquet"), ",")
-		names = append(names, name)
+	for _, field := range reflect.VisibleFields(columns) {
+		if name, _, _ := strings.Cut(field.Tag.Get("parquet"), ","); name != "" {
+			names = append(names, name)
+		}
 	}
 	header := table.NewWriter(to)
 	header.Row(names...)
@@ -111,21 +145,30 @@ func Join(format string, parts []string, to io.Writer) error {
 	})
 }
 
-func (w *parquetWriter) addPart(part *os.File) error {
-	reader := parquet.NewGenericReader[Row](part)
+func copyParquet(format Format, part *os.File, to Writer) error {
+	if format.Detailed {
+		return eachRow(part, to.Add)
+	}
+	return eachRow(part, func(r Usual) {
+		// A part that was saved in format 1 has some missing labels as empty ones.
+		for _, label := range []**string{&r.Group, &r.ScreenAges, &r.FalsePositiveAges, &r.State, &r.Detection, &r.DeathCause} {
+			*label = ifAny(text(*label))
+		}
+		to.Add(Row{Usual: r})
+	})
+}
+
+func eachRow[T any](part *os.File, use func(T)) error {
+	reader := parquet.NewGenericReader[T](part)
 	defer reader.Close()
 	for {
-		rows := make([]Row, rowsInBatch)
+		rows := make([]T, rowsInBatch)
 		n, err := reader.Read(rows)
 		for _, r := range rows[:n] {
-			// A part that was saved in format 1 has some missing labels as empty ones.
-			for _, label := range []**string{&r.Group, &r.ScreenAges, &r.FalsePositiveAges, &r.State, &r.Detection, &r.DeathCause} {
-				*label = ifAny(text(*label))
-			}
-			w.Add(r)
+			use(r)
 		}
 		if errors.Is(err, io.EOF) {
-			return w.err
+			return nil
 		}
 		if err != nil {
 			return err

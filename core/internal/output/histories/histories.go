@@ -4,9 +4,11 @@ package histories
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/sojourn/sojourn/core/internal/engine"
+	"github.com/sojourn/sojourn/core/internal/engine/ledger"
 	"github.com/sojourn/sojourn/core/internal/engine/microsim"
 	"github.com/sojourn/sojourn/core/internal/input/table"
 	"github.com/sojourn/sojourn/core/model"
@@ -14,6 +16,22 @@ import (
 
 // A Row is one life. A nil field is missing.
 type Row struct {
+	Usual
+	EntryAge float64 `parquet:"entry_age"`
+	// ScreenTests has the test of each of ScreenAges.
+	ScreenTests    *string `parquet:"screen_tests,dict"`
+	BenignBiopsies *int32  `parquet:"benign_biopsies"`
+	Treatment      *string `parquet:"treatment,dict"`
+}
+
+// NeedsDetail reports whether a task's lives have more to them than the usual columns.
+func NeedsDetail(task *engine.Task) bool {
+	namesTests := slices.ContainsFunc(task.Programmes, func(p *engine.Programme) bool { return p.Schedule.Strategy().Tests != nil })
+	return namesTests || task.Treatments != nil || task.Layout.BenignBiopsies != ledger.Absent
+}
+
+// Usual is the columns that every file has.
+type Usual struct {
 	Model             string   `parquet:"model,dict"`
 	Group             *string  `parquet:"group,dict"`
 	Strategy          string   `parquet:"strategy,dict"`
@@ -59,19 +77,23 @@ func oneIf(yes bool) int32 {
 
 // NewRow describes a life of a task.
 func NewRow(modelName, group string, task *engine.Task, life *microsim.Life) Row {
-	var screens, falsePositives []string
+	var screens, tests, falsePositives []string
+	var biopsies int32
 	for _, invited := range life.Invitations {
 		if invited.Result != microsim.Missed {
 			screens = append(screens, table.Format(invited.Age))
+			tests = append(tests, invited.Test)
 		}
+		biopsies += oneIf(invited.Biopsied)
 		if invited.Result == microsim.FalsePositive {
 			falsePositives = append(falsePositives, table.Format(invited.Age))
 		}
 	}
-	r := Row{
+	r := Row{EntryAge: task.Timeline.Start, ScreenTests: ifAny(strings.Join(tests, " "))}
+	r.Usual = Usual{
 		Model:             modelName,
 		Group:             ifAny(group),
-		Strategy:          task.Programmes[life.Strategy].Strategy.Name,
+		Strategy:          task.Programmes[life.Strategy].Schedule.Name,
 		Woman:             int64(life.Woman),
 		OnsetAge:          ifFinite(life.Onset),
 		Invitations:       int32(len(life.Invitations)),
@@ -87,7 +109,13 @@ func NewRow(modelName, group string, task *engine.Task, life *microsim.Life) Row
 	}
 
 	if r.DiagnosisAge != nil {
-		r.State = &task.Disease.States[life.State]
+		r.State = &task.Disease.StatesAtDiagnosis()[life.State]
+	}
+	if life.Treatment != engine.Untreated {
+		r.Treatment = &task.Treatments[life.Treatment].Name
+	}
+	if task.Layout.BenignBiopsies != ledger.Absent {
+		r.BenignBiopsies = &biopsies
 	}
 	if life.Detection == model.ScreenDetected && !life.Overdiagnosed {
 		r.LeadTime = ifFinite(life.LeadTime)

@@ -11,14 +11,15 @@ import (
 )
 
 // joined writes two parts of 1500 rows, of which every third has a state, and joins them.
-func joined(t *testing.T, format string) []byte {
+func joined(t *testing.T, format Format) []byte {
 	t.Helper()
 	var part, whole bytes.Buffer
 	w := NewWriter(format, &part)
 	for i := range 1500 {
-		row := Row{Model: "m", Strategy: "s", Woman: int64(i)}
+		row := Row{Usual: Usual{Model: "m", Strategy: "s", Woman: int64(i)}}
 		if i%3 == 0 {
 			row.State = new("local")
+			row.BenignBiopsies = new(int32(0))
 		}
 		w.Add(row)
 	}
@@ -29,7 +30,7 @@ func joined(t *testing.T, format string) []byte {
 	if err := os.WriteFile(path, part.Bytes(), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	if rows, err := Rows(format, path); rows != 1500 {
+	if rows, err := Rows(format.Ending, path); rows != 1500 {
 		t.Errorf("a part has %d rows (%v)", rows, err)
 	}
 	if err := Join(format, []string{path, path}, &whole); err != nil {
@@ -39,10 +40,15 @@ func joined(t *testing.T, format string) []byte {
 }
 
 func TestParquetIsNullWhereTheCSVIsEmpty(t *testing.T) {
-	lines := strings.Split(strings.TrimSpace(string(joined(t, CSV))), "\n")[1:]
-	data := joined(t, Parquet)
+	checkNulls(t, false, 20)
+	checkNulls(t, true, 24)
+}
+
+func checkNulls(t *testing.T, detailed bool, columns int) {
+	lines := strings.Split(strings.TrimSpace(string(joined(t, Format{Ending: CSV, Detailed: detailed}))), "\n")[1:]
+	data := joined(t, Format{Ending: Parquet, Detailed: detailed})
 	file, err := parquet.OpenFile(bytes.NewReader(data), int64(len(data)))
-	if err != nil || file.NumRows() != 3000 || len(lines) != 3000 {
+	if err != nil || file.NumRows() != 3000 || len(lines) != 3000 || len(file.Schema().Fields()) != columns {
 		t.Fatalf("%d lines, and the error %v", len(lines), err)
 	}
 	for i, column := range file.Metadata().RowGroups[0].Columns {

@@ -6,14 +6,22 @@ import (
 	"github.com/sojourn/sojourn/core/model"
 )
 
+// curve returns a measure by age, or among women of mixed ages by year since entry.
 func (b *builder) curve(modelName, strategy, measure string) *results.Curve {
-	for i := range b.ByAge {
-		c := &b.ByAge[i]
-		if c.Measure == measure && c.Strategy == strategy && c.Model == modelName {
-			return c
-		}
+	if b.hasMixedAges() {
+		return results.FindCurve(b.ByYear, modelName, strategy, measure)
 	}
-	return nil
+	return results.FindCurve(b.ByAge, modelName, strategy, measure)
+}
+
+func (b *builder) hasMixedAges() bool { return b.Run.Manifest.LastEntryAge > 0 }
+
+// timeAxis returns what the curves go by, and its label.
+func (b *builder) timeAxis() (word, label string) {
+	if b.hasMixedAges() {
+		return "year", "Years since entry"
+	}
+	return "age", "Age (years)"
 }
 
 // A difference is a measure's difference from no screening, times a sign.
@@ -31,10 +39,13 @@ var differences = []difference{
 }
 
 func (b *builder) byAge() {
-	b.begin("ages", "By age")
-	b.text("by_age.csv has these curves and the others, for every strategy.")
+	word, _ := b.timeAxis()
+	b.begin("ages", "By "+word)
+	b.text("by_%s.csv has these curves and the others, for every strategy.", word)
 	for _, d := range differences {
-		b.withoutScreening(d.measure)
+		if !b.hasMixedAges() {
+			b.withoutScreening(d.measure)
+		}
 	}
 	for _, name := range first(b.modelNames(), mostModels) {
 		for _, d := range differences {
@@ -58,7 +69,7 @@ func (b *builder) withoutScreening(measure string) {
 		}
 		layer := model.Layer{Name: name, Style: model.Line}
 		for i, count := range curve.Values {
-			age := float64(curve.FirstAge + i)
+			age := float64(curve.First + i)
 			// Follow-up may start or end within a year of age.
 			years := min(age+1, b.Run.Manifest.EndAge) - max(age, b.Run.Manifest.StartAge)
 			addPoint(&layer, age, count/years)
@@ -76,9 +87,10 @@ func (b *builder) cumulative(modelName string, d difference) {
 	}
 	c := chart.Chart{Order: b.featured}
 	c.Name = "cumulative-" + d.measure + "-" + modelName
-	c.Title = d.label + " up to each age, in " + modelName
-	c.Caption = d.caption
-	c.XLabel = "Age (years)"
+	word, label := b.timeAxis()
+	c.Title = d.label + " up to each " + word + ", in " + modelName
+	c.Caption = "Against no screening. " + d.caption
+	c.XLabel = label
 	c.YLabel = d.label + " per 1000 women"
 	for _, strategy := range b.featured {
 		with := b.curve(modelName, strategy, d.measure)
@@ -87,10 +99,10 @@ func (b *builder) cumulative(modelName string, d difference) {
 		}
 		layer := model.Layer{Name: strategy, Style: model.Line}
 		total := 0.0
-		addPoint(&layer, float64(with.FirstAge), total)
+		addPoint(&layer, float64(with.First), total)
 		for i, count := range with.Values {
 			total += d.sign * (count - without.Values[i])
-			addPoint(&layer, float64(with.FirstAge+i+1), total)
+			addPoint(&layer, float64(with.First+i+1), total)
 		}
 		addLayers(&c, layer)
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sojourn/sojourn/core/internal/decision"
+	"github.com/sojourn/sojourn/core/internal/output/results"
 	"github.com/sojourn/sojourn/core/internal/output/summary"
 )
 
@@ -21,12 +22,14 @@ func (b *builder) answer() []string {
 	if len(b.featured) == 0 {
 		return append(sentences, b.inWords(unscreened, "Without screening there are", unscreenedMeasures))
 	}
-	strategy := b.featured[0]
-	opening := "Against no screening, " + strategy + " gives"
+	rivals := slices.DeleteFunc(slices.Concat(b.featured, b.Run.StrategyNames()[1:]), func(name string) bool { return name == b.Run.Comparator() })
+	strategy := append(rivals, unscreened)[0]
+	against := summary.Against(b.Run.Comparator())
+	opening := "Against " + against + ", " + strategy + " gives"
 	if b.Run.Decision.WillingnessToPay == nil && len(b.Run.StrategyNames()) > 2 {
-		opening = "To take one strategy as an example: against no screening, " + strategy + " gives"
+		opening = "To take one strategy as an example: against " + against + ", " + strategy + " gives"
 	}
-	return append(sentences, b.inWords(strategy, opening, mainMeasures))
+	return append(summary.BudgetImpact(b.Result), append(sentences, b.inWords(strategy, opening, mainMeasures))...)
 }
 
 // inWords states a few measures of one strategy.
@@ -34,7 +37,7 @@ func (b *builder) inWords(strategy, opening string, measures []string) string {
 	var parts []string
 	ending := "."
 	for _, measure := range measures {
-		r := b.index.Across(b.Run.Models, strategy, measure)
+		r := b.comparison.Index.Across(b.Run.Models, strategy, measure)
 		if r.Models == 0 {
 			continue
 		}
@@ -45,6 +48,9 @@ func (b *builder) inWords(strategy, opening string, measures []string) string {
 			ending = ": the median and range across the models that give each."
 		}
 		words := strings.Replace(summary.Words(measure), "overdiagnosed", "overdiagnosed cancers", 1)
+		if b.Run.Comparator() != unscreened && results.IsHarm(measure) {
+			words = "more " + words
+		}
 		parts = append(parts, text+" "+words)
 	}
 	if parts == nil {

@@ -72,10 +72,13 @@ func (b *builder) assumptions() {
 func (b *builder) simulationAssumptions() []string {
 	m := b.Run.Manifest
 	items := []string{
-		fmt.Sprintf("The population is the women who are alive and undiagnosed at age %g, followed to %g.", m.StartAge, m.EndAge),
+		"The population is women " + summary.Followed(m) + ". They are alive and undiagnosed when they enter.",
 		"Deaths from other causes follow the life table " + m.LifeTable + ". " +
 			"If it counts all causes, as the built-in ones do, deaths from the cancer are counted twice.",
 		m.Discount,
+	}
+	if m.ScreenedBefore != "" {
+		items = append(items, "Before they enter, women have had the invitations of "+m.ScreenedBefore+", under every strategy. Nothing of that is counted.")
 	}
 	for _, model := range b.Run.Models {
 		items = append(items, fmt.Sprintf("Model %s: %s.", model.Name, summary.About(model)))

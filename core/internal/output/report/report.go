@@ -41,14 +41,18 @@ type block struct {
 	Table         *summary.Table
 	Code          string
 	Summary       string
+	// Open unfolds it at first.
+	Open bool
 }
 
 // A builder gathers the sections of one result.
 type builder struct {
 	*results.Result
-	index    results.Index
-	sections []*section
-	figures  []*figure
+	index results.Index
+	// comparison has the figures against the comparator.
+	comparison *summary.Comparison
+	sections   []*section
+	figures    []*figure
 	// fileNames has those of the figures so far.
 	fileNames map[string]bool
 	// featured lists the strategies that have curves, whose colours hold in every figure.

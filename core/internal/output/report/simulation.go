@@ -20,7 +20,7 @@ const (
 	mostColumns = 6
 )
 
-const unscreened = "none"
+const unscreened = results.Unscreened
 
 func (b *builder) modelNames() []string {
 	var names []string
@@ -36,6 +36,8 @@ func first[T any](all []T, most int) []T { return all[:min(len(all), most)] }
 func (b *builder) simulation() {
 	judgements := decision.JudgeAll(b.Result)
 	b.featured = b.featuredStrategies(judgements)
+	b.comparison = summary.NewComparison(b.Result)
+	b.budgetImpact()
 	b.benefitsAndHarms()
 	b.frontiers(judgements)
 	b.byAge()
@@ -49,7 +51,7 @@ func (b *builder) simulation() {
 func (b *builder) benefitsAndHarms() {
 	b.begin("benefits", "Benefits and harms")
 	b.text("%s", summary.Population(&b.Run))
-	c := summary.NewComparison(b.Result)
+	c := b.comparison
 	if c.IsAcrossModels() {
 		b.text("The tables give the median across models, and their range in brackets.")
 		b.across(c)
@@ -78,7 +80,8 @@ func (b *builder) benefitsAndHarms() {
 			b.table("", special)
 		}
 	}
-	b.text("summary.csv has every measure, with its Monte Carlo standard error.")
+	b.text("summary.csv has every measure, and increments.csv its difference from the comparator, with Monte Carlo standard errors.")
+	b.parts()
 }
 
 func (b *builder) across(c *summary.Comparison) {
@@ -102,6 +105,9 @@ func (b *builder) dotPlots(measures, strategies []string) {
 		if len(c.Layers) == 1 {
 			c.Title = title(measure) + " in " + c.Layers[0].Name
 		}
+		if comparator := b.Run.Comparator(); comparator != unscreened {
+			c.Title = title(measure) + ", beyond " + comparator
+		}
 		c.Layers = slices.Insert(c.Layers, 0, guideAcross(len(strategies), 0))
 		b.plot(c)
 	}
@@ -112,7 +118,7 @@ func (b *builder) addDots(c *chart.Chart, modelName, measure string) {
 	const z95 = 1.96
 	layer := model.Layer{Name: modelName, Style: model.Points}
 	for i, strategy := range c.XNames {
-		row, ok := b.index.Get(modelName, strategy, measure)
+		row, ok := b.comparison.Index.Get(modelName, strategy, measure)
 		if !ok {
 			continue
 		}
@@ -136,17 +142,42 @@ func (b *builder) addDots(c *chart.Chart, modelName, measure string) {
 }
 
 func (b *builder) schedules() {
+	byAge := b.scheduleChart(func(s results.Strategy) []float64 { return s.Ages })
+	byAge.Name = "schedules"
+	byAge.Title = "The ages at which each strategy invites"
+	byAge.YLabel = "Age (years)"
+	byYears := b.scheduleChart(func(s results.Strategy) []float64 { return s.Years })
+	byYears.Name = "schedules-by-year"
+	byYears.Title = "The years in which each strategy invites"
+	byYears.YLabel = "Years since entry"
+	if byAge.XNames == nil && byYears.XNames == nil {
+		return
+	}
+	b.begin("schedules", "Schedules")
+	b.table("", summary.Found(b.Result))
+	b.plot(byAge)
+	b.plot(byYears)
+}
+
+// scheduleChart has a row for each strategy with some times, and a layer for each test.
+func (b *builder) scheduleChart(timesOf func(results.Strategy) []float64) chart.Chart {
 	c := chart.Chart{Sideways: true, Overlaid: true}
-	c.Name = "schedules"
-	c.Title = "The ages at which each strategy invites"
-	c.YLabel = "Age (years)"
-	layer := model.Layer{Name: "invitation", Style: model.Points}
 	for _, s := range first(b.Run.Strategies, mostRows) {
-		if len(s.Ages) == 0 {
+		times := timesOf(s)
+		if len(times) == 0 {
 			continue
 		}
-		for _, age := range s.Ages {
-			addPoint(&layer, float64(len(c.XNames)), age)
+		for k, time := range times {
+			test := model.DefaultName
+			if k < len(s.Tests) {
+				test = s.Tests[k]
+			}
+			i := slices.IndexFunc(c.Layers, func(l model.Layer) bool { return l.Name == test })
+			if i < 0 {
+				i = len(c.Layers)
+				c.Layers = append(c.Layers, model.Layer{Name: test, Style: model.Points})
+			}
+			addPoint(&c.Layers[i], float64(len(c.XNames)), time)
 		}
 		name := s.Name
 		if s.Group != "" {
@@ -154,13 +185,7 @@ func (b *builder) schedules() {
 		}
 		c.XNames = append(c.XNames, name)
 	}
-	if c.XNames == nil {
-		return
-	}
-	addLayers(&c, layer)
-	b.begin("schedules", "Schedules")
-	b.table("", summary.Found(b.Result))
-	b.plot(c)
+	return c
 }
 
 func (b *builder) groups() {
@@ -176,10 +201,8 @@ func (b *builder) groups() {
 	b.begin("groups", "Risk groups")
 	b.text("Per 1000 women of each group. by_group.csv has every measure of every model.")
 	for _, group := range groups {
-		own := *b.Result
-		own.Summary = slices.DeleteFunc(slices.Clone(b.ByGroup), func(r results.Row) bool { return r.Group != group })
 		b.add(block{Heading: group})
-		if c := summary.NewComparison(&own); c.IsAcrossModels() {
+		if c := summary.NewGroupComparison(b.Result, group); c.IsAcrossModels() {
 			b.across(c)
 		} else {
 			b.tableUnlessLong("The figures of each strategy", c.Own(c.Models[0]))

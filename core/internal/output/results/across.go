@@ -71,6 +71,7 @@ var Headlines = []Headline{
 	{Measure: "qalys_gained", Label: "QALYs gained", Benefit: true},
 	{Measure: "screens", Label: "screens"},
 	{Measure: "false_positives", Label: "false positives"},
+	{Measure: "benign_biopsies", Label: "benign biopsies"},
 	{Measure: "overdiagnosed", Label: "over-diagnosed"},
 	{Measure: "extra_cost", Label: "extra cost, thousands", Scale: 1000},
 }
@@ -79,8 +80,9 @@ var Headlines = []Headline{
 var (
 	harms = []string{
 		"cancer_deaths", "false_positives", "women_with_false_positive", "interval_cancers", "clinical_diagnoses", "dose",
+		"benign_biopsies", "false_positives_per_death_averted",
 	}
-	harmPrefixes = []string{"overdiagnos", "cost", "extra_cost"}
+	harmPrefixes = []string{"overdiagnos", "cost", "extra_cost", "number_needed"}
 )
 
 // IsHarm reports whether a measure is a usual one of which less is better.

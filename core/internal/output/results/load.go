@@ -31,6 +31,10 @@ type storedTable struct {
 var storedTables = []storedTable{
 	{"summary", []string{"model", "strategy", "measure", "unit"}, []string{"value", "se", "lower", "upper"}, true},
 	{"by_age", []string{"model", "strategy", "measure", "unit"}, []string{"age", "value"}, true},
+	{"by_year", []string{"model", "strategy", "measure", "unit"}, []string{"year", "value"}, false},
+	{"increments", []string{"model", "strategy", "measure", "unit"}, []string{"difference", "se", "lower", "upper"}, false},
+	{"by_state", []string{"model", "strategy", "measure", "state", "detection"}, []string{"value"}, false},
+	{"by_test", []string{"model", "strategy", "measure", "test"}, []string{"value"}, false},
 	{"by_group", []string{"model", "group", "strategy", "measure", "unit"}, []string{"value", "se", "lower", "upper"}, false},
 	{"one_way", []string{"parameter", "end", "model", "strategy", "measure"}, []string{"setting", "value"}, false},
 	{"sweep", []string{"model", "strategy", "measure"}, []string{"point", "value"}, false},
@@ -78,6 +82,9 @@ func load(dir string, run *Run) (*Result, error) {
 	}
 
 	for _, stored := range storedTables {
+		if stored.name == "by_year" && !run.GoesByYear() {
+			continue
+		}
 		t, err := stored.read(dir)
 		if err != nil {
 			return nil, err
@@ -85,11 +92,15 @@ func load(dir string, run *Run) (*Result, error) {
 		switch {
 		case t == nil:
 		case t.Name == "summary":
-			r.Summary = Cells{t}.rows()
+			r.Summary = Cells{t}.rows("value")
 		case t.Name == "by_group":
-			r.ByGroup = Cells{t}.rows()
+			r.ByGroup = Cells{t}.rows("value")
 		case t.Name == "by_age":
-			r.ByAge = Cells{t}.curves()
+			r.ByAge = Cells{t}.curves("age")
+		case t.Name == "by_year":
+			r.ByYear = Cells{t}.curves("year")
+		case t.Name == "increments":
+			r.Increments = Cells{t}.rows("difference")
 		default:
 			r.Tables = append(r.Tables, *t)
 		}
@@ -126,7 +137,7 @@ func (t Cells) Number(column string, row int) float64 {
 	return Absent
 }
 
-func (t Cells) rows() []Row {
+func (t Cells) rows(value string) []Row {
 	var rows []Row
 	for i := range t.Rows() {
 		row := Row{
@@ -135,7 +146,7 @@ func (t Cells) rows() []Row {
 			Strategy: t.Text("strategy", i),
 			Measure:  t.Text("measure", i),
 			Unit:     t.Text("unit", i),
-			Value:    t.Number("value", i),
+			Value:    t.Number(value, i),
 			SE:       t.Number("se", i),
 			Lower:    t.Number("lower", i),
 			Upper:    t.Number("upper", i),
@@ -147,7 +158,7 @@ func (t Cells) rows() []Row {
 	return rows
 }
 
-func (t Cells) curves() []Curve {
+func (t Cells) curves(by string) []Curve {
 	var curves []Curve
 	var current *Curve
 	for i := range t.Rows() {
@@ -156,7 +167,7 @@ func (t Cells) curves() []Curve {
 			Strategy: t.Text("strategy", i),
 			Measure:  t.Text("measure", i),
 			Unit:     t.Text("unit", i),
-			FirstAge: int(t.Number("age", i)),
+			First:    int(t.Number(by, i)),
 		}
 		if current == nil || current.Measure != c.Measure || current.Strategy != c.Strategy || current.Model != c.Model {
 			curves = append(curves, c)

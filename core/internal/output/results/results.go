@@ -2,6 +2,7 @@
 package results
 
 import (
+	"cmp"
 	"encoding/json"
 	"math"
 
@@ -20,8 +21,11 @@ type Result struct {
 	Run Run
 	// Summary is for the whole population, and ByGroup for each risk group.
 	Summary, ByGroup []Row
-	ByAge            []Curve
-	Analyses         []Analysis
+	// Increments has the difference of each other strategy from the comparator.
+	Increments []Row
+	// ByYear is by years since entry. It is read back only where a report shows it.
+	ByAge, ByYear []Curve
+	Analyses      []Analysis
 	// Tables are the folder's other CSV files, but for those that are streamed.
 	Tables []model.Table
 }
@@ -34,11 +38,26 @@ type Row struct {
 	Value, SE, Lower, Upper float64
 }
 
-// A Curve is one measure by year of age.
+// NewRow returns the row of a measure, still without its numbers.
+func NewRow(modelName, strategy string, m model.Measure) Row {
+	return Row{Model: modelName, Strategy: strategy, Measure: m.Name, Unit: m.Unit, Lower: Absent, Upper: Absent}
+}
+
+// A Curve is one measure by year of age, or by year since entry.
 type Curve struct {
 	Model, Strategy, Measure, Unit string
-	FirstAge                       int
+	First                          int
 	Values                         []float64
+}
+
+// FindCurve returns one of some curves, or nil.
+func FindCurve(curves []Curve, modelName, strategy, measure string) *Curve {
+	for i := range curves {
+		if c := &curves[i]; c.Measure == measure && c.Strategy == strategy && c.Model == modelName {
+			return c
+		}
+	}
+	return nil
 }
 
 // An Analysis is what one analysis found.
@@ -96,6 +115,8 @@ type Rule struct {
 	Frontiers []Axes `json:"frontiers,omitempty"`
 	// WillingnessToPay is the value of a unit of effect, in units of cost.
 	WillingnessToPay *float64 `json:"willingness_to_pay,omitempty"`
+	// Comparator is the strategy that the others are compared with. Empty is that without screening.
+	Comparator string `json:"comparator,omitempty"`
 	// Nearly is the share of the frontier's gain that a nearly efficient strategy may miss.
 	Nearly float64 `json:"nearly"`
 }
@@ -131,8 +152,10 @@ type Model struct {
 	Engine string `json:"engine"`
 	// Clock is empty if the model has no survival.
 	Clock string `json:"clock,omitempty"`
-	// SurvivalFrom is "plugin", "manifest" or "plugin and the manifest", if it has survival.
-	SurvivalFrom string `json:"survival_from,omitempty"`
+	// SurvivalFrom is "plugin", "shared block" or "manifest", perhaps with what amends it,
+	// as "plugin and the manifest". It is empty without survival.
+	SurvivalFrom string   `json:"survival_from,omitempty"`
+	Treatments   []string `json:"treatments,omitempty"`
 	// Special lists the measures of its outcome modules other than standard.
 	Special []string `json:"special_measures,omitempty"`
 }
@@ -142,6 +165,10 @@ type Strategy struct {
 	Name  string    `json:"name"`
 	Group string    `json:"group,omitempty"`
 	Ages  []float64 `json:"ages"`
+	// Years since entry stand in place of ages, if women of mixed ages are invited by those.
+	Years []float64 `json:"years,omitempty"`
+	// Tests names the test of each invitation, unless all have the default one.
+	Tests []string `json:"tests,omitempty"`
 }
 
 // Manifest is the manifest as written, and as understood.
@@ -150,14 +177,29 @@ type Manifest struct {
 	SHA256 string `json:"sha256"`
 	Text   string `json:"text"`
 	// The base case, in brief.
-	StartAge  float64 `json:"start_age,omitempty"`
-	EndAge    float64 `json:"end_age,omitempty"`
+	StartAge float64 `json:"start_age,omitempty"`
+	EndAge   float64 `json:"end_age,omitempty"`
+	// LastEntryAge is 0 unless women enter at several ages, from StartAge on.
+	LastEntryAge   float64 `json:"last_entry_age,omitempty"`
+	FollowUp       float64 `json:"follow_up,omitempty"`
+	ScreenedBefore string  `json:"screened_before,omitempty"`
+	// Women is the size of the real population, if the manifest gives it.
+	Women     float64 `json:"women,omitempty"`
 	LifeTable string  `json:"life_table,omitempty"`
 	Discount  string  `json:"discount,omitempty"`
 	// Resolved is the base case's plan for each group, with every default, file
 	// and reference filled in.
 	Resolved json.RawMessage `json:"resolved,omitempty"`
 }
+
+// Unscreened is the strategy without screening.
+const Unscreened = "none"
+
+// Comparator returns the strategy that the others are compared with.
+func (r *Run) Comparator() string { return cmp.Or(r.Decision.Comparator, Unscreened) }
+
+// GoesByYear reports whether results by years since entry say more than those by age.
+func (r *Run) GoesByYear() bool { return r.Manifest.LastEntryAge > 0 || r.Manifest.Women > 0 }
 
 // StrategyNames lists the strategies in order, each once.
 func (r *Run) StrategyNames() []string {

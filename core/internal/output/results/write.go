@@ -56,7 +56,13 @@ func (r *Result) AllTables() map[string]model.Table {
 		}
 	}
 	if len(r.Run.Models) > 0 {
-		add("", summaryTable(r.Summary), ageTable(r.ByAge))
+		add("", summaryTable(r.Summary), curveTable("age", r.ByAge))
+	}
+	if r.ByYear != nil {
+		add("", curveTable("year", r.ByYear))
+	}
+	if r.Increments != nil {
+		add("", incrementTable(r.Increments, r.Run.Comparator()))
 	}
 	if r.ByGroup != nil {
 		add("", groupTable(r.ByGroup))
@@ -115,11 +121,20 @@ func groupTable(rows []Row) model.Table {
 	return b.Table()
 }
 
-func ageTable(curves []Curve) model.Table {
-	b := model.NewTableBuilder("by_age", "model", "strategy", "measure", "age", "value", "unit")
+func incrementTable(rows []Row, comparator string) model.Table {
+	b := model.NewTableBuilder("increments", "model", "strategy", "comparator", "measure", "difference", "se", "lower", "upper", "unit")
+	for _, r := range rows {
+		b.AddRow(r.Model, r.Strategy, comparator, r.Measure, r.Value, r.SE, r.Lower, r.Upper, r.Unit)
+	}
+	return b.Table()
+}
+
+// curveTable returns the file of the curves by age, or by year.
+func curveTable(by string, curves []Curve) model.Table {
+	b := model.NewTableBuilder("by_"+by, "model", "strategy", "measure", by, "value", "unit")
 	for _, c := range curves {
 		for i, v := range c.Values {
-			b.AddRow(c.Model, c.Strategy, c.Measure, c.FirstAge+i, v, c.Unit)
+			b.AddRow(c.Model, c.Strategy, c.Measure, c.First+i, v, c.Unit)
 		}
 	}
 	return b.Table()

@@ -10,27 +10,70 @@ import (
 	"github.com/sojourn/sojourn/core/internal/output/results"
 )
 
-const unscreened = "none"
+const unscreened = results.Unscreened
 
 // A Comparison lays a result's summary out as tables.
 type Comparison struct {
 	Models []results.Model
-	// Strategies leaves out the one without screening.
+	// Strategies leaves out the comparator.
 	Strategies []string
+	// Index has their differences from it. Against no screening, it has their own figures.
+	Index results.Index
 
-	rows  []results.Row
-	index results.Index
+	rows []results.Row
+	// own has every strategy's own figures, and all names them.
+	own results.Index
+	all []string
+	// areDifferences says that the comparator screens.
+	areDifferences bool
 }
 
 // NewComparison prepares the tables of a result with a simulation.
 func NewComparison(r *results.Result) *Comparison {
-	names := r.Run.StrategyNames()
-	return &Comparison{
-		Models:     r.Run.Models,
-		Strategies: names[min(1, len(names)):],
-		rows:       r.Summary,
-		index:      results.NewIndex(r.Summary),
+	c := &Comparison{
+		Models:         r.Run.Models,
+		Strategies:     Rivals(&r.Run),
+		rows:           r.Summary,
+		own:            results.NewIndex(r.Summary),
+		all:            r.Run.StrategyNames(),
+		areDifferences: r.Run.Comparator() != unscreened,
 	}
+	c.Index = c.own
+	if c.areDifferences {
+		c.rows = r.Increments
+		c.Index = results.NewIndex(r.Increments)
+	}
+	return c
+}
+
+// NewGroupComparison does the same for one risk group. Its differences have no errors.
+func NewGroupComparison(r *results.Result, group string) *Comparison {
+	own := *r
+	own.Summary = slices.DeleteFunc(slices.Clone(r.ByGroup), func(row results.Row) bool { return row.Group != group })
+	own.Increments = nil
+	index := results.NewIndex(own.Summary)
+	for _, row := range own.Summary {
+		if theirs, given := index.Get(row.Model, r.Run.Comparator(), row.Measure); given {
+			row.Value -= theirs.Value
+			row.SE = results.Absent
+			own.Increments = append(own.Increments, row)
+		}
+	}
+	return NewComparison(&own)
+}
+
+// usualHeadlines says of a harm's difference that it is extra. A difference of percentages would mislead.
+func (c *Comparison) usualHeadlines() []results.Headline {
+	all := slices.Clone(results.Headlines)
+	if !c.areDifferences {
+		return all
+	}
+	for i, h := range all {
+		if !h.Benefit && !strings.HasPrefix(h.Label, "extra") {
+			all[i].Label = "extra " + unbroken(h.Label)
+		}
+	}
+	return slices.DeleteFunc(all, func(h results.Headline) bool { return strings.HasSuffix(h.Measure, "_percent") })
 }
 
 // IsAcrossModels reports whether there are strategies, and several models to compare them in.
@@ -57,14 +100,14 @@ func (c *Comparison) Harms() Table { return c.across(false) }
 
 func (c *Comparison) across(benefits bool) Table {
 	t := newTable("strategy", c.Strategies)
-	for _, h := range results.Headlines {
+	for _, h := range c.usualHeadlines() {
 		if h.Benefit != benefits {
 			continue
 		}
 		ranges := make([]results.Range, len(c.Strategies))
 		models := 0
 		for i, strategy := range c.Strategies {
-			ranges[i] = c.index.Across(c.Models, strategy, h.Measure)
+			ranges[i] = c.Index.Across(c.Models, strategy, h.Measure)
 			models = max(models, ranges[i].Models)
 		}
 		if models == 0 {
@@ -113,10 +156,12 @@ func (c *Comparison) headlines(m results.Model) []results.Headline {
 			wanted = append(wanted, results.Headline{Measure: name, Label: strings.ReplaceAll(name, "_", " ")})
 		}
 	} else {
-		wanted = slices.Clone(results.Headlines)
+		wanted = c.usualHeadlines()
 		// Without benefits there is room for what such a model is mostly run for.
 		if m.Clock == "" && c.gives(m, "overdiagnosis_percent") {
 			wanted = append(wanted, results.Headline{Measure: "screen_detected", Label: "screen-detected"})
+		}
+		if m.Clock == "" && !c.areDifferences {
 			wanted = append(wanted, results.Headline{Measure: "overdiagnosis_percent", Label: "overdiagnosis %"})
 		}
 	}
@@ -134,7 +179,7 @@ func (c *Comparison) Own(m results.Model) Table {
 		format := c.format(h)
 		cells := slices.Repeat([]string{missing}, len(strategies))
 		for i, strategy := range strategies {
-			if row, ok := c.index.Get(m.Name, strategy, h.Measure); ok {
+			if row, ok := c.Index.Get(m.Name, strategy, h.Measure); ok {
 				cells[i] = format(row.Value)
 			}
 		}
@@ -172,11 +217,11 @@ func (c *Comparison) Special(m results.Model) Table {
 		return slices.ContainsFunc(results.Headlines, func(h results.Headline) bool { return h.Measure == name })
 	})
 	t := newTable("measure", names)
-	for _, strategy := range append([]string{unscreened}, c.Strategies...) {
+	for _, strategy := range c.all {
 		cells := slices.Repeat([]string{missing}, len(names))
 		informative := false
 		for i, name := range names {
-			row, ok := c.index.Get(m.Name, strategy, name)
+			row, ok := c.own.Get(m.Name, strategy, name)
 			if !ok {
 				continue
 			}
@@ -198,7 +243,7 @@ func (c *Comparison) Precision(m results.Model) string {
 	for _, measure := range []string{"deaths_averted", "life_years_gained", "overdiagnosed"} {
 		largest := 0.0
 		for _, strategy := range c.Strategies {
-			if row, ok := c.index.Get(m.Name, strategy, measure); ok && !math.IsNaN(row.SE) {
+			if row, ok := c.Index.Get(m.Name, strategy, measure); ok && !math.IsNaN(row.SE) {
 				largest = max(largest, row.SE)
 			}
 		}

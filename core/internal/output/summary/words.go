@@ -5,6 +5,7 @@ package summary
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -56,10 +57,36 @@ func counted(measure, unit string) string {
 	return strings.TrimSuffix(words, " gained")
 }
 
+// Against names a comparator.
+func Against(comparator string) string {
+	if comparator == results.Unscreened {
+		return "no screening"
+	}
+	return comparator
+}
+
+// Rivals lists the strategies other than the comparator.
+func Rivals(run *results.Run) []string {
+	return slices.DeleteFunc(run.StrategyNames(), func(name string) bool { return name == run.Comparator() })
+}
+
+// Followed says over which ages women are followed.
+func Followed(m results.Manifest) string {
+	switch {
+	case m.LastEntryAge == 0:
+		return fmt.Sprintf("followed from age %g to %g", m.StartAge, m.EndAge)
+	case m.FollowUp == 0:
+		return fmt.Sprintf("who enter at ages %g to %g and are followed to %g", m.StartAge, m.LastEntryAge, m.EndAge)
+	case m.LastEntryAge+m.FollowUp > m.EndAge+1e-6:
+		return fmt.Sprintf("who enter at ages %g to %g and are followed for %g years, or to %g", m.StartAge, m.LastEntryAge, m.FollowUp, m.EndAge)
+	default:
+		return fmt.Sprintf("who enter at ages %g to %g and are followed for %g years", m.StartAge, m.LastEntryAge, m.FollowUp)
+	}
+}
+
 // Population says whom the figures are about.
 func Population(run *results.Run) string {
-	text := fmt.Sprintf("Per 1000 women followed from age %g to %g, against no screening, undiscounted.",
-		run.Manifest.StartAge, run.Manifest.EndAge)
+	text := fmt.Sprintf("Per 1000 women %s, against %s, undiscounted.", Followed(run.Manifest), Against(run.Comparator()))
 	if run.Size > 0 {
 		text += fmt.Sprintf(" %s simulated, seed %d.", diag.Count(run.Size, "woman", "women"), run.Seed)
 	}
@@ -75,6 +102,9 @@ func About(m results.Model) string {
 	text += m.Clock + " clock"
 	if m.SurvivalFrom != "" {
 		text += ", survival from the " + m.SurvivalFrom
+	}
+	if m.Treatments != nil {
+		text += ", " + diag.Count(len(m.Treatments), "treatment", "treatments")
 	}
 	return text
 }

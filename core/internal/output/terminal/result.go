@@ -44,6 +44,10 @@ func Result(w io.Writer, r *results.Result) {
 		acrossModels(w, "Harms and costs", c.Harms())
 	}
 	eachModel(w, c)
+	for _, budget := range summary.Budgets(r) {
+		newParagraph(w, "Budget impact in "+budget.Model+". "+budget.Caption)
+		Table(w, budget.Years())
+	}
 	if r.Run.Design.Draws > 0 {
 		newParagraph(w, "These are the base case. summary.csv has the 95% interval of each over the parameter draws.")
 	}

@@ -119,6 +119,7 @@ func (t *trial) meetsRates() error {
 	}
 	setting := model.Setting{EndAge: o.setting.EndAge, LifeTable: model.LifeTable{Hazard: []float64{0}}, Disease: o.Disease}
 	setting.Disease.Survival = nil
+	setting.Disease.Stages = nil
 	task, err := newTask(setting, 1, []float64{45}, []float64{65}, []float64{85})
 	if err != nil {
 		return err

@@ -8,6 +8,7 @@ import (
 	"github.com/sojourn/sojourn/core/internal/engine"
 	"github.com/sojourn/sojourn/core/internal/engine/cohort"
 	"github.com/sojourn/sojourn/core/internal/engine/ledger"
+	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/internal/plugin/host"
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/schema"
@@ -61,7 +62,7 @@ func (t *trial) historyQuestion(o *opened) question {
 func (t *trial) costQuestion(o *opened) question {
 	const firstAge, years = 40, 60
 	ask := func(from, to int, _ uint64) ([]string, error) {
-		prices, err := o.Prices(t.ctx, ledger.NewLayout(o.setting.Disease, true, firstAge+from, to-from))
+		prices, err := o.Prices(t.ctx, ledger.NewLayout(ledger.Contents{Disease: o.setting.Disease, HasDose: true, HasBiopsy: true, Tests: []string{engine.DefaultTest}, Bands: []int{0, 5}}, firstAge+from, to-from))
 		if err != nil {
 			return nil, err
 		}
@@ -118,6 +119,9 @@ func (t *trial) perform(o *opened, situations []model.Point) ([]string, error) {
 		if performance.Dose != nil {
 			answers[i] += fmt.Sprint(" ", performance.Dose[i])
 		}
+		if performance.Biopsy != nil {
+			answers[i] += fmt.Sprint(" ", performance.Biopsy[i])
+		}
 	}
 	return answers, nil
 }
@@ -141,16 +145,23 @@ func plainTest(sensitivity float64) engine.Test {
 
 // newTask screens a disease with a plain test: never, and then at each list of ages.
 func newTask(setting model.Setting, sensitivity float64, schedules ...[]float64) (*engine.Task, error) {
-	var strategies []model.Strategy
+	population := plan.Population{Entries: []plan.Entry{{Age: setting.StartAge, Share: 1}}, EndAge: setting.EndAge}
+	var strategies []plan.Strategy
 	for i, ages := range append([][]float64{{}}, schedules...) {
-		strategies = append(strategies, model.Strategy{Name: fmt.Sprint("strategy", i), Ages: ages, Attendance: model.Constant(1)})
+		strategies = append(strategies, plan.AtAges(fmt.Sprint("strategy", i), ages, model.Constant(1)))
 	}
-	screening, err := engine.NewScreening(strategies, setting.Disease.States, plainTest(sensitivity))
+	tests := map[string]engine.Test{engine.DefaultTest: plainTest(sensitivity)}
+	screening, err := engine.NewScreening(population.Schedules(strategies), setting.Disease.States, tests)
 	if err != nil {
 		return nil, err
 	}
 	rate := model.Constant(0.03)
-	return engine.NewTask(setting, engine.Discount{Costs: rate, Effects: rate}, screening), nil
+	inputs := engine.Inputs{Disease: setting.Disease, LifeTable: setting.LifeTable, Discount: engine.Discount{Costs: rate, Effects: rate}}
+	tasks, err := engine.NewTasks(inputs, population.FollowUps(), screening)
+	if err != nil {
+		return nil, err
+	}
+	return tasks[0], nil
 }
 
 // outcomeQuestion asks about a few strategies, and then about women among whom
@@ -176,7 +187,7 @@ func (t *trial) outcomeQuestion(o *opened) (question, error) {
 	}
 	var screened []host.Screened
 	for _, p := range task.Programmes {
-		strategy, _ := json.Marshal(p.Strategy) // it is finite
+		strategy, _ := json.Marshal(p.Schedule.Strategy()) // it is finite
 		screened = append(screened, host.Screened{Strategy: strategy, Ledger: exact.Run(p)})
 	}
 

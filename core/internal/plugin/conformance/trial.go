@@ -103,6 +103,9 @@ func (t *trial) settingFor(m schema.Module) (model.Setting, error) {
 		return setting, skip("the plugin's natural history does not open")
 	}
 	setting.Disease = history.Disease
+	if m.Kind != schema.Test {
+		return host.AtDiagnosis(setting), nil
+	}
 	return setting, nil
 }
 

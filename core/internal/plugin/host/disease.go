@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sojourn/sojourn/core/internal/engine"
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/schema"
 )
@@ -26,10 +27,14 @@ func checkDisease(d *model.Disease) error {
 			return err
 		}
 	}
+	if err := checkStages(d); err != nil {
+		return err
+	}
 
+	stages := d.StatesAtDiagnosis()
 	atDiagnosis := []model.Axis{model.ByAge, model.ByState, model.ByDetection}
 	if d.Utility != nil {
-		rule := lookupRule{what: "the utility", within: schema.Range{Min: -1, Max: 1}, states: d.States, axes: atDiagnosis}
+		rule := lookupRule{what: "the utility", within: schema.Range{Min: -1, Max: 1}, states: stages, axes: atDiagnosis}
 		if err := rule.check(d.Utility); err != nil {
 			return err
 		}
@@ -40,13 +45,35 @@ func checkDisease(d *model.Disease) error {
 	if clock := d.Survival.Clock; clock != model.ClinicalClock && clock != model.DiagnosisClock {
 		return fmt.Errorf("the survival has the unknown clock %q", clock)
 	}
-	fatal := lookupRule{what: "the chance that a cancer is fatal", within: probability, states: d.States, axes: atDiagnosis}
+	fatal := lookupRule{what: "the chance that a cancer is fatal", within: probability, states: stages, axes: atDiagnosis}
 	if err := fatal.check(&d.Survival.Fatal); err != nil {
 		return err
 	}
-	hazard := lookupRule{what: "the hazard of cancer death", within: yearlyRate, states: d.States}
+	hazard := lookupRule{what: "the hazard of cancer death", within: yearlyRate, states: stages}
 	hazard.axes = append(atDiagnosis, model.ByYearsSinceDiagnosis)
 	return hazard.check(&d.Survival.Hazard)
+}
+
+func checkStages(d *model.Disease) error {
+	if len(d.Stages) == 0 {
+		d.Stages = nil
+		return nil
+	}
+	if len(d.Stages) > model.MaxStates {
+		return fmt.Errorf("the disease has %d stages, over the limit of %d", len(d.Stages), model.MaxStates)
+	}
+	names := d.StatesAtDiagnosis()
+	for i, name := range names {
+		if name == "" || name == model.DefaultName || slices.Index(names, name) < i {
+			return fmt.Errorf("the stage name %q is empty, reserved or repeated", name)
+		}
+		rule := lookupRule{what: "the share of the stage " + name, within: probability, states: d.States}
+		rule.axes = []model.Axis{model.ByState, model.ByDetection}
+		if err := rule.check(&d.Stages[i].Share); err != nil {
+			return err
+		}
+	}
+	return engine.CheckStages(*d)
 }
 
 func checkTransition(t *model.Transition, states []string) error {

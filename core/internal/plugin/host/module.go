@@ -49,6 +49,16 @@ func WithoutRates(setting model.Setting) model.Setting {
 	return setting
 }
 
+// AtDiagnosis returns a setting as a cost or outcome module gets it, to which the stages are the states.
+func AtDiagnosis(setting model.Setting) model.Setting {
+	if disease := &setting.Disease; disease.Stages != nil {
+		disease.States = disease.StatesAtDiagnosis()
+		disease.Stages = nil
+		disease.Transitions = nil
+	}
+	return setting
+}
+
 func (m *Module) prepare(setting model.Setting) {
 	encoded, _ := json.Marshal(setting) // manifests and replies are checked to be finite
 	m.request = &wire.Module{Kind: string(m.Kind), Method: m.Method, ParamsJson: m.Params, SettingJson: encoded}
@@ -104,7 +114,7 @@ func (m *Module) readOpened(reply *wire.OpenReply) (Opened, error) {
 	var disease model.Disease
 	err := json.Unmarshal(reply.GetDiseaseJson(), &disease)
 	if len(opened.Problems) > 0 {
-		opened.Disease = model.Disease{States: disease.States, Survival: disease.Survival}
+		opened.Disease = model.Disease{States: disease.States, Stages: disease.Stages, Survival: disease.Survival}
 		return opened, nil
 	}
 	if err != nil {

@@ -45,16 +45,27 @@ func (m *Module) Performance(ctx context.Context, situations []model.Point) (mod
 			}
 			all.Positive = append(all.Positive, reply.GetPositive()...)
 			all.Dose = append(all.Dose, reply.GetDose()...)
-			if all.Dose == nil {
-				return nil
-			}
-			return checkNumbers("the dose", all.Dose, len(all.Positive), notNegative)
+			all.Biopsy = append(all.Biopsy, reply.GetBiopsy()...)
+			return checkPerformance(all)
 		})
 		if err != nil {
 			return model.Performance{}, err
 		}
 	}
 	return all, nil
+}
+
+// checkPerformance checks the answers that a test may leave out.
+func checkPerformance(p model.Performance) error {
+	if p.Dose != nil {
+		if err := checkNumbers("the dose", p.Dose, len(p.Positive), notNegative); err != nil {
+			return err
+		}
+	}
+	if p.Biopsy == nil {
+		return nil
+	}
+	return checkNumbers("the share that is biopsied", p.Biopsy, len(p.Positive), probability)
 }
 
 func (m *Module) performanceRequest(situations []model.Point) *wire.PerformanceRequest {
@@ -84,7 +95,7 @@ func (m *Module) Prices(ctx context.Context, layout *ledger.Layout) (model.Price
 		Module:   m.request,
 		Keys:     wire.FromKeys(layout.Keys),
 		FirstAge: uint32(layout.FirstAge),
-		Years:    uint32(layout.Years),
+		Years:    uint32(layout.Columns),
 	}
 	var prices model.Prices
 	err := m.call(ctx, "Prices", func(ctx context.Context, service wire.PluginClient) error {
@@ -92,17 +103,18 @@ func (m *Module) Prices(ctx context.Context, layout *ledger.Layout) (model.Price
 		if err != nil {
 			return err
 		}
-		prices = model.Prices{Currency: printable(reply.GetCurrency())}
+		prices = model.Prices{Currency: printable(reply.GetCurrency()), Warnings: reply.GetWarnings()}
 		for _, c := range reply.GetCategories() {
 			prices.Categories = append(prices.Categories, model.Category{Name: c.GetName(), Price: c.GetPrice()})
 		}
-		return checkPrices(prices, len(layout.Keys)*layout.Years)
+		return checkPrices(prices, len(layout.Keys)*layout.Columns)
 	})
 	return prices, err
 }
 
 // Ledgers is a question to an outcome module.
 type Ledgers struct {
+	// Layout has years of age for its columns.
 	Layout     *ledger.Layout
 	Unscreened ledger.Ledger
 	Strategies []Screened
@@ -129,7 +141,7 @@ func (m *Module) Measures(ctx context.Context, q Ledgers) ([][]model.Measure, er
 		Module:     m.request,
 		Keys:       wire.FromKeys(q.Layout.Keys),
 		FirstAge:   uint32(q.Layout.FirstAge),
-		Years:      uint32(q.Layout.Years),
+		Years:      uint32(q.Layout.Columns),
 		Unscreened: q.pack(q.Unscreened),
 		Curves:     q.Curves,
 	}
@@ -144,7 +156,7 @@ func (m *Module) Measures(ctx context.Context, q Ledgers) ([][]model.Measure, er
 			if err != nil {
 				return err
 			}
-			measures, err := readMeasures(reply, len(part), q.Layout.Years)
+			measures, err := readMeasures(reply, len(part), q.Layout.Columns)
 			all = append(all, measures...)
 			return err
 		})
@@ -191,7 +203,7 @@ func (q *Ledgers) pack(l ledger.Ledger) *wire.Ledger {
 			packed.Series = append(packed.Series, uint32(series))
 		}
 	}
-	size := ledger.Weightings * q.Layout.Years
+	size := ledger.Weightings * q.Layout.Columns
 	packed.Values = q.Layout.New()[:len(packed.Series)*size]
 	for i, series := range packed.Series {
 		floats.ScaleTo(packed.Values[i*size:][:size], q.Scale, q.Layout.Values(l, ledger.Series(series)))

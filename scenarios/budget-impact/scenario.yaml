@@ -1,0 +1,60 @@
+# Mixed ages: the ten-year budget impact of starting at 40, in a population that is already screened.
+#
+# Each figure has its source beside it. Those marked invented are there to teach the format.
+version: 1
+name: The budget impact of starting at 40
+question: What would it cost over ten years to invite women from 40, or from 45, in place of 50? (The population and the disease's rates are invented.)
+engine: cohort
+population:
+  entry: {file: women.csv}                  # invented; each age group stands for the middles of its years
+  women: 1000000                            # for the report's totals; the files stay per 1000
+  follow_up: 10                             # years from her entry
+  screened_before: current                  # under every strategy, she has had these invitations until now
+  life_table: us-2012
+
+decision:
+  comparator: current
+  frontiers: [{cost: extra_cost, effect: deaths_averted}]
+
+models:
+  staged:
+    plugin: multistate
+    params:                                 # invented
+      onset: {by_age: {0: 0, 30: 0.0008, 40: 0.0023, 50: 0.0034, 60: 0.0045, 70: 0.0053}}
+      states:
+        in_situ: {start: 0.4, next: {local: 0.6, clinical: 0.1}}
+        local: {start: 0.6, next: {regional: 0.44, clinical: 0.39}}
+        regional: {next: {distant: 0.17, clinical: 0.89}}
+        distant: {next: {clinical: 4}}
+
+survival:
+  curve: {file: survival.csv}               # derived from SEER, 1975-1979; in situ from Narod et al. 2015
+  treatments:                               # one for all, near the mean of the EBCTCG's ratios; an assumption
+    adjuvant: {share: 1, hazard_ratio: {by_state: {local: 0.43, regional: 0.43, default: 1}}}
+
+test:
+  plugin: standard
+  params:
+    sensitivity: {by_age: {40: 0.7, 50: 0.84}}                      # invented
+    # Her round carries on from the screens before her entry, so only newcomers have a first screen.
+    specificity: {by_round: {1: 0.837, 2: 0.904}}                   # Hubbard et al. 2011
+    biopsy: {by_round: {1: 0.153, 2: 0.104}}                        # derived from the same
+
+# An invitation before her entry, or after her ten years, is skipped.
+# 0.9 x 0.75 is the 67.5% who reported a mammogram in the last two years (NHIS 2019). The split is invented.
+strategies:
+  current: &current {ages: {from: 50, to: 74, every: 2}, attendance: 0.75, never_attend: 0.1}
+  from_45: {<<: *current, ages: [45, 47.5, {from: 50, to: 74, every: 2}]}
+  from_40: {<<: *current, ages: {from: 40, to: 74, every: 2}}
+
+cost:
+  plugin: standard
+  params:                                   # Bansal et al. 2020, whose price year is not known
+    currency: USD
+    screen: 81.35
+    false_positive: {by_age: {40: 229.16, 50: 271.61, 65: 272.35, 75: 280.52}}
+    benign_biopsy: 1000                     # invented
+    work_up: {by_age: {40: 2187.89, 50: 2053.74, 65: 2065.13, 75: 1741.3}}
+    treatment: {by_state: {in_situ: 13055, local: 13055, regional: 24682, distant: 38119}}
+    yearly_care: {by_years_since_diagnosis: {0: 2000, 5: 500}}      # invented
+    terminal: {by_state: {in_situ: 35335, local: 35335, regional: 41825, distant: 58665}}

@@ -1,0 +1,106 @@
+# Named tests: tomosynthesis for all, or MRI for dense breasts, beside current practice.
+#
+# Each figure has its source beside it. Those marked invented are there to teach the format, and
+# so the answer is no evidence about these tests.
+version: 1
+name: Tomosynthesis for all, or MRI for dense breasts?
+question: Is either worth its cost beside digital mammography every two years from 50 to 74? (The new tests' sensitivities and prices are invented.)
+engine: cohort
+population:
+  start_age: 50
+  life_table: us-2012
+  groups: {not_dense: 0.54, dense: 0.46}    # at ages 50-54: Sprague et al. 2014
+discount: 0.03
+
+parameters:                                 # all invented
+  tomosynthesis_sensitivity: {distribution: triangular, min: 0.83, mode: 0.87, max: 0.91, range: [0.83, 0.91]}
+  mri_sensitivity: {distribution: triangular, min: 0.9, mode: 0.95, max: 0.98, range: [0.9, 0.98]}
+  tomosynthesis_price: {distribution: triangular, min: 100, mode: 120, max: 170, range: [100, 170]}
+  mri_price: {distribution: triangular, min: 300, mode: 500, max: 800, range: [300, 800]}
+uncertainty: {draws: 200}
+
+# The report sets every strategy beside the comparator, and increments.csv has the differences.
+decision:
+  comparator: current
+  willingness_to_pay: 100000
+  frontiers: [{cost: extra_cost_discounted, effect: qalys_gained_discounted}]
+
+models:
+  staged:
+    plugin: multistate
+    params:
+      onset:                                # invented
+        by_group:
+          not_dense: {by_age: {0: 0, 30: 0.0007, 40: 0.002, 50: 0.003, 60: 0.004, 70: 0.0047}}
+          dense: {by_age: {0: 0, 30: 0.0009, 40: 0.0026, 50: 0.0039, 60: 0.0052, 70: 0.0061}}
+      states:                               # invented
+        indolent: {start: 0.07}
+        in_situ: {start: 0.35, next: {local: 0.95, clinical: 0.12}}
+        local: {start: 0.58, next: {regional: 0.44, clinical: 0.39}}
+        regional: {next: {distant: 0.17, clinical: 0.89}}
+        distant: {next: {clinical: 4}}
+    # Survival, prices and utilities see the stage. An indolent cancer is diagnosed as in situ.
+    stages:
+      in_situ: {by_state: {indolent: 1, in_situ: 1, default: 0}}
+      local: {by_state: {local: 1, default: 0}}
+      regional: {by_state: {regional: 1, default: 0}}
+      distant: {by_state: {distant: 1, default: 0}}
+
+survival:
+  curve: {file: survival.csv}               # derived from SEER, 1975-1979; in situ from Narod et al. 2015
+  # By receptors. The shares are SEER's of 2010. The ratios are products of the EBCTCG's (2011, 2012,
+  # 2015 and 2021), which assumes that every local or regional cancer gets all that it calls for.
+  treatments:
+    er_positive: {share: 0.735, hazard_ratio: {by_state: {local: 0.388, regional: 0.388, default: 1}}}
+    both_positive: {share: 0.092, hazard_ratio: {by_state: {local: 0.26, regional: 0.26, default: 1}}}
+    her2_positive: {share: 0.048, hazard_ratio: {by_state: {local: 0.449, regional: 0.449, default: 1}}}
+    both_negative: {share: 0.125, hazard_ratio: {by_state: {local: 0.671, regional: 0.671, default: 1}}}
+
+tests:
+  digital:
+    plugin: standard
+    params:
+      sensitivity: {by_group: {not_dense: 0.86, dense: 0.78}}       # invented
+      specificity: 0.889                    # Breast Cancer Surveillance Consortium, 2007-2013
+      biopsy: &biopsy {by_round: {1: 0.153, 2: 0.104}}              # derived from Hubbard et al. 2011
+  tomosynthesis:
+    plugin: standard
+    params: {sensitivity: $tomosynthesis_sensitivity, specificity: 0.922, biopsy: *biopsy}   # Lee et al. 2023
+  with_mri:                                 # a mammogram and an MRI at one visit are one test
+    plugin: standard
+    params: {sensitivity: $mri_sensitivity, specificity: 0.83, biopsy: 0.25}   # MRI's specificity: Lee et al. 2017; the rest invented
+
+# 0.9 x 0.75 is the 67.5% who reported a mammogram in the last two years (NHIS 2019). The split is invented.
+strategies:
+  current: &current
+    ages: {from: 50, to: 74, every: 2}
+    test: digital
+    attendance: 0.75
+    never_attend: 0.1
+  tomosynthesis: {<<: *current, test: tomosynthesis}
+  mri_if_dense: {<<: *current, test: {by_group: {dense: with_mri, default: digital}}}
+  alternate_mri_if_dense:
+    attendance: 0.75
+    never_attend: 0.1
+    rounds:                                 # at one age, the later entry replaces the earlier
+      - {ages: {from: 50, to: 74, every: 2}, test: digital}
+      - {ages: {from: 50, to: 74, every: 4}, test: {by_group: {dense: with_mri, default: digital}}}
+
+cost:
+  plugin: standard
+  params:                                   # Bansal et al. 2020, whose price year is not known
+    currency: USD
+    screen: {by_test: {digital: 81.35, tomosynthesis: $tomosynthesis_price, with_mri: $mri_price}}
+    false_positive: {by_age: {50: 271.61, 65: 272.35, 75: 280.52}}
+    benign_biopsy: 1000                     # invented
+    work_up: {by_age: {50: 2053.74, 65: 2065.13, 75: 1741.3}}
+    treatment: {by_state: {in_situ: 13055, local: 13055, regional: 24682, distant: 38119}}
+    terminal: {by_state: {in_situ: 35335, local: 35335, regional: 41825, distant: 58665}}
+
+outcomes:
+  - plugin: standard
+    params:
+      healthy_utility: {by_age: {45: 0.87, 55: 0.84, 75: 0.82}}     # EQ-5D: Fryback et al. 2007
+      utility: {by_years_since_diagnosis: {0: 0.8, 2: 0.94}}        # invented, then Raftery 2011
+      false_positive_disutility: 0.008      # about 5% for 0.2 years: Raftery 2011
+      benign_biopsy_disutility: 0.005       # invented
