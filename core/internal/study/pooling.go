@@ -114,12 +114,7 @@ func newPartTables() partTables {
 // add writes a model's parts, but for the measures that the whole of it lacks.
 func (t partTables) add(pool *partPool, modelName string, strategies []string, lacks []string) {
 	const unit = "per 1000 women"
-	var order []string
-	for _, p := range pool.parts {
-		if !slices.Contains(order, p.Measure) {
-			order = append(order, p.Measure)
-		}
-	}
+	order := []string{"invitations", "screens", "false_positives", "benign_biopsies", "diagnoses", "screen_detected", "overdiagnosed", "interval_cancers", "cancer_deaths"}
 	slices.SortStableFunc(pool.parts, func(a, b pooledPart) int {
 		return cmp.Or(a.Strategy-b.Strategy, slices.Index(order, a.Measure)-slices.Index(order, b.Measure), a.Round-b.Round)
 	})

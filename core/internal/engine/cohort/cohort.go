@@ -153,6 +153,9 @@ func (r *run) follow(from float64, invitations []engine.Invitation) ledger.Ledge
 		if r.invited > 0 && age >= invitations[r.invited-1].WindowEnd {
 			r.screened = nil
 		}
+		if r.task.Bands != nil {
+			r.mergeLeadTimes(age)
+		}
 		steps := r.stepsAfter(cuts, i)
 		for j := range steps {
 			r.advance(&steps[j], r.invited < len(invitations))

@@ -3,7 +3,11 @@ package cohort
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sojourn/sojourn/core/internal/engine"
 	"github.com/sojourn/sojourn/core/internal/engine/ledger"
+	"github.com/sojourn/sojourn/core/model"
 )
 
 // Patients are the women of one kind of diagnosis. If time since diagnosis has bands, each
@@ -33,6 +37,27 @@ func (r *run) patientsOf(d diagnosis, age float64) *patients {
 	}
 	return *latest
 }
+
+// mergeLeadTimes hands the lead times of those who have reached the last band to one set of
+// patients for each state, since it no longer matters which screen found them.
+func (r *run) mergeLeadTimes(age float64) {
+	lastBand := float64(r.task.Bands[len(r.task.Bands)-1])
+	for _, p := range r.patients {
+		if p.inLeadTime == nil || p.foundAt == longAgo || age < engine.After(p.foundAt, lastBand) {
+			continue
+		}
+		i := slices.IndexFunc(r.patients, func(other *patients) bool { return other.diagnosis == p.diagnosis && other.foundAt == longAgo })
+		if i < 0 {
+			i = len(r.patients)
+			r.patients = append(r.patients, &patients{diagnosis: p.diagnosis, chart: p.chart, foundAt: longAgo, inLeadTime: r.zeros()})
+		}
+		floats.Add(r.patients[i].inLeadTime, p.inLeadTime)
+		p.inLeadTime = nil
+	}
+}
+
+// longAgo is the foundAt of those merged patients.
+const longAgo = -model.Horizon
 
 // entrantsOf returns those of a compartment, which it opens if need be.
 func (r *run) entrantsOf(p *patients, compartment int) []exposure {

@@ -30,6 +30,8 @@ type Chain struct {
 	transitions []model.Transition
 	// index gives each preclinical state's place in a vector.
 	index map[string]int
+	// born remembers what unscreenedAt has returned.
+	born map[float64]vector
 }
 
 // rates holds the rates, per year, between two breaks.
@@ -49,7 +51,7 @@ type rates struct {
 // NewChain returns the chain of a disease that has transitions. The engines of its strata may
 // use it one after another.
 func NewChain(disease model.Disease) *Chain {
-	c := &Chain{size: len(disease.States) + 2, transitions: disease.Transitions, index: map[string]int{}}
+	c := &Chain{size: len(disease.States) + 2, transitions: disease.Transitions, index: map[string]int{}, born: map[float64]vector{}}
 	for i, state := range disease.States {
 		c.index[state] = firstPreclinical + i
 	}
@@ -64,12 +66,18 @@ func NewChain(disease model.Disease) *Chain {
 
 func (c *Chain) regressed() int { return c.size - 1 }
 
-// at returns the rates at an age.
-func (c *Chain) at(age float64) *rates {
+// indexAt counts the breaks up to an age.
+func (c *Chain) indexAt(age float64) int {
 	i, exact := slices.BinarySearch(c.breaks, age)
 	if exact {
 		i++
 	}
+	return i
+}
+
+// at returns the rates at an age.
+func (c *Chain) at(age float64) *rates {
+	i := c.indexAt(age)
 	if c.rates[i] == nil {
 		c.rates[i] = c.newRates(age)
 	}
@@ -107,14 +115,31 @@ func (c *Chain) newRates(age float64) *rates {
 // between returns the transition matrices from one age to a later one, in order.
 func (c *Chain) between(from, to float64) []matrix {
 	var matrices []matrix
-	for _, next := range append(slices.Clone(c.breaks), to) {
-		next = min(next, to)
-		if next > from {
-			matrices = append(matrices, c.at(from).over(next-from))
-			from = next
-		}
+	for from < to {
+		next := min(c.breakAfter(from), to)
+		matrices = append(matrices, c.at(from).over(next-from))
+		from = next
 	}
 	return matrices
+}
+
+// breakAfter returns the next age at which a rate changes, or +Inf.
+func (c *Chain) breakAfter(age float64) float64 {
+	if i := c.indexAt(age); i < len(c.breaks) {
+		return c.breaks[i]
+	}
+	return math.Inf(1)
+}
+
+// unscreenedAt returns the share of the women born who are in each state at some age. Do not write to it.
+func (c *Chain) unscreenedAt(age float64) vector {
+	if c.born[age] == nil {
+		women := make(vector, c.size)
+		women[healthy] = 1
+		c.carry(women, 0, age)
+		c.born[age] = women
+	}
+	return c.born[age]
 }
 
 // carry takes women from one age to a later one, in place.

@@ -48,13 +48,17 @@ func (e *Engine) sum(branches []branch) vector {
 func (e *Engine) atEntry(programme *engine.Programme) []branch {
 	invitations := slices.Concat(programme.Earlier, programme.Invitations)
 	branches := e.newBranches(invitations)
+	// Until the first invitation the branches differ only in size.
+	age := e.task.Timeline.Start
+	if len(programme.Earlier) > 0 {
+		age = programme.Earlier[0].Age
+	}
 	from := 0.0
 	for _, start := range programme.Starts {
-		branches[start.Branch].women[healthy] += start.Below - from
+		floats.AddScaled(branches[start.Branch].women, start.Below-from, e.chain.unscreenedAt(age))
 		from = start.Below
 	}
 
-	age := 0.0
 	carryTo := func(next float64) {
 		for _, b := range branches {
 			e.chain.carry(b.women, age, next)

@@ -42,6 +42,12 @@ func (b *builder) inWords(strategy, opening string, measures []string) string {
 			continue
 		}
 		decimals := summary.Decimals(r.Median)
+		more := "more "
+		if r.Median < 0 && results.IsHarm(measure) {
+			more = "fewer "
+			r.Median = -r.Median
+			r.Min, r.Max = -r.Max, -r.Min
+		}
 		text := summary.Fixed(r.Median, decimals)
 		if r.Models > 1 {
 			text += fmt.Sprintf(" (%s to %s)", summary.Fixed(r.Min, decimals), summary.Fixed(r.Max, decimals))
@@ -49,7 +55,7 @@ func (b *builder) inWords(strategy, opening string, measures []string) string {
 		}
 		words := strings.Replace(summary.Words(measure), "overdiagnosed", "overdiagnosed cancers", 1)
 		if b.Run.Comparator() != unscreened && results.IsHarm(measure) {
-			words = "more " + words
+			words = more + words
 		}
 		parts = append(parts, text+" "+words)
 	}

@@ -17,6 +17,7 @@ type Budget struct {
 	Model string
 	// Caption says what the amounts are, and Unit is theirs.
 	Caption, Unit string
+	what          string
 	Strategies    []string
 	// ByYear is by strategy and year since entry.
 	ByYear [][]float64
@@ -99,7 +100,8 @@ func (b *Budget) scale(women float64, currency, comparator string) {
 	for _, amounts := range slices.Concat(b.ByYear, b.byPart) {
 		floats.Scale(factor, amounts)
 	}
-	b.Caption = fmt.Sprintf("Cost beyond %s %s, in %s, undiscounted.", Against(comparator), whom, b.Unit)
+	b.what = fmt.Sprintf("undiscounted cost beyond %s %s, in %s", Against(comparator), whom, b.Unit)
+	b.Caption = Capital(b.what) + "."
 }
 
 // BudgetImpact says what each strategy costs in all, for a population whose size is given.
@@ -113,13 +115,13 @@ func BudgetImpact(r *results.Result) []string {
 		var parts []string
 		decimals := Decimals(slices.Concat(b.ByYear...)...)
 		for i, strategy := range b.Strategies {
-			if strategy != unscreened && len(parts) < mostNamed {
-				parts = append(parts, strategy+" "+Fixed(floats.Sum(b.ByYear[i]), decimals))
+			if len(parts) < mostNamed {
+				parts = append(parts, Fixed(floats.Sum(b.ByYear[i]), decimals)+" for "+strategy)
 			}
 		}
 		if parts != nil {
-			sentences = append(sentences, fmt.Sprintf("%s over %d years in model %s: %s.",
-				strings.TrimSuffix(b.Caption, ".")+",", len(b.ByYear[0]), b.Model, strings.Join(parts, "; ")))
+			sentences = append(sentences, fmt.Sprintf("Over %d years in the model %s, the %s: %s.",
+				len(b.ByYear[0]), b.Model, b.what, strings.Join(parts, "; ")))
 		}
 	}
 	return sentences

@@ -65,9 +65,14 @@ func Against(comparator string) string {
 	return comparator
 }
 
-// Rivals lists the strategies other than the comparator.
+// Rivals lists the strategies that are set beside the comparator. Beside one that screens, no
+// screening would dwarf the others, and so is left out unless it is alone.
 func Rivals(run *results.Run) []string {
-	return slices.DeleteFunc(run.StrategyNames(), func(name string) bool { return name == run.Comparator() })
+	names := slices.DeleteFunc(run.StrategyNames(), func(name string) bool { return name == run.Comparator() })
+	if len(names) > 1 && names[0] == results.Unscreened {
+		return names[1:]
+	}
+	return names
 }
 
 // Followed says over which ages women are followed.
