@@ -192,10 +192,10 @@ strategies:
 		}
 
 		for key, want := range map[string]int{
-			"whole/s":          6,
-			"whole/none":       4,
-			"whole/unattended": 4,
-			"immortal/s":       1,
+			"whole/s":          9,
+			"whole/none":       7,
+			"whole/unattended": 7,
+			"immortal/s":       2,
 			"undosed/s":        0,
 			"undosed/none":     0,
 		} {

@@ -137,6 +137,17 @@ func (b bench) engine() {
 		median(func(t turn) float64 { return 2 * t.loop.wall / t.pair.wall }))
 }
 
+// ages compares thirty entry ages with one, for the same number of women.
+func (b bench) ages() {
+	b.file("weibull-life.csv", string(must(os.ReadFile(examples+"/weibull-life.csv"))))
+	one := string(must(os.ReadFile(benchmark)))
+	thirty := b.file("thirty.yaml", strings.Replace(one, "start_age: 40", "entry: {from: 40, below: 70}", 1))
+	for _, size := range []string{"2e6", "3e7"} {
+		ratio := b.sojourn(3, "run", thirty, "--size", size).cpu / b.sojourn(3, "run", benchmark, "--size", size).cpu
+		fmt.Printf("thirty entry ages  %6.2f times the CPU time of one, with %s women\n", ratio, size)
+	}
+}
+
 func (b bench) small() {
 	fmt.Printf("1,000 women        %6.2f s by the clock, report included\n", b.sojourn(5, "run", benchmark, "--size", "1000").wall)
 	first := b.sojourn(2, "run", "scenarios/compare-us/scenario.yaml")
@@ -230,7 +241,10 @@ func main() {
 	for _, part := range []struct {
 		name string
 		run  func()
-	}{{"engine", b.engine}, {"small", b.small}, {"memory", b.memory}, {"draws", b.draws}, {"cluster", b.cluster}, {"search", b.search}, {"input", b.input}} {
+	}{
+		{"engine", b.engine}, {"ages", b.ages}, {"small", b.small}, {"memory", b.memory}, {"draws", b.draws},
+		{"cluster", b.cluster}, {"search", b.search}, {"input", b.input},
+	} {
 		if len(os.Args) == 1 || slices.Contains(os.Args, part.name) {
 			fmt.Println("==", part.name)
 			part.run()

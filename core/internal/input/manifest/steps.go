@@ -123,12 +123,15 @@ func (m *Manifest) StepUses(step string) []string {
 		return m.appendUses(nil, m.root.Get("analyses").Get(step))
 	}
 
-	// An export also uses what its model, test, population and strategies do.
+	// An export also uses what its model, tests, survival, population and strategies do.
 	var own *document.Node
 	if name := export.Get("model"); name != nil {
 		own = m.root.Get("models").Get(name.Text)
 	}
-	nodes := []*document.Node{export, own, m.root.Get("population")}
+	nodes := []*document.Node{export, own, m.root.Get("population"), m.root.Get("tests"), m.root.Get("survival")}
+	if earlier := m.root.Get("population").Get("screened_before"); earlier != nil {
+		nodes = append(nodes, m.root.Get("strategies").Get(earlier.Text))
+	}
 	if own.Get("test") == nil {
 		nodes = append(nodes, m.root.Get("test"))
 	}
