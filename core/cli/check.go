@@ -66,6 +66,12 @@ func contents(s *study.Study) string {
 		parts = append(parts, diag.Count(len(m.Models), "model", "models"))
 		parts = append(parts, diag.Count(s.Strategies, "strategy", "strategies")+" beside none")
 	}
+	if n := s.Observations(); n > 0 {
+		parts = append(parts, diag.Count(n, "row", "rows")+" of evidence")
+	}
+	if n := len(m.Calibrated()); n > 0 {
+		parts = append(parts, diag.Count(n, "calibration", "calibrations"))
+	}
 	if len(m.Steps) > 0 {
 		parts = append(parts, diag.Count(len(m.Steps), "analysis or export", "analyses or exports"))
 	}

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"testing"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/sojourn/sojourn/core/model"
 )
 
@@ -148,38 +146,6 @@ func TestConsistentRatesGiveTheIncidence(t *testing.T) {
 		diagnoses, exposure := f.between(int(g.from), int(g.until))
 		// Eight knots cannot pass through fourteen groups: allow 3% of the highest incidence.
 		within(t, "incidence per 1000 at "+g.label(), 1000*diagnoses.sum()/exposure, 1000*g.incidence, 0.1)
-	}
-}
-
-// The Karush-Kuhn-Tucker conditions define the solution: the gradient of the squared
-// residual is 0 in each positive unknown, and is not negative in the others.
-func TestNonNegativeLeastSquaresIsOptimal(t *testing.T) {
-	const rows, columns = 9, 6
-	random := rand.New(rand.NewPCG(11, 12))
-	normals := func(n int) []float64 {
-		values := make([]float64, n)
-		for i := range values {
-			values[i] = random.NormFloat64()
-		}
-		return values
-	}
-
-	for range 200 {
-		a := mat.NewDense(rows, columns, normals(rows*columns))
-		b := normals(rows)
-		x := nonNegativeLeastSquares(a, b)
-
-		var residual, gradient mat.VecDense
-		residual.MulVec(a, mat.NewVecDense(columns, x))
-		residual.SubVec(&residual, mat.NewVecDense(rows, b))
-		gradient.MulVec(a.T(), &residual)
-		for j, value := range x {
-			slope := gradient.AtVec(j)
-			optimal := value >= 0 && slope > -1e-10 && math.Abs(value*slope) < 1e-10
-			if !optimal {
-				t.Fatalf("unknown %d is %g, with the gradient %g", j, value, slope)
-			}
-		}
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sojourn/sojourn/core/model"
+	"github.com/sojourn/sojourn/sdk/nnls"
 )
 
 // consistentRates calibrates the continuous-time Markov process that the engines
@@ -206,7 +207,7 @@ func fitOnsetSpline(groups []ageGroup, kernel *onsetKernel) *onsetSpline {
 	for range maxIterations {
 		previous := s.onset
 		design, target := s.leastSquaresProblem(kernel)
-		atKnots := nonNegativeLeastSquares(design, target)
+		atKnots := nnls.Solve(design, target)
 		for age := firstOnsetAge; age < endAge; age++ {
 			left, right, weight := s.knotsAround(age)
 			s.onset[age] = (1-weight)*atKnots[left] + weight*atKnots[right]

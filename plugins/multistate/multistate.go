@@ -32,8 +32,9 @@ func Plugin() sdk.Plugin {
 }
 
 type params struct {
-	Onset  model.Lookup   `json:"onset" by:"age" range:"[0,1e6]" unit:"per person-year" doc:"The rate at which healthy women get the disease, from birth on."`
-	States sdk.Map[state] `json:"states" doc:"The preclinical states. One with no way out is indolent."`
+	Onset     *model.Lookup  `json:"onset" by:"age" range:"[0,1e6]" unit:"per person-year" doc:"The rate at which healthy women get the disease, from birth on."`
+	Incidence *model.Lookup  `json:"incidence" by:"age" range:"[0,1]" unit:"per person-year" doc:"In place of onset: the rate of clinical diagnosis without screening, by age group. The onset is solved for."`
+	States    sdk.Map[state] `json:"states" doc:"The preclinical states. One with no way out is indolent."`
 }
 
 type state struct {
@@ -79,14 +80,15 @@ func newNaturalHistory(p params, setting model.Setting) (model.NaturalHistory, e
 	b.checkShares("states.*.start", "the start shares", startShares)
 
 	for _, s := range p.States {
-		b.addOnset(s.Name, p.Onset, s.Value.Start)
+		b.addStart(s.Name, s.Value.Start)
 		b.disease.Transitions = append(b.disease.Transitions, b.transitions(s.Name, "next", s.Value.Next)...)
 		b.addDwell(s.Name, s.Value)
 	}
 
-	h := naturalHistory{History: staged.New(b.disease, b.dwells, setting)}
+	onset, warnings := b.onset(p)
+	h := naturalHistory{History: staged.New(staged.WithOnset(b.disease, onset), b.dwells, setting), warnings: warnings}
 	if unreachable := b.unreachableStates(); len(unreachable) > 0 {
-		h.warnings = []string{"no woman can reach the state " + strings.Join(unreachable, ", ")}
+		h.warnings = append(h.warnings, "no woman can reach the state "+strings.Join(unreachable, ", "))
 	}
 	// With the states in hand, the host can check the rest of the manifest too.
 	return h, b.problems.Err()
@@ -101,13 +103,27 @@ func (b *builder) addName(name string) {
 	b.disease.States = append(b.disease.States, name)
 }
 
-// addOnset adds the transition from healthy to a state, at the rate onset × share.
-func (b *builder) addOnset(name string, onset, share model.Lookup) {
+// addStart adds the transition from healthy to a state, with its share of the onsets for a rate.
+func (b *builder) addStart(name string, share model.Lookup) {
 	if share.By == "" && share.Value == 0 {
 		return
 	}
-	b.disease.Transitions = append(b.disease.Transitions,
-		model.Transition{From: model.Healthy, To: name, Rate: staged.Product(onset, share)})
+	b.disease.Transitions = append(b.disease.Transitions, model.Transition{From: model.Healthy, To: name, Rate: share})
+}
+
+// onset returns the one that is given, or else the one that meets the incidence. It is 0 after a mistake.
+func (b *builder) onset(p params) (onset model.Lookup, warnings []string) {
+	switch {
+	case p.Onset == nil && p.Incidence == nil:
+		b.problems.Add("", "`onset` is missing", "add the rate at which healthy women get the disease; or `incidence`, the rate of diagnosis without screening")
+	case p.Incidence == nil:
+		onset = *p.Onset
+	case p.Onset != nil:
+		b.problems.Add("incidence", "a model has `onset` or `incidence`, not both", "remove one")
+	case len(b.problems) == 0:
+		return staged.Onset(*p.Incidence, b.disease, b.dwells, &b.problems)
+	}
+	return onset, nil
 }
 
 // transitions returns the valid ways out of a state that are listed under a key, which is

@@ -16,7 +16,7 @@ import (
 // 0.01 a year.
 func build(t *testing.T, states string) (model.NaturalHistory, error) {
 	t.Helper()
-	p := params{Onset: model.Steps(model.ByAge, []float64{0, 40}, []float64{0, 0.01})}
+	p := params{Onset: new(model.Steps(model.ByAge, []float64{0, 40}, []float64{0, 0.01}))}
 	if err := json.Unmarshal([]byte(states), &p.States); err != nil {
 		t.Fatal(err)
 	}

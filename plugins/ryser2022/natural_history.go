@@ -1,6 +1,7 @@
 package ryser2022
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -42,8 +43,9 @@ func (p sojournParams) rate(problems *model.Problems) *float64 {
 }
 
 type naturalHistoryParams struct {
-	Onset            model.Lookup `json:"onset" by:"age" range:"[0,1e6]" default:"{by_age: {0: 0, 40: 0.00174, 55: 0.00288, 65: 0.00352}}" unit:"per person-year" doc:"The hazard of preclinical onset. The first value also holds below its age, so begin with 0: 0."`
-	IndolentFraction float64      `json:"indolent_fraction" range:"[0,1]" default:"0.045" doc:"The share of onsets that never surface."`
+	Onset            *model.Lookup `json:"onset" by:"age" range:"[0,1e6]" unit:"per person-year" doc:"The hazard of preclinical onset. The first value also holds below its age, so begin with 0: 0. The published one is {by_age: {0: 0, 40: 0.00174, 55: 0.00288, 65: 0.00352}}, which holds unless this or incidence is given."`
+	Incidence        *model.Lookup `json:"incidence" by:"age" range:"[0,1]" unit:"per person-year" doc:"In place of onset: the rate of clinical diagnosis without screening, by age group. The onset is solved for."`
+	IndolentFraction float64       `json:"indolent_fraction" range:"[0,1]" default:"0.045" doc:"The share of onsets that never surface."`
 	sojournParams
 }
 
@@ -64,19 +66,31 @@ func newNaturalHistory(p naturalHistoryParams, setting model.Setting) (model.Nat
 	disease := model.Disease{
 		States: []string{indolent, progressive},
 		Transitions: []model.Transition{
-			{From: model.Healthy, To: indolent, Rate: staged.Product(p.Onset, model.Constant(p.IndolentFraction))},
-			{From: model.Healthy, To: progressive, Rate: staged.Product(p.Onset, model.Constant(1-p.IndolentFraction))},
+			{From: model.Healthy, To: indolent, Rate: model.Constant(p.IndolentFraction)},
+			{From: model.Healthy, To: progressive, Rate: model.Constant(1 - p.IndolentFraction)},
 			{From: progressive, To: model.Clinical, Rate: model.Constant(*rate)},
 		},
 	}
-	h := naturalHistory{History: staged.New(disease, nil, setting)}
-	for _, age := range pieceStarts(p.Onset) {
+	onset, warnings := p.onset(disease, setting, &problems)
+	// With the states in hand, the host can check the rest of the manifest too.
+	return naturalHistory{History: staged.New(staged.WithOnset(disease, onset), nil, setting), warnings: warnings}, problems.Err()
+}
+
+// onset returns the one that meets the incidence, or else the given or the published one.
+func (p naturalHistoryParams) onset(disease model.Disease, setting model.Setting, problems *model.Problems) (onset model.Lookup, warnings []string) {
+	if p.Incidence != nil {
+		if p.Onset != nil {
+			problems.Add("incidence", "a model has `onset` or `incidence`, not both", "remove one")
+		}
+		return staged.Onset(*p.Incidence, disease, nil, problems)
+	}
+	onset = *cmp.Or(p.Onset, &publishedOnset)
+	for _, age := range pieceStarts(onset) {
 		if age < setting.EndAge {
-			h.warnings = append(h.warnings, implausibleOnset(age, p.Onset.AtAge(age))...)
+			warnings = append(warnings, implausibleOnset(age, onset.AtAge(age))...)
 		}
 	}
-	// With the states in hand, the host can check the rest of the manifest too.
-	return h, problems.Err()
+	return onset, warnings
 }
 
 // pieceStarts returns the ages from which an onset hazard is constant, 0 first.

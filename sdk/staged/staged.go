@@ -20,6 +20,8 @@
 // A state with no way out is indolent. A state can have a [Dwell] in place of rates,
 // which makes the model semi-Markov; it then runs on the microsimulation only.
 //
+// [Onset] finds the onset that gives a registry's incidence, whatever the progression.
+//
 // A woman has at most one course. A transition back to [model.Healthy] is regression
 // for good, and does not put her at risk again.
 package staged

@@ -46,7 +46,8 @@ type Invitation struct {
 
 // A Branch is the women who reach an invitation with like histories of attendance.
 type Branch struct {
-	Attendance float64
+	// Invited is 1, or 0 if they are sent no invitation.
+	Invited, Attendance float64
 	// Attended and Skipped give the branch of the next invitation that follows.
 	Attended, Skipped int
 	// Results has the test's answer without preclinical disease, then in each state.
@@ -148,7 +149,7 @@ func (all *histories) branchOf(h history) int {
 		h.refusesEarlier = false
 	}
 	if all.entered && h.refuses {
-		h = history{round: 1, lastScreen: math.Inf(-1), refuses: true}
+		h = history{round: min(h.round, 2), lastScreen: math.Inf(-1), refuses: true}
 	}
 	branch, known := all.index[h]
 	if !known {
@@ -203,7 +204,7 @@ func (p *planner) programme(s Schedule) (*Programme, error) {
 	}
 	earlier := len(offers) - len(s.Offers)
 	memory := p.memoryFor(offers)
-	if willing < 1 {
+	if willing < 1 || s.FirstScreensOnly {
 		memory.Rounds = max(memory.Rounds, 2) // whether she has ever come
 	}
 	reaching := func(k int) *histories {
@@ -221,6 +222,10 @@ func (p *planner) programme(s Schedule) (*Programme, error) {
 		invitations[k].Offer = offer
 		for _, h := range current.list {
 			branch := p.branch(offer, h, current.entered)
+			if s.FirstScreensOnly && current.entered && h.round > 1 {
+				branch.Invited = 0
+				branch.Attendance = 0
+			}
 			if h.round == 1 && willing < 1 {
 				// By Bayes' rule, those who stay away again are less often willing.
 				branch.Attendance *= willing
@@ -246,7 +251,7 @@ func (p *planner) branch(offer Offer, h history, entered bool) Branch {
 		p.questions[offer.Test] = NewQuestionnaire(p.states)
 	}
 	at := model.Point{Age: offer.Age, Round: h.round, YearsSinceScreen: Gap(h.lastScreen, offer.Age)}
-	branch := Branch{Attendance: offer.Attendance.At(at), Results: p.questions[offer.Test].Add(at)}
+	branch := Branch{Invited: 1, Attendance: offer.Attendance.At(at), Results: p.questions[offer.Test].Add(at)}
 	if h.refusesEarlier || h.refuses && entered {
 		branch.Attendance = 0
 	}

@@ -18,6 +18,17 @@ type Schedule struct {
 	NeverAttend float64
 	// Before is what they were sent below that age, or nil if they were not screened before.
 	Before *Schedule
+	// FirstScreensOnly invites nobody after entry who has ever attended.
+	FirstScreensOnly bool
+	// Scope is nil if all of the ledger is wanted.
+	Scope *Scope
+}
+
+// A Scope is the part of a ledger that is wanted. An engine may leave the rest wrong.
+type Scope struct {
+	// From and Until are ages at which columns begin.
+	From, Until   float64
+	Overdiagnosis bool
 }
 
 // An Offer is one invitation to a screen.

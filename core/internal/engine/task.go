@@ -42,8 +42,8 @@ type Task struct {
 	Programmes []*Programme
 }
 
-// maxCells is the limit on the cells of a timeline.
-const maxCells = 5000
+// MaxCells is the limit on the cells of a timeline.
+const MaxCells = 5000
 
 // NewTasks puts together the task of each stratum. Their ledgers have the same series. A limit
 // that is passed comes back as a diag.List.
@@ -66,15 +66,32 @@ func NewTasks(in Inputs, strata []FollowUp, screening *Screening) ([]*Task, erro
 		task := shared
 		task.Programmes = screening.Programmes[i]
 		task.Timeline = NewTimeline(followUp, in.LifeTable, in.Discount, task.bandEdges())
-		if len(task.Timeline.Cells) > maxCells {
+		if len(task.Timeline.Cells) > MaxCells {
 			return nil, diag.New(
-				"the screening ages and the keys of by_years_since_diagnosis cut the follow-up into more than the limit of "+diag.Count(maxCells, "", "pieces"),
+				"the screening ages and the keys of by_years_since_diagnosis cut the follow-up into more than the limit of "+diag.Count(MaxCells, "", "pieces"),
 				"screen at whole or half years of age, or use fewer keys")
 		}
 		task.Layout = layout.WithPeriods(task.Timeline.Periods)
 		tasks[i] = &task
 	}
 	return tasks, nil
+}
+
+// NewTaskOn returns a task for a timeline that is at hand, and for a ledger that no module reads.
+// AtRisk asks for the years at risk, for which the columns must end where windows do.
+func NewTaskOn(timeline *Timeline, in Inputs, programmes []*Programme, atRisk bool) *Task {
+	contents := ledger.Contents{Disease: in.Disease, AtRisk: atRisk}
+	for _, programme := range programmes {
+		contents.Rounds = max(contents.Rounds, len(programme.Invitations))
+	}
+	return &Task{
+		Inputs:     in,
+		Timeline:   timeline,
+		Staging:    NewStaging(in.Disease),
+		Prognoses:  NewPrognoses(in.Disease, in.Treatments),
+		Layout:     ledger.NewLayout(contents, 0, 0).WithPeriods(timeline.Periods),
+		Programmes: programmes,
+	}
 }
 
 // bandEdges returns the ages at which a screen-detected cancer passes into another band.

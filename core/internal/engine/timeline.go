@@ -90,6 +90,23 @@ func NewTimeline(followUp FollowUp, lifeTable model.LifeTable, discount Discount
 	return t
 }
 
+// NewTimelineWithColumns returns an undiscounted timeline whose columns end at some ages, and at
+// no others. It also returns the age at which each column begins, then the end.
+func NewTimelineWithColumns(followUp FollowUp, lifeTable model.LifeTable, ages []float64) (*Timeline, []float64) {
+	t := NewTimeline(followUp, lifeTable, Discount{}, ages)
+	edges := t.Cut(ages)
+	byCell := t.Periods
+	t.Periods = nil
+	for i := range t.Cells {
+		cell := &t.Cells[i]
+		if cell.From == edges[len(t.Periods)] {
+			t.Periods = append(t.Periods, byCell[cell.Column])
+		}
+		cell.Column = len(t.Periods) - 1
+	}
+	return t, edges
+}
+
 // rateAfter returns the annual discount rate so many years after the start.
 func rateAfter(rate model.Lookup, years float64) float64 {
 	if rate.By == "" {

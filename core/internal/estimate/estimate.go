@@ -78,6 +78,21 @@ func (e Estimate) Less(other Estimate) (difference, se float64, ok bool) {
 	return difference, Settled(floats.Distance(errors, theirErrors, 2), value), true
 }
 
+// Over returns the ratio to another estimate of the same women, with its paired standard error.
+func (e Estimate) Over(other Estimate) (ratio, se float64, ok bool) {
+	value, errors, ok := e.linearised()
+	theirs, theirErrors, otherOK := other.linearised()
+	if !ok || !otherOK {
+		return 0, 0, false
+	}
+	return Estimate{
+		Measure:           model.Ratio("", "", value, theirs),
+		errors:            errors,
+		denominatorErrors: theirErrors,
+		errorUnknown:      e.errorUnknown || other.errorUnknown,
+	}.Resolve()
+}
+
 // ByStrategy holds the estimates of each strategy, for one model and population.
 type ByStrategy [][]Estimate
 

@@ -56,7 +56,7 @@ func (d *Draws) Intervals() ([]Interval, error) {
 			return nil, err
 		}
 		for _, values := range columns {
-			intervals = append(intervals, intervalOf(values))
+			intervals = append(intervals, IntervalOf(values))
 		}
 	}
 	return intervals, nil
@@ -79,8 +79,9 @@ func (d *Draws) read(first, n int) ([][]float64, error) {
 	return columns, nil
 }
 
-func intervalOf(values []float64) Interval {
-	if slices.ContainsFunc(values, math.IsNaN) {
+// IntervalOf sorts some draws, and returns their interval.
+func IntervalOf(values []float64) Interval {
+	if len(values) == 0 || slices.ContainsFunc(values, math.IsNaN) {
 		return Interval{Lower: math.NaN(), Upper: math.NaN()}
 	}
 	slices.Sort(values)

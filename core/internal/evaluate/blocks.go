@@ -6,7 +6,9 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"sync"
 
+	"github.com/sojourn/sojourn/core/internal/engine"
 	"github.com/sojourn/sojourn/core/internal/engine/cohort"
 	"github.com/sojourn/sojourn/core/internal/engine/ledger"
 	"github.com/sojourn/sojourn/core/internal/engine/microsim"
@@ -110,33 +112,49 @@ func (s *Stratum) expect(ctx context.Context) (Block, error) {
 	if err != nil {
 		return Block{}, err
 	}
-	var grid *cohort.Grid
+	var grids *sync.Pool
 	if s.model.sameGrid() {
-		grid, _ = s.base().grids.Get().(*cohort.Grid)
-		defer func() { s.base().grids.Put(grid) }()
+		grids = &s.base().grids
 	}
-	if grid == nil {
-		grid = cohort.NewGrid(task.Timeline)
-	}
-	chain, idle := s.model.chains.Get().(*cohort.Chain)
-	if !idle {
-		chain = cohort.NewChain(task.Disease)
-	}
-	if len(s.model.Strata) > 1 {
-		defer s.model.chains.Put(chain)
-	}
-	e, err := s.cohortOn(grid, task, chain)
+	ledgers, err := s.expectAll(ctx, grids, []*engine.Task{task})
 	if err != nil {
 		return Block{}, err
 	}
-	block := Block{Women: 1}
-	for _, programme := range task.Programmes {
-		if err := ctx.Err(); err != nil {
-			return Block{}, err
-		}
-		block.Ledgers = append(block.Ledgers, e.Run(programme))
+	return Block{Women: 1, Ledgers: ledgers[0]}, nil
+}
+
+// expectAll runs the cohort engine on some tasks of one timeline. Grids has its idle ones, and may be nil.
+func (s *Stratum) expectAll(ctx context.Context, grids *sync.Pool, tasks []*engine.Task) ([][]ledger.Ledger, error) {
+	var grid *cohort.Grid
+	if grids != nil {
+		grid, _ = grids.Get().(*cohort.Grid)
+		defer func() { grids.Put(grid) }()
 	}
-	return block, nil
+	if grid == nil {
+		grid = cohort.NewGrid(tasks[0].Timeline)
+	}
+	chain := s.model.History.chain.Swap(nil)
+	if chain == nil {
+		chain = cohort.NewChain(tasks[0].Disease)
+	}
+	if len(s.model.Strata) > 1 || s.model.home != nil {
+		defer s.model.History.chain.Store(chain)
+	}
+
+	ledgers := make([][]ledger.Ledger, len(tasks))
+	for i, task := range tasks {
+		e, err := s.cohortOn(grid, task, chain)
+		if err != nil {
+			return nil, err
+		}
+		for _, programme := range task.Programmes {
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
+			ledgers[i] = append(ledgers[i], e.Run(programme))
+		}
+	}
+	return ledgers, nil
 }
 
 // simulate follows some of a request's women.
@@ -151,19 +169,45 @@ func (s *Stratum) simulate(ctx context.Context, r Request, women model.Batch) (B
 	if err != nil {
 		return Block{}, err
 	}
-	block := e.NewBlock()
-	if r.Observe != nil {
-		block.Observe(r.Observe)
-	}
-
-	err = s.eachBatch(ctx, s.women(r.Women), women, func(batch model.Batch, courses *model.Courses) {
-		block.Add(batch, courses)
-		r.report(float64(batch.Count) / float64(women.Count))
-	})
-	if err != nil || block.Women == 0 {
+	ledgers, followed, err := s.simulateAll(ctx, r, []*microsim.Engine{e}, women)
+	if err != nil || followed == 0 {
 		return Block{}, err
 	}
-	return Block{Women: float64(block.Women), Ledgers: block.Ledgers()}, nil
+	return Block{Women: followed, Ledgers: ledgers[0]}, nil
+}
+
+func microsimsOf(tasks []*engine.Task, seed uint64) []*microsim.Engine {
+	engines := make([]*microsim.Engine, len(tasks))
+	for i, task := range tasks {
+		engines[i] = microsim.New(task, seed)
+	}
+	return engines
+}
+
+// simulateAll takes the same women through several engines. It also returns how many are in the population.
+func (s *Stratum) simulateAll(ctx context.Context, r Request, engines []*microsim.Engine, women model.Batch) ([][]ledger.Ledger, float64, error) {
+	blocks := make([]*microsim.Block, len(engines))
+	for i, e := range engines {
+		blocks[i] = e.NewBlock()
+		if r.Observe != nil {
+			blocks[i].Observe(r.Observe)
+		}
+	}
+	err := s.eachBatch(ctx, s.women(r.Women), women, func(batch model.Batch, courses *model.Courses) {
+		for _, block := range blocks {
+			block.Add(batch, courses)
+		}
+		r.report(float64(batch.Count) / float64(women.Count))
+	})
+	if err != nil {
+		return nil, 0, err
+	}
+
+	ledgers := make([][]ledger.Ledger, len(blocks))
+	for i, block := range blocks {
+		ledgers[i] = block.Ledgers()
+	}
+	return ledgers, float64(blocks[0].Women), nil
 }
 
 // The sizes of batches, on which no result depends. batchCells bounds the women times

@@ -37,8 +37,12 @@ type Model struct {
 	Strata []*Stratum
 	// Drawn holds the values that were taken from joint draws, by SOURCE.NAME.
 	Drawn map[string]float64
+	// Evidence has an inquiry for each piece. Only the base case of the first risk group has them.
+	Evidence []*Inquiry
 
 	opener *opener
+	// home is nil unless the model is opened for a piece of evidence.
+	home *home
 	// base is the base case, or nil if this is it.
 	base *Model
 	memo
@@ -49,19 +53,28 @@ type Model struct {
 func Open(ctx context.Context, h *host.Host, p *plan.Plan) ([][]*Model, plan.Notes) {
 	var notes plan.Notes
 	shared := &opener{host: h}
-	models := make([][]*Model, len(p.Groups[0].Models))
 	states := map[plan.Reader][]string{}
+	open := func(m *Model) {
+		m.opener = shared
+		b := &plan.Binding{Variant: m.Plan.Fit.Over(vary.Variant{})}
+		m.open(ctx, b)
+		if fit := m.Plan.Fit; fit != nil && fit.Mode == nil { // this is not yet the base case
+			b.Warnings = nil
+		}
+		notes.Add(b.Notes)
+		states[plan.Reader{Model: m.Plan}] = m.Setting.Disease.States
+		states[plan.Reader{Model: m.Plan, AtDiagnosis: true}] = b.States
+	}
+
+	models := make([][]*Model, len(p.Groups[0].Models))
 	for _, group := range p.Groups {
 		for i, planned := range group.Models {
-			m := &Model{Plan: planned, Group: group, opener: shared}
-			b := &plan.Binding{}
-			m.open(ctx, b)
-			notes.Add(b.Notes)
+			m := &Model{Plan: planned, Group: group}
+			open(m)
 			models[i] = append(models[i], m)
-			states[plan.Reader{Model: planned}] = m.Setting.Disease.States
-			states[plan.Reader{Model: planned, AtDiagnosis: true}] = b.States
 		}
 	}
+	openEvidence(p, models, open, &notes)
 	notes.Add(p.CheckStates(states))
 
 	unused := &plan.Binding{}
@@ -74,8 +87,8 @@ func Open(ctx context.Context, h *host.Host, p *plan.Plan) ([][]*Model, plan.Not
 
 // At returns the model under another setting of the parameters.
 func (m *Model) At(ctx context.Context, variant vary.Variant) (*Model, error) {
-	at := &Model{Plan: m.Plan, Group: m.Group, opener: m.opener, base: m}
-	b := &plan.Binding{Variant: variant}
+	at := &Model{Plan: m.Plan, Group: m.Group, opener: m.opener, home: m.home, base: m}
+	b := &plan.Binding{Variant: m.Plan.Fit.Over(variant)}
 	at.open(ctx, b)
 	return at, b.Err()
 }

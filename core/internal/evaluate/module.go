@@ -8,8 +8,10 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/sojourn/sojourn/core/internal/engine"
+	"github.com/sojourn/sojourn/core/internal/engine/cohort"
 	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/internal/plugin/host"
 	"github.com/sojourn/sojourn/core/model"
@@ -24,6 +26,8 @@ type Module struct {
 	setting model.Setting
 	// tariffs is by the tallies of a ledger, which with the setting decide its cells.
 	tariffs lazy[string, *Tariff]
+	// chain is a natural history's idle one, if it has any.
+	chain atomic.Pointer[cohort.Chain]
 }
 
 // has reports whether a module, which may be nil, has these parameters and this setting.

@@ -20,7 +20,12 @@ func (m *Model) open(ctx context.Context, b *plan.Binding) {
 	m.Discount = m.Group.Discount.In(b)
 	m.Strategies = m.Group.Strategies.In(b)
 	span := m.Population.Span()
-	m.Setting = model.Setting{StartAge: span.Start, EndAge: span.End, LifeTable: m.Population.LifeTable, Group: m.Group.Name}
+	lifeTable := m.Population.LifeTable
+	if m.home != nil {
+		span = joined(span, m.home.span)
+		lifeTable = m.home.population.In(b).LifeTable
+	}
+	m.Setting = model.Setting{StartAge: span.Start, EndAge: span.End, LifeTable: lifeTable, Group: m.Group.Name}
 
 	// The other modules may read the disease, so they are opened only for a sound one.
 	sound := m.openHistory(ctx, b)

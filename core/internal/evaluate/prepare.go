@@ -18,8 +18,6 @@ import (
 type memo struct {
 	screening lazy[struct{}, *engine.Screening]
 	allTasks  lazy[struct{}, []*engine.Task]
-	// chains holds idle ones, for the cohort engines of its strata.
-	chains sync.Pool
 	// batchSize is the number of women to ask the natural history for next; 0 at first.
 	batchSize atomic.Uint64
 }
@@ -83,7 +81,7 @@ func (m *Model) sameGrid() bool {
 	}
 	return slices.EqualFunc(m.Strategies, base.Strategies, sameSchedule) &&
 		reflect.DeepEqual(m.hazards(), base.hazards()) &&
-		reflect.DeepEqual(m.Setting.LifeTable, base.Setting.LifeTable) &&
+		reflect.DeepEqual(m.Population.LifeTable, base.Population.LifeTable) &&
 		reflect.DeepEqual(m.Discount, base.Discount)
 }
 

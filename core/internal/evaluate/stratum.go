@@ -44,6 +44,13 @@ func (s *Stratum) base() *Stratum {
 	return s.model.base.Strata[s.index]
 }
 
+// WomenOf returns a group's part of so many women. Each group has numbers of its own,
+// so that enlarging the population changes no woman.
+func WomenOf(seed uint64, group int, share float64, size uint64) model.Batch {
+	count := max(1, uint64(math.Round(float64(size)*share)))
+	return model.Batch{Seed: seed, First: uint64(group) * plan.MaxWomen, Count: count}
+}
+
 // fewestWomen is the least that the microsimulation draws for one of several entry ages.
 const fewestWomen = 100
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sojourn/sojourn/core/internal/engine"
+	"github.com/sojourn/sojourn/core/internal/input/vary"
 	"github.com/sojourn/sojourn/internal/diag"
 )
 
@@ -47,7 +48,10 @@ const (
 type Plan struct {
 	// Groups has one nameless group if the population has none. Each has the same
 	// models and strategies, in the same order.
-	Groups []*Group
+	Groups   []*Group
+	Evidence []*Evidence
+	// Calibrations is by model, and nil for one that has none.
+	Calibrations []*Calibration
 	// StateKeys lists every by_state. Its keys can be judged only when the plugins
 	// have said what states the models have.
 	StateKeys []*StateKeys
@@ -75,6 +79,8 @@ type Model struct {
 	Name   string
 	Place  Place
 	Engine Engine
+	// Fit is nil unless the model is calibrated.
+	Fit *vary.Fit
 
 	History *Module
 	// Stages is nil if the manifest leaves them to the plugin, and so is Survival.

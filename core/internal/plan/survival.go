@@ -14,6 +14,8 @@ type Survival struct {
 	Place Place
 	// Shared says that it is not the model's own.
 	Shared bool
+	// Optional has each by_state of a survival that serves only the models whose states it names.
+	Optional []*Keys
 	// Removed says that the model is to have no survival.
 	Removed       bool
 	Clock         *model.Clock
@@ -23,6 +25,17 @@ type Survival struct {
 
 // Replaces reports whether nothing is left of the survival so far.
 func (s *Survival) Replaces() bool { return s.Removed || s.Hazard != nil }
+
+// Unnamed returns the states, among some, that an optional survival has no value for.
+func (s *Survival) Unnamed(states []string) []string {
+	var unnamed []string
+	for _, state := range states {
+		if slices.ContainsFunc(s.Optional, func(keys *Keys) bool { return keys.Find(state) < 0 }) {
+			unnamed = append(unnamed, state)
+		}
+	}
+	return unnamed
+}
 
 // Survivals are applied to a plugin's survival in turn: the shared one, and then the model's own.
 type Survivals []*Survival
@@ -49,9 +62,14 @@ func (all Survivals) Source() string {
 func (all Survivals) Over(plugins *model.Survival, known bool, b *Binding) (*model.Survival, []engine.Treatment) {
 	survival := plugins
 	var treatments []engine.Treatment
+	passedOver := false
 	for _, s := range all {
 		if s.Removed {
 			return nil, nil
+		}
+		if s.Unnamed(b.States) != nil {
+			passedOver = true
+			continue
 		}
 		next := model.Survival{Clock: model.ClinicalClock, Fatal: model.Constant(1)}
 		switch {
@@ -60,6 +78,8 @@ func (all Survivals) Over(plugins *model.Survival, known bool, b *Binding) (*mod
 			treatments = nil
 		case survival != nil:
 			next = *survival
+		case passedOver:
+			continue
 		case known:
 			b.Fail(s.Place.Mistake("`hazard` is missing", "add the yearly rate of cancer death, or a survival curve, as curve: {file: PATH}"))
 		}

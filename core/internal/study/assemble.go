@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/sojourn/sojourn/core/internal/decision"
 	"github.com/sojourn/sojourn/core/internal/disk"
@@ -33,6 +34,8 @@ type assembler struct {
 	historyFiles []string
 	// variants is nil until the base case is whole.
 	variants *variants
+	// answers has those of the units of evidence so far.
+	answers []evaluate.Answers
 }
 
 // A stratumSum is the blocks so far of one stratum.
@@ -61,6 +64,10 @@ func newAssembler(o *outline, folder *results.Folder, options Options) *assemble
 // add takes the next unit, whose work was saved in a folder.
 func (a *assembler) add(ctx context.Context, u *journal.Unit, workDir string) error {
 	at := a.place(u.Number)
+	if at.isEvidence {
+		a.answers = append(a.answers, u.Answers)
+		return nil
+	}
 	if at.variant >= 0 {
 		return a.variants.add(at, &u.Figures)
 	}
@@ -262,10 +269,17 @@ func (a *assembler) finish(steps []*journal.Step) (*results.Result, error) {
 	// The steps' warnings come last, since a shard has met only some of them.
 	var ofSteps []string
 	for _, step := range steps {
-		r.Analyses = append(r.Analyses, step.Analysis)
+		analysis := step.Analysis
+		if name, isCalibration := strings.CutPrefix(step.Name, calibrationStep); isCalibration {
+			analysis.Name = name
+			r.Calibrations = append(r.Calibrations, analysis)
+		} else {
+			r.Analyses = append(r.Analyses, analysis)
+		}
 		ofSteps = append(ofSteps, step.Warnings...)
 	}
 	r.Run.Analyses = r.Analyses
+	r.Run.Calibrations = r.Calibrations
 
 	if a.variants != nil {
 		warnings, err := a.variants.finish()
@@ -273,7 +287,7 @@ func (a *assembler) finish(steps []*journal.Step) (*results.Result, error) {
 			return nil, err
 		}
 		a.warn(warnings...)
-		r.Tables = slices.Concat(r.Tables, decision.Tables(r), a.parts.tables(!a.lacksRounds))
+		r.Tables = slices.Concat(r.Tables, decision.Tables(r), a.parts.tables(!a.lacksRounds), a.observedTables())
 		r.Tables = append(r.Tables, r.AcrossTable())
 	}
 	for _, warning := range ofSteps {

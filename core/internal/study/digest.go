@@ -23,6 +23,10 @@ func (d digest) add(values ...any) {
 	}
 }
 
+func (d digest) addNumbers(values []float64) {
+	_ = binary.Write(d.sum, binary.LittleEndian, values) // a hash takes any slice of numbers
+}
+
 func (d digest) addTables(tables map[string]*model.Table) {
 	for _, name := range slices.Sorted(maps.Keys(tables)) {
 		d.add(name)

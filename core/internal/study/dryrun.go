@@ -38,6 +38,9 @@ func (s *Study) dryRun(ctx context.Context) error {
 	if err := s.warnOfHarmlessStates(ctx, models); err != nil {
 		return err
 	}
+	if err := s.checkEvidence(ctx); err != nil {
+		return err
+	}
 	given, err := s.measuresOf(ctx, models, 2, dryRunWomen)
 	if err != nil {
 		return err
@@ -101,7 +104,7 @@ func (s *Study) measuresOf(ctx context.Context, models []*evaluate.Model, strate
 		if strategies < len(m.Strategies) {
 			m = m.WithStrategies(m.Strategies[:strategies])
 		}
-		request := evaluate.Request{Women: womenOf(s.Manifest.Seed, i%len(s.models[0]), 1, women)}
+		request := evaluate.Request{Women: evaluate.WomenOf(s.Manifest.Seed, i%len(s.models[0]), 1, women)}
 		return unitsOf(ctx, m, request, women > dryRunWomen)
 	}
 	err := inOrder(ctx, s.options.Workers, len(models), measure, func(_ int, own units) error {

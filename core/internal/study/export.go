@@ -46,6 +46,7 @@ func (s *Study) prepareExport(ctx context.Context, name string) (*pendingStep, e
 // openExported opens an export's model in each risk group, under the export's strategies.
 func (s *Study) openExported(ctx context.Context, export manifest.Export) ([]*evaluate.Model, error) {
 	p, notes := s.Manifest.Plan(ctx, s.findings)
+	p.Evidence = nil
 	for _, group := range p.Groups {
 		exported := group.Models[slices.Index(s.Manifest.Models, export.Model)]
 		exported.Engine = plan.Microsim
@@ -85,7 +86,7 @@ func (s *Study) export(ctx context.Context, export manifest.Export, report model
 	for g, m := range groups {
 		for _, s := range m.Strata {
 			request := evaluate.Request{
-				Women:    womenOf(export.Seed, g, m.Share, export.Size),
+				Women:    evaluate.WomenOf(export.Seed, g, m.Share, export.Size),
 				Progress: func(share float64) { progress.add(share * m.Share * s.Share) },
 			}
 			if err := r.addStratum(ctx, s, request, export); err != nil {

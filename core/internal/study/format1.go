@@ -44,7 +44,7 @@ func (s *Study) stillHolds(saved *journal.Step) bool {
 // checkOfFormat1 returns the test that a saved unit must pass.
 func (s *simulation) checkOfFormat1() func(*journal.Unit) bool {
 	otherColumns := slices.ContainsFunc(s.outline.Strata, func(own stratum) bool { return own.Layout.Periods != nil })
-	if otherColumns || s.exportsShareWomen() || s.drawSources > 1 || slices.ContainsFunc(slices.Concat(s.models...), hasCorrectedSurvival) {
+	if otherColumns || s.exportsShareWomen() || s.plan != nil && s.plan.DrawSources > 1 || slices.ContainsFunc(slices.Concat(s.models...), hasCorrectedSurvival) {
 		return func(*journal.Unit) bool { return false }
 	}
 	return s.outline.unsignedCheck(s.work.Dir())

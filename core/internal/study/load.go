@@ -16,6 +16,7 @@ import (
 	"github.com/sojourn/sojourn/core/internal/plugin/host"
 	"github.com/sojourn/sojourn/core/internal/version"
 	"github.com/sojourn/sojourn/core/model"
+	"github.com/sojourn/sojourn/internal/diag"
 )
 
 // Load reads a manifest and checks all of it, which starts the plugins that it names.
@@ -35,6 +36,9 @@ func Load(ctx context.Context, path string, h *host.Host, overrides manifest.Ove
 		var more plan.Notes
 		models, more = s.openPlan(ctx)
 		notes.Add(more)
+	}
+	if overrides.Recalibrate && len(m.Calibrated()) == 0 {
+		notes.Record(diag.In(path, 0, "no model has `calibrate`", "add it to one, as calibrate: {to: [registry]}"))
 	}
 	if notes.Err() == nil {
 		notes.Add(m.UnusedParameters())
@@ -87,9 +91,15 @@ func (s *Study) checkSteps(ctx context.Context) plan.Notes {
 // openPlan decodes the simulation with the findings so far, and opens its base case.
 func (s *Study) openPlan(ctx context.Context) ([][]*evaluate.Model, plan.Notes) {
 	p, notes := s.Manifest.Plan(ctx, s.findings)
-	s.drawSources = p.DrawSources
+	s.plan = p
 	models, more := evaluate.Open(ctx, s.host, p)
 	notes.Add(more)
+	for i := range models {
+		if notes.Err() == nil {
+			_, err := s.newCalibration(p, models, i)
+			notes.Record(err)
+		}
+	}
 	return models, notes
 }
 
@@ -98,8 +108,12 @@ func (s *Study) openPlan(ctx context.Context) ([][]*evaluate.Model, plan.Notes) 
 func (s *Study) checkExtremes(ctx context.Context, models [][]*evaluate.Model) *plan.Notes {
 	notes := &plan.Notes{}
 	design := &s.Manifest.Design
+	var all []*evaluate.Model
+	for _, groups := range models {
+		all = append(all, withEvidence(groups)...)
+	}
 	for _, i := range design.Extremes() {
-		for _, m := range slices.Concat(models...) {
+		for _, m := range all {
 			_, err := m.At(ctx, design.Variant(i))
 			notes.Record(err)
 			if notes.Failure != nil {

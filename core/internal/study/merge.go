@@ -120,7 +120,7 @@ func (s *Shards) Merge(ctx context.Context, folder *results.Folder, h *host.Host
 		return nil, err
 	}
 	var steps []*journal.Step
-	for i, name := range o.Steps {
+	for i, name := range slices.Concat(o.Steps, o.Calibrations) {
 		shard := s.shards[i%len(s.shards)]
 		step, err := shard.Step(name)
 		if err != nil {
@@ -165,7 +165,7 @@ func (s *Shards) doubts() []string {
 		}
 	}
 	if unlike != nil {
-		warnings = append(warnings, "the analyses came out otherwise in shard "+diag.Some(unlike)+" than in shard 1, as they can on "+
+		warnings = append(warnings, "the analyses or calibrations came out otherwise in shard "+diag.Some(unlike)+" than in shard 1, as they can on "+
 			"unlike processors, so the simulation mixes their findings; to avoid that, run the analyses once and use {from: ..., result: FOLDER}")
 	}
 	return warnings

@@ -2,13 +2,11 @@ package study
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/sojourn/sojourn/core/internal/evaluate"
 	"github.com/sojourn/sojourn/core/internal/output/histories"
 	"github.com/sojourn/sojourn/core/internal/output/results"
-	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/model"
 )
 
@@ -16,7 +14,7 @@ import (
 // shard stores it as JSON, under the names of its fields.
 //
 // The units are the blocks of each stratum in the base case, and then each model under
-// each variant of the parameters. A stratum is one model's women of one risk group and entry age.
+// each variant of the parameters, and last those of the evidence. A stratum is one model's women of one risk group and entry age.
 type outline struct {
 	Run    results.Run
 	Steps  []string
@@ -28,6 +26,9 @@ type outline struct {
 	Histories string
 	// DetailedHistories says that they have the columns for entry ages, tests and treatments.
 	DetailedHistories bool
+	Evidence          []piece `json:",omitempty"`
+	// Calibrations names their steps, which every shard has.
+	Calibrations []string `json:",omitempty"`
 }
 
 type group struct {
@@ -56,7 +57,7 @@ func (o *outline) historyFormat() histories.Format {
 }
 
 func (o *outline) units() int {
-	units := o.Run.Design.Variants() * len(o.Run.Models)
+	units := o.Run.Design.Variants()*len(o.Run.Models) + o.evidenceUnits()
 	for _, s := range o.Strata {
 		units += s.Blocks
 	}
@@ -65,7 +66,9 @@ func (o *outline) units() int {
 
 // A place is what one unit is about: a stratum's block, or a variant of a model.
 type place struct {
-	model int
+	// isEvidence says that it is neither. Block then counts the units of evidence.
+	isEvidence bool
+	model      int
 	// variant is -1 in the base case, which has the rest.
 	variant                      int
 	group, entry, stratum, block int
@@ -79,19 +82,15 @@ func (o *outline) place(unit int) place {
 		}
 		unit -= s.Blocks
 	}
+	if beyond := unit - o.Run.Design.Variants()*len(o.Run.Models); beyond >= 0 {
+		return place{isEvidence: true, block: beyond}
+	}
 	return place{model: unit % len(o.Run.Models), variant: unit / len(o.Run.Models)}
-}
-
-// womenOf returns a group's part of so many women. Each group has numbers of its own,
-// so that enlarging the population changes no woman.
-func womenOf(seed uint64, group int, share float64, size uint64) model.Batch {
-	count := max(1, uint64(math.Round(float64(size)*share)))
-	return model.Batch{Seed: seed, First: uint64(group) * plan.MaxWomen, Count: count}
 }
 
 // women returns those whom a risk group simulates, under every setting of the parameters.
 func (s *Study) women(group int, size uint64) model.Batch {
-	return womenOf(s.Manifest.Seed, group, s.models[0][group].Share, size)
+	return evaluate.WomenOf(s.Manifest.Seed, group, s.models[0][group].Share, size)
 }
 
 // outline lays the study out for so many women.
@@ -100,6 +99,10 @@ func (s *Study) outline(ctx context.Context, size uint64) (*outline, error) {
 	o.Run.Warnings = slices.Clone(s.warnings)
 	if s.models == nil {
 		return o, nil
+	}
+	s.outlineEvidence(o)
+	for _, name := range s.Manifest.Calibrated() {
+		o.Calibrations = append(o.Calibrations, calibrationStep+name)
 	}
 	for _, m := range s.models[0] {
 		o.Groups = append(o.Groups, group{Name: m.Group.Name, Share: m.Share})

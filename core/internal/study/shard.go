@@ -3,6 +3,7 @@ package study
 import (
 	"encoding/json"
 	"errors"
+	"slices"
 
 	"github.com/sojourn/sojourn/core/internal/output/results"
 	"github.com/sojourn/sojourn/core/internal/study/journal"
@@ -45,7 +46,7 @@ func (s *finishedShard) verify() error {
 			return damagedShard(s.dir, err)
 		}
 	}
-	for i, name := range s.outline.Steps {
+	for i, name := range slices.Concat(s.outline.Steps, s.outline.Calibrations) {
 		if !s.State.Shard.Has(i) {
 			continue
 		}

@@ -56,6 +56,11 @@ func (s *simulation) basis() string {
 		basis.add(own.Layout.Size())
 	}
 	s.addFindings(basis, s.Manifest.SimulationUses())
+	for _, c := range s.calibrations {
+		if c != nil {
+			basis.addTable(c.findings.Draws)
+		}
+	}
 	return basis.String()
 }
 
@@ -85,7 +90,7 @@ func (s *simulation) eachUnit(ctx context.Context, see func(*journal.Unit) error
 		encoded, err := s.work.Encode(unit)
 		return finished{unit: unit, encoded: encoded}, err
 	}
-	return inOrder(ctx, s.unitsAtOnce(), units-saved, do, func(_ int, f finished) error {
+	return inOrder(ctx, s.unitsAtOnce(slices.Concat(s.models...)), units-saved, do, func(_ int, f finished) error {
 		if err := s.work.Append(f.encoded); err != nil {
 			return err
 		}
@@ -96,7 +101,7 @@ func (s *simulation) eachUnit(ctx context.Context, see func(*journal.Unit) error
 // unitsAtOnce is the number of workers, or more if the study may use every core and its
 // units are small and exact. Such units mostly wait for plugins, and calls that come
 // together share the cost of waking a process, which is a quarter of a draw's time.
-func (s *simulation) unitsAtOnce() int {
+func (s *Study) unitsAtOnce(models []*evaluate.Model) int {
 	const (
 		many = 32
 		// breadthAtOnce is in states times strategies. It bounds the memory of those units.
@@ -107,7 +112,7 @@ func (s *simulation) unitsAtOnce() int {
 		return workers
 	}
 	units := many
-	for _, m := range slices.Concat(s.models...) {
+	for _, m := range models {
 		if m.Plan.Engine != plan.Cohort {
 			return workers
 		}
@@ -118,6 +123,9 @@ func (s *simulation) unitsAtOnce() int {
 
 func (s *simulation) unit(ctx context.Context, number int) (*journal.Unit, error) {
 	at := s.outline.place(number)
+	if at.isEvidence {
+		return s.evidenceUnit(ctx, number, at.block)
+	}
 	if at.variant < 0 {
 		return s.baseUnit(ctx, number, at)
 	}
@@ -158,7 +166,7 @@ func (s *simulation) baseUnit(ctx context.Context, number int, at place) (*journ
 func (s *simulation) figures(ctx context.Context, groups []*evaluate.Model, variant vary.Variant) (estimate.Figures, error) {
 	var estimates []estimate.ByStrategy
 	var shares []float64
-	varied := maps.Clone(variant.Parameters)
+	varied := groups[0].Plan.Fit.Settings(groups[0].Plan.Name, variant)
 	for g, base := range groups {
 		m, err := base.At(ctx, variant)
 		if err != nil {

@@ -16,6 +16,7 @@ import (
 	"github.com/sojourn/sojourn/core/internal/evaluate"
 	"github.com/sojourn/sojourn/core/internal/input/manifest"
 	"github.com/sojourn/sojourn/core/internal/output/results"
+	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/internal/plugin/host"
 	"github.com/sojourn/sojourn/core/internal/study/journal"
 	"github.com/sojourn/sojourn/core/model"
@@ -56,12 +57,14 @@ type Study struct {
 	identity results.Run
 	// models is the base case, by model and risk group. It is nil until the analyses
 	// that the simulation uses have run.
-	models   [][]*evaluate.Model
-	findings manifest.Findings
+	models [][]*evaluate.Model
+	// plan is that of the models.
+	plan *plan.Plan
+	// calibrations is by model, once they are done. It has nil for a model without one.
+	calibrations []*calibration
+	findings     manifest.Findings
 	// Strategies counts the study's strategies beside none.
 	Strategies int
-	// drawSources counts the independent sources of joint draws that the simulation has.
-	drawSources int
 	// warnings is those of the run so far.
 	warnings []string
 }
@@ -117,6 +120,14 @@ func (s *Study) run(ctx context.Context, folder *results.Folder, work *journal.J
 	}
 	if err := s.openBaseCase(ctx); err != nil {
 		return nil, err
+	}
+	calibrations, err := s.calibrate(ctx, folder, work)
+	if err != nil {
+		return nil, err
+	}
+	steps = append(steps, calibrations...)
+	if s.Manifest.Overrides.Recalibrate {
+		s.models = nil
 	}
 	if err := s.search(ctx); err != nil {
 		return nil, err

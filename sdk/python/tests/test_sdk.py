@@ -43,6 +43,14 @@ class Streams(unittest.TestCase):
             self.assertAlmostEqual(np.mean(ages > age), math.exp(-cumulative), delta=0.005)
 
 
+class Weights(unittest.TestCase):
+    def test_a_tally_is_counted_once_whether_or_not_its_price_varies(self):
+        keys = [sojourn.Key(tally, "", "") for tally in ("screens", "screens/test=mri", "screens/test=film", "invitations")]
+        by_test = sojourn.Lookup({"by_test": {"mri": 5, "default": 2}})
+        self.assertEqual([key.weight("screens", by_test, 50) for key in keys], [0, 5, 2, 0])
+        self.assertEqual([key.weight("screens", sojourn.Lookup(3), 50) for key in keys], [3, 0, 0, 0])
+
+
 class Tables(unittest.TestCase):
     def test_they_survive_chunking(self):
         labels = [None if i % 7 == 0 else f"level{i // 1000}" for i in range(300_000)]

@@ -10,7 +10,9 @@ import (
 // advance takes everyone through one step. After the last invitation there is one
 // branch, and its screens and false positives no longer matter.
 func (r *run) advance(s *step, moreInvitations bool) {
-	r.postUndiagnosed(s, r.sum(r.branches))
+	if s.from >= r.scope.From {
+		r.postUndiagnosed(s, r.sum(r.branches))
+	}
 
 	carry := func(women vector) {
 		s.whole.forward(r.scratch, women)
@@ -86,8 +88,14 @@ func (r *run) postPersonTime(s *step, screenedTime []ledger.Entry) {
 			layout.Add(r.ledger, series.IntervalCancers, column, screenedTime[i].Scaled(rate))
 		}
 	}
-	if r.screened != nil {
-		layout.Round(r.ledger, r.invited-1)[ledger.RoundIntervalCancers] += intervalCancers
+	if r.screened == nil {
+		return
+	}
+	layout.Round(r.ledger, r.invited-1)[ledger.RoundIntervalCancers] += intervalCancers
+	if layout.YearsAtRisk != ledger.Absent {
+		for _, years := range screenedTime {
+			layout.Add(r.ledger, layout.YearsAtRisk, column, years)
+		}
 	}
 }
 

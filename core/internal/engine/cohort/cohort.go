@@ -37,8 +37,8 @@ type Engine struct {
 	entering float64
 	// charts is by state at diagnosis and mode of detection.
 	charts [][2]chart
-	// finalOutlook is the outlook at the end age.
-	finalOutlook outlook
+	// finalOutlook is the outlook at the end age, once it has been needed.
+	finalOutlook *outlook
 	// recentOutlooks has the outlook at each of recentCuts, which most programmes share.
 	recentOutlooks []outlook
 	recentCuts     []float64
@@ -77,7 +77,6 @@ func (g *Grid) Engine(task *engine.Task, chain *Chain) (*Engine, error) {
 	if e.entering < 1e-9 {
 		return nil, ErrNobody
 	}
-	e.finalOutlook = e.outlookAtEnd()
 	return e, nil
 }
 
@@ -88,6 +87,7 @@ func (e *Engine) zeros() vector { return make(vector, e.chain.size) }
 type run struct {
 	*Engine
 	ledger ledger.Ledger
+	scope  engine.Scope
 	// branches holds the undiagnosed women by history of attendance.
 	branches []branch
 	// screened is those of them who came to the latest invitation, while a cancer
@@ -107,13 +107,18 @@ type run struct {
 
 // Run returns a programme's ledger, per woman of the population.
 func (e *Engine) Run(programme *engine.Programme) ledger.Ledger {
-	return e.newRun(e.population(programme)).follow(e.task.Timeline.Start, programme.Invitations)
+	r := e.newRun(e.population(programme))
+	if scope := programme.Schedule.Scope; scope != nil {
+		r.scope = *scope
+	}
+	return r.follow(e.task.Timeline.Start, programme.Invitations)
 }
 
 func (e *Engine) newRun(branches []branch) *run {
 	return &run{
 		Engine:         e,
 		ledger:         e.task.Layout.New(),
+		scope:          engine.Scope{Until: math.Inf(1), Overdiagnosis: true},
 		branches:       branches,
 		latestPatients: make([][2]*patients, e.task.States()),
 		scratch:        e.zeros(),
@@ -141,14 +146,21 @@ const negligible = 1e-15
 func (r *run) follow(from float64, invitations []engine.Invitation) ledger.Ledger {
 	cuts := r.cutsFrom(from, invitations)
 	var outlooks []outlook
-	if len(invitations) > 0 {
+	if len(invitations) > 0 && r.scope.Overdiagnosis {
 		outlooks = r.outlooks(cuts)
 	}
 
 	for i, age := range cuts {
 		if r.invited < len(invitations) && invitations[r.invited].Age == age {
-			r.invite(invitations[r.invited:], outlooks[i])
+			var ahead outlook
+			if outlooks != nil {
+				ahead = outlooks[i]
+			}
+			r.invite(invitations[r.invited:], ahead)
 			r.invited++
+		}
+		if age >= r.scope.Until {
+			break
 		}
 		if r.invited > 0 && age >= invitations[r.invited-1].WindowEnd {
 			r.screened = nil

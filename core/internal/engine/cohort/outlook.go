@@ -38,7 +38,10 @@ func (e *Engine) outlooks(cuts []float64) []outlook {
 	}
 
 	outlooks := make([]outlook, len(cuts))
-	o := e.finalOutlook
+	if e.finalOutlook == nil {
+		e.finalOutlook = new(e.outlookAtEnd())
+	}
+	o := *e.finalOutlook
 	for i := len(cuts) - 1; i >= 0; i-- {
 		steps := e.stepsAfter(cuts, i)
 		if steps == nil && i+1 < len(cuts) { // nobody lives so long

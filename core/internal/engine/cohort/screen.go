@@ -103,7 +103,7 @@ func (e *Engine) screen(branches []branch, invitations []engine.Invitation) scre
 		for state, invited := range branches[i].women {
 			unscreened := branches[i].unscreened[state]
 			noFalsePositive := branches[i].noFalsePositive[state]
-			round.Invitations += invited
+			round.Invitations += b.Invited * invited
 			skipped.women[state] += (1 - b.Attendance) * invited
 			skipped.unscreened[state] += (1 - b.Attendance) * unscreened
 			skipped.noFalsePositive[state] += (1 - b.Attendance) * noFalsePositive
@@ -154,9 +154,11 @@ func (r *run) postRound(offer *engine.Offer, s *screening, ahead outlook) {
 			cancers := all * stage.Share
 			found := &s.round.Found[stage.Stage]
 			found.Cancers += cancers
-			found.Overdiagnosed += cancers * max(0, 1-ahead.surfaces[i])
-			found.Indolent += cancers * ahead.neverSurfaces[i]
-			found.LeadTime += cancers * ahead.leadTime[i]
+			if r.scope.Overdiagnosis {
+				found.Overdiagnosed += cancers * max(0, 1-ahead.surfaces[i])
+				found.Indolent += cancers * ahead.neverSurfaces[i]
+				found.LeadTime += cancers * ahead.leadTime[i]
+			}
 			r.diagnoseByScreen(stage.Stage, state, &at, cancers)
 		}
 	}

@@ -34,6 +34,8 @@ type Layout struct {
 	TestSeries
 	Dose                                                Series
 	FirstInvitations, FirstScreens, FirstFalsePositives Series
+	// YearsAtRisk is those in which a cancer would be an interval cancer. Only evidence has it, undiscounted.
+	YearsAtRisk Series `json:"-"`
 	// ByTest has the parts of TestSeries, if a module needs them.
 	ByTest map[string]TestSeries `json:"-"`
 	// States is by state at diagnosis.
@@ -56,6 +58,7 @@ type StateSeries struct {
 type Contents struct {
 	Disease            model.Disease
 	HasDose, HasBiopsy bool
+	AtRisk             bool
 	// Tests names those that get series of their own, if any do.
 	Tests []string
 	// Bands has the first year of each band of time since diagnosis, from 0, if there are any.
@@ -89,6 +92,7 @@ func NewLayout(c Contents, firstAge, years int) *Layout {
 		}
 	}
 	l.addTests(c)
+	l.YearsAtRisk = l.add(c.AtRisk, model.Key{Tally: "years_at_risk"})
 	return l
 }
 

@@ -35,6 +35,8 @@ type arm struct {
 	rounds  []engine.Round
 	// intervalCancers is by the round that they follow.
 	intervalCancers []float64
+	// atRisk is by column, and nil unless the ledger has the years at risk. See atrisk.go.
+	atRisk []float64
 	// discarded takes what is already counted as an expectation.
 	discarded engine.Round
 }
@@ -56,6 +58,9 @@ func (e *Engine) NewBlock() *Block {
 			rounds[k].Found = found[k*states:][:states]
 		}
 		b.arms[i] = arm{changes: newEvents(e.task.Timeline, e.kinds()), rounds: rounds, intervalCancers: make([]float64, len(rounds))}
+		if e.task.Layout.YearsAtRisk != ledger.Absent {
+			b.arms[i].atRisk = make([]float64, e.task.Layout.Columns)
+		}
 	}
 	return b
 }

@@ -47,6 +47,7 @@ func expectRound(invitation engine.Invitation, shares, next []share) engine.Roun
 			noFalsePositive: branch.Attendance * invited.noFalsePositive,
 		}
 		result := branch.Results[0]
+		round.Invitations -= (1 - branch.Invited) * invited.all
 		round.Screens += came.all
 		round.FirstScreens += came.unscreened
 		round.Dose += came.all * result.Dose

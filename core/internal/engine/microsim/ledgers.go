@@ -26,6 +26,9 @@ func (b *Block) Ledgers() []ledger.Ledger {
 		p.postRounds(&b.strategies[i], &a, healthy)
 		p.postEvents(float64(b.Women))
 		ledgers[i] = p.ledger
+		if a.atRisk != nil {
+			p.postAtRisk(&b.strategies[i], &a, ledgers[0])
+		}
 	}
 	return ledgers
 }

@@ -27,6 +27,9 @@ func (b *Block) screen(w *woman, s *strategy, a *arm) {
 	beforeOnset := s.invitationsBelow[w.onsetRank]
 	stop := s.invitationsBelow[w.stopRank]
 	first := s.firstThatMatters(w, beforeOnset)
+	if a.atRisk != nil {
+		b.discountAtRisk(w, s, a, beforeOnset, stop)
+	}
 
 	attended := first > 0 // she came to her latest invitation
 	branchIndex := 0
@@ -43,9 +46,8 @@ func (b *Block) screen(w *woman, s *strategy, a *arm) {
 		if k < beforeOnset {
 			round = &a.discarded
 		}
-		round.Invitations++
-
 		branch := &invitation.Branches[branchIndex]
+		round.Invitations += branch.Invited
 		attended = branch.Attendance == 1 || s.streams[k].attend.Uniform(w.id) < branch.Attendance
 		if !attended {
 			branchIndex = branch.Skipped
@@ -56,6 +58,9 @@ func (b *Block) screen(w *woman, s *strategy, a *arm) {
 		round.Screens++
 		round.FirstScreens += unscreened
 		unscreened = 0
+		if a.atRisk != nil && k >= beforeOnset {
+			b.addAtRisk(w, a, invitation, 1)
+		}
 
 		for statesEntered < len(w.entryAges) && w.entryAges[statesEntered] <= age {
 			statesEntered++
@@ -105,6 +110,9 @@ func (b *Block) detect(w *woman, a *arm, round *engine.Round, state int, invitat
 		}
 	}
 
+	if a.atRisk != nil {
+		b.addAtRisk(w, a, invitation, -1)
+	}
 	a.changes.addTimes(-1, w.exit.kind, w.exit.eventTime)
 	if w.clinical {
 		b.addFate(&a.changes, &w.fate, -1)

@@ -37,6 +37,10 @@ type decoder struct {
 	// usedTests has those that the strategies being decoded use, and everUsedTests those of all.
 	usedTests     map[string]item
 	everUsedTests map[string]bool
+	// usedParameters has those that have been met since the latest model was begun.
+	usedParameters []string
+	// parametersOf has those that each model's natural history, stages, survival and tests use.
+	parametersOf map[*plan.Model][]string
 	// families has the sources of joint draws, once one has been met.
 	families []*family
 }
@@ -52,6 +56,7 @@ func (m *Manifest) newDecoder(ctx context.Context, s section, findings Findings)
 		stateKeys:     map[*document.Node]*plan.StateKeys{},
 		plan:          &plan.Plan{},
 		everUsedTests: map[string]bool{},
+		parametersOf:  map[*plan.Model][]string{},
 	}
 }
 

@@ -53,6 +53,9 @@ func (it item) export() Export {
 		Size:     uint64(it.need("size", "add the number of women, as size: 50000").integer(1, MaxExported)),
 		FollowUp: it.or("follow_up", "1.5").fixedNumber(anyAge),
 	}
+	if slices.Contains(it.d.manifest.Calibrated(), export.Model) {
+		it.d.Warn(it.place.Where, "an export is made before the calibration, so it takes the parameters' values as they are written")
+	}
 	chosen := it.need("strategy", "add one of "+diag.Some(strategies))
 	for _, strategy := range chosen.list() {
 		export.Strategies = append(export.Strategies, strategy.choice(strategies...))

@@ -2,6 +2,7 @@ package manifest
 
 import (
 	"fmt"
+	"path"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -29,6 +30,18 @@ func (m *Manifest) local(path string) string {
 	return filepath.Join(filepath.Dir(m.Path), path)
 }
 
+// path returns the path that the item gives, from the manifest's folder.
+func (it item) path() string {
+	text := it.text()
+	if it.dir == "" || filepath.IsAbs(text) {
+		return text
+	}
+	return path.Join(it.dir, strings.ReplaceAll(text, `\`, "/"))
+}
+
+// local returns the same from the working folder.
+func (it item) local() string { return it.d.manifest.local(it.path()) }
+
 // fileSource reads a path, or `file` with the keys that say how to read it. It also
 // returns the item of the path. The source is nil where it has a mistake.
 func (it item) fileSource(moreKeys ...string) (plan.Value[*table.Source], item) {
@@ -39,7 +52,7 @@ func (it item) fileSource(moreKeys ...string) (plan.Value[*table.Source], item) 
 		it.only(slices.Concat(fileKeys, moreKeys)...)
 		file = it.need("file", "add the file's path")
 	}
-	fixed := table.Source{Path: it.d.manifest.local(file.text())}
+	fixed := table.Source{Path: file.local()}
 	if file.Kind == document.Scalar {
 		file.checkFile(fixed.Path)
 	}
@@ -196,7 +209,7 @@ func readOnce[T any](file item, b *plan.Binding, key any, read func() (T, *table
 		if r.err == nil && r.data.SHA256 != "" {
 			cache.inputs = append(cache.inputs, results.Input{
 				Key:     strings.TrimSuffix(file.place.Where, ".file"),
-				Path:    file.Text,
+				Path:    file.path(),
 				SHA256:  r.data.SHA256,
 				Reading: r.data.Reading,
 			})

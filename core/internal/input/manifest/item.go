@@ -27,6 +27,11 @@ type item struct {
 	// it may name some which no model has.
 	atDiagnosis, mayNameOtherStates bool
 
+	// optionalKeys, if not nil, gathers each by_state, which then need not name a model's states.
+	optionalKeys *[]*plan.Keys
+	// dir is the folder of its file, from the manifest's, in slashes.
+	dir string
+
 	// origin says where a value came from that is not written here, for messages.
 	origin string
 	// varied is not nil if a range, a sweep or a draw may replace the value.

@@ -70,7 +70,7 @@ type schemaWriter struct{ definitions shape }
 // lookup defines each kind of lookup once, since it contains itself.
 func (s schemaWriter) lookup(p *schema.Param) shape {
 	name := fmt.Sprintf("lookup-%x", p.Range)
-	axes := shape{}
+	axes := shape{"times": factorShape}
 	for _, axis := range p.By {
 		name += "-" + string(axis)
 	}
@@ -196,6 +196,7 @@ func (s schemaWriter) casesOf(plugin *schema.Plugin, kind schema.Kind) []shape {
 // Shapes that many keys have.
 var (
 	numberShape = value("", typed("number"))
+	factorShape = value("What multiplies every value of the lookup.", bounded("number", "[0,)"))
 	stringShape = typed("string")
 	rangeShape  = record(shape{"from": numberShape, "to": numberShape, "every": numberShape}, "from", "to", "every")
 )
@@ -205,8 +206,8 @@ func (s schemaWriter) define(plugins []*schema.Plugin) {
 	maps.Copy(s.definitions, shape{
 		"indirect": anyOf(
 			shape{"type": "string", "pattern": parameterUse.String(), "description": "A named parameter."},
-			record(shape{"from": stringShape, "result": stringShape, "draws": anyOf(stringShape, ref("file"))}, "from"),
-			record(shape{"by_group": typed("object")}, "by_group")),
+			record(shape{"from": stringShape, "result": stringShape, "draws": anyOf(stringShape, ref("file")), "times": factorShape}, "from"),
+			record(shape{"by_group": typed("object"), "times": factorShape}, "by_group")),
 		"file": record(shape{
 			"file":     stringShape,
 			"sheet":    shape{},
@@ -223,6 +224,7 @@ func (s schemaWriter) define(plugins []*schema.Plugin) {
 			"replace":  mapOf(typed("object")),
 			"withheld": numberShape,
 			"scale":    typed("object"),
+			"times":    factorShape,
 		}, "file"),
 		"ages":     listOf(value("", anyOf(typed("number"), rangeShape))),
 		"test":     value("The screening test.", s.module(schema.Test, plugins, nil)),
@@ -268,6 +270,25 @@ func (s schemaWriter) population() shape {
 	population["oneOf"] = []shape{{"required": []string{"start_age"}}, {"required": []string{"entry"}}}
 	return population
 }
+
+func (s schemaWriter) evidence() shape {
+	population := s.population()
+	delete(population, "required")
+	return anyOf(record(shape{"file": stringShape}, "file"), record(shape{
+		"observations": value("The file of questions and observations.", anyOf(stringShape, ref("file"))),
+		"population":   population,
+		"strategies":   mapOf(s.strategy()),
+		"test":         ref("test"),
+		"tests":        ref("tests"),
+		"survival":     ref("survival"),
+	}, "observations"))
+}
+
+var calibrateShape = record(shape{
+	"to":         value("The evidence to fit.", listOf(stringShape)),
+	"parameters": value("The parameters to fit; by default, all of the model's that have a distribution.", listOf(stringShape)),
+	"result":     value("The result folder of an earlier calibration.", stringShape),
+})
 
 func (s schemaWriter) strategy() shape {
 	round := shape{
@@ -329,7 +350,8 @@ func JSONSchema(plugins []*schema.Plugin) map[string]any {
 		"seed":        value("The random seed.", bounded("integer", "[0,)")),
 		"population":  s.population(),
 		"discount":    anyOf(record(shape{"costs": rate, "effects": rate}, "costs", "effects"), rate),
-		"models":      mapOf(s.module(schema.NaturalHistory, plugins, withOverridable(shape{"stages": stages}))),
+		"models":      mapOf(s.module(schema.NaturalHistory, plugins, withOverridable(shape{"stages": stages, "calibrate": calibrateShape}))),
+		"evidence":    mapOf(s.evidence()),
 		"strategies":  mapOf(s.strategy()),
 		"parameters":  mapOf(parameterShape()),
 		"uncertainty": record(shape{"draws": bounded("integer", "[0,)")}, "draws"),

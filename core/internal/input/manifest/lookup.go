@@ -22,6 +22,8 @@ type lookupValue = plan.Value[model.Lookup]
 func (it item) lookup(p *schema.Param) lookupValue {
 	return orScalar(it, func(it item) lookupValue {
 		switch {
+		case it.hasFactor():
+			return it.withFactor(p)
 		case it.has("file") || it.isTable():
 			return it.lookupFile(p)
 		case it.Kind == document.Map:
@@ -158,7 +160,10 @@ func (it item) byDetection(values plan.Value[[]model.Lookup], p *schema.Param) l
 // are judged with those of all models, by plan.Plan.CheckStates.
 func (it item) byState(values plan.Value[[]model.Lookup], p *schema.Param) lookupValue {
 	shared := it.d.stateKeys[it.Node]
-	if shared == nil {
+	if it.optionalKeys != nil {
+		shared = &plan.StateKeys{Keys: it.keys()}
+		*it.optionalKeys = append(*it.optionalKeys, &shared.Keys)
+	} else if shared == nil {
 		shared = &plan.StateKeys{Keys: it.keys(), Open: it.mayNameOtherStates}
 		it.d.stateKeys[it.Node] = shared
 		it.d.plan.StateKeys = append(it.d.plan.StateKeys, shared)
@@ -283,7 +288,7 @@ func (it item) incidence(p *schema.Param) lookupValue {
 			b.Warn(it.place.Where, fmt.Sprintf(
 				"%g a year gives nearly every woman the disease; the unit is per person-year, not per 100,000", l.AtAge(ages[i])))
 		}
-		if l.By == model.ByAge && l.From[0]*l.AtAge(0) > negligibleRisk {
+		if p.Name != "incidence" && l.By == model.ByAge && l.From[0]*l.AtAge(0) > negligibleRisk {
 			b.Warn(it.place.Where, fmt.Sprintf(
 				"the rate at %g also holds below that age, from birth; if the disease starts there, add the rate 0 at age 0", l.From[0]))
 		}

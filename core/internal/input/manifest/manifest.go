@@ -50,6 +50,8 @@ type Overrides struct {
 	// StrategiesFile is its name.
 	Strategies     string `json:"strategies,omitempty"`
 	StrategiesFile string `json:"-"`
+	// Recalibrate passes over each earlier calibration, and runs nothing but new ones.
+	Recalibrate bool `json:"calibrate,omitempty"`
 }
 
 // Findings holds the analyses and exports that have run, by name.
@@ -89,7 +91,7 @@ type Manifest struct {
 }
 
 var (
-	simulationKeys = []string{"population", "discount", "models", "survival", "test", "tests", "cost", "outcomes", "strategies"}
+	simulationKeys = []string{"population", "discount", "models", "survival", "test", "tests", "cost", "outcomes", "strategies", "evidence"}
 	topKeys        = slices.Concat([]string{
 		"version", "name", "question", "engine", "seed", "parameters", "uncertainty", "decision", "analyses", "exports", "plugins",
 	}, simulationKeys)

@@ -12,24 +12,15 @@ var engines = []string{string(plan.Microsim), string(plan.Cohort)}
 
 // decodeModel decodes one of `models`. What it does not give itself comes from the top item.
 func (it item) decodeModel(name string, top item) *plan.Model {
-	m := &plan.Model{Name: name, Place: it.place, Engine: plan.Microsim}
-	m.History = it.decodeModule(schema.NaturalHistory, "stages", "survival", "test", "tests", "cost", "outcomes", "engine")
-	// All that follows goes by the states that the natural history declares.
+	m := it.decodeDisease(name, top)
 	it.model = m
 	top.model = m
-	if stages, given := it.get("stages"); given {
-		m.Stages = stages.stages()
-	}
 	m.Tests = it.tests(testItems(top, it), it.d.usedTests)
-
-	if engine, given := it.shared().getOr("engine", top.shared()); given {
-		m.Engine = plan.Engine(engine.choice(engines...))
-	}
-	m.Engine = cmp.Or(it.d.manifest.Overrides.Engine, m.Engine)
 
 	it.atDiagnosis = true
 	top.atDiagnosis = true
 	m.Survival = it.survivals(top)
+	it.d.parametersOf[m] = it.d.usedParameters
 	if cost, given := it.getOr("cost", top); given && cost.Text != plan.None {
 		m.Cost = cost.decodeModule(schema.Cost)
 	}
@@ -44,6 +35,24 @@ func (it item) decodeModel(name string, top item) *plan.Model {
 	if m.Outcomes == nil {
 		outcomes.fail("there is no outcome module", "list at least one, as [standard]")
 	}
+	return m
+}
+
+// decodeDisease decodes a model's natural history, stages and engine.
+func (it item) decodeDisease(name string, top item) *plan.Model {
+	m := &plan.Model{Name: name, Place: it.place, Engine: plan.Microsim}
+	it.d.usedParameters = nil
+	m.History = it.decodeModule(schema.NaturalHistory, "stages", "survival", "test", "tests", "cost", "outcomes", "engine", "calibrate")
+	// All that follows goes by the states that the natural history declares.
+	it.model = m
+	if stages, given := it.get("stages"); given {
+		m.Stages = stages.stages()
+	}
+
+	if engine, given := it.shared().getOr("engine", top.shared()); given {
+		m.Engine = plan.Engine(engine.choice(engines...))
+	}
+	m.Engine = cmp.Or(it.d.manifest.Overrides.Engine, m.Engine)
 	return m
 }
 

@@ -5,7 +5,6 @@ import (
 	"math"
 	"regexp"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -58,14 +57,14 @@ func (d *decoder) parameters() {
 		it.only("draws")
 		draws := it.need("draws", "add the number of parameter draws, as draws: 1000")
 		m.Design.Draws = int(draws.integer(0, vary.MaxDraws))
-	} else if len(m.Design.Distributions) > 0 {
+	} else if len(m.Design.Distributions) > 0 && !m.hasCalibration() {
 		d.Warn("", "no draws are made from the parameters' distributions; to make them, add uncertainty: {draws: 1000}")
 	}
 }
 
 // isPlainValue reports whether a parameter is written as its value alone.
 func (e entry) isPlainValue() bool {
-	isLookup := len(e.Keys) == 1 && strings.HasPrefix(e.Keys[0].Text, "by_") || e.has("file")
+	isLookup := len(e.Keys) == 1 && isLookupKey(e.Keys[0]) || e.has("file") || e.hasFactor()
 	return e.Kind != document.Map || isReference(e.Node) || isLookup
 }
 

@@ -37,7 +37,7 @@ type source struct {
 // isReference tells {from: fit.h0} from a range of ages, {from: 50, to: 74}.
 func isReference(n *document.Node) bool {
 	from := n.Get("from")
-	if from == nil || from.Kind != document.Scalar || n.Get("to") != nil || n.Get("every") != nil {
+	if from == nil || from.Kind != document.Scalar || n.Get("to") != nil || n.Get("every") != nil || n.Get("times") != nil {
 		return false
 	}
 	_, numeric := parseNumber(from.Text)
@@ -92,7 +92,7 @@ func (it item) ownAnalysis(analysis string) *source {
 
 func (it item) earlierAnalysis(analysis string) *source {
 	folder, _ := it.get("result")
-	dir := it.d.manifest.local(folder.text())
+	dir := folder.local()
 	findings := readOnce(folder, it.d.Binding, []string{dir, analysis}, func() (*model.Findings, *table.Data, error) {
 		findings, digest, err := results.ReadFindings(dir, analysis)
 		if mistakes := diag.Of(err); mistakes != nil && mistakes[0].File == "" {
@@ -108,7 +108,7 @@ func (it item) fileOfDraws(column string) *source {
 	file, _ := it.get("draws")
 	path := cmp.Or(file.Get("file"), file.Node).Text
 	s := &source{name: filepath.ToSlash(filepath.Clean(path)), anyCase: true}
-	s.lineage = []string{absolute(it.d.manifest.local(path))}
+	s.lineage = []string{absolute(it.d.manifest.local(filepath.Join(it.dir, path)))}
 
 	read := readTable(file, table.Request{Layout: model.Layout{Open: true}}, newDrawsFile)
 	if read.Varies() {

@@ -71,6 +71,8 @@ func (it item) substitute(u use) item {
 		return it.voided()
 	}
 	p.used = true
+	it.d.usedParameters = append(it.d.usedParameters, u.name)
+	it.dir = "" // a file that it names is beside the manifest
 	if p.base == nil {
 		return it.voided()
 	}

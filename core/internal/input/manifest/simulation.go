@@ -26,6 +26,8 @@ func (m *Manifest) Plan(ctx context.Context, findings Findings) (*plan.Plan, pla
 		d.plan.Groups = append(d.plan.Groups, group)
 		top.unusedModules()
 	}
+	d.evidence()
+	d.calibrations()
 	d.warnOfUnusedTests()
 	return d.plan, d.Notes
 }
@@ -45,7 +47,10 @@ func (it item) riskGroup() *plan.Group {
 	if discount, given := it.shared().get("discount"); given {
 		group.Discount = discount.discount()
 	}
-	population.checkStrata(group, followUp)
+	// A strategy may well leave out one of several groups.
+	if p := population.checkStrata(followUp, len(it.d.manifest.Groups)); p.known && group.Name == "" {
+		warnOfIdleStrategies(it.d.Binding, group.Strategies.In(&plan.Binding{}), &p.Population)
+	}
 
 	models, _ := it.get("models")
 	for _, name := range it.d.manifest.Models {
@@ -63,16 +68,13 @@ func (d *decoder) use(all *strategySet) {
 	}
 }
 
-// checkStrata applies their limit, and warns of strategies that reach none of them.
-func (it item) checkStrata(group *plan.Group, followUp plan.Value[knownPopulation]) {
-	base := &plan.Binding{}
-	p := followUp.In(base)
-	if strata := len(p.Entries) * len(it.d.manifest.Groups); strata > plan.MaxStrata {
+// checkStrata applies their limit to a population of so many groups, and returns its base case.
+func (it item) checkStrata(followUp plan.Value[knownPopulation], groups int) knownPopulation {
+	p := followUp.In(&plan.Binding{})
+	if strata := len(p.Entries) * groups; strata > plan.MaxStrata {
 		it.fail(fmt.Sprintf("the risk groups times the entry ages are %d, over the limit of %d", strata, plan.MaxStrata), "use fewer of either")
 	}
-	if p.known && group.Name == "" { // a strategy may well leave out one of several groups
-		warnOfIdleStrategies(it.d.Binding, group.Strategies.In(base), &p.Population)
-	}
+	return p
 }
 
 // shares decodes the share of each risk group.
@@ -82,9 +84,15 @@ func (d *decoder) shares() plan.Value[[]float64] {
 	}
 	population, _ := d.top().get("population")
 	groups, _ := population.get("groups")
+	return groups.shares(d.manifest.Groups)
+}
+
+// shares decodes those of some groups.
+func (it item) shares(names []string) plan.Value[[]float64] {
+	d := it.d
 	var written []plan.Value[float64]
-	for _, name := range d.manifest.Groups {
-		share, _ := groups.get(name)
+	for _, name := range names {
+		share, _ := it.get(name)
 		if share.Kind == document.Map {
 			share.only("share")
 			share = share.need("share", "add the group's share of the population")
@@ -101,7 +109,7 @@ func (d *decoder) shares() plan.Value[[]float64] {
 			total += share
 		}
 		if b.SoundSince(mark) && math.Abs(total-1) > engine.ShareTolerance {
-			groups.failIn(b, fmt.Sprintf("the shares add up to %.6g, not 1", total), "correct them, or add the group that is left")
+			it.failIn(b, fmt.Sprintf("the shares add up to %.6g, not 1", total), "correct them, or add the group that is left")
 		}
 		for i := range shares {
 			shares[i] /= total

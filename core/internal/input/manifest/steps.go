@@ -160,6 +160,10 @@ func (m *Manifest) appendUses(steps []string, n *document.Node) []string {
 	if use, ok := parseUse(n.Text); ok && m.parameters[use.name] != nil {
 		return m.appendUses(steps, m.parameters[use.name].base)
 	}
+	if n.Get("times") != nil {
+		steps = m.appendUses(steps, n.Get("times"))
+		n = without(n, "times")
+	}
 	if isReference(n) && len(n.Keys) == 1 {
 		return append(steps, referredStep(n))
 	}

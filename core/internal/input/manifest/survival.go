@@ -41,6 +41,9 @@ func (it item) sharedSurvival() *plan.Survival {
 	it.mayNameOtherStates = true
 	s := it.survival()
 	s.Shared = true
+	if it.optionalKeys != nil {
+		s.Optional = *it.optionalKeys
+	}
 	return s
 }
 

@@ -48,6 +48,8 @@ const (
 	OneWay
 	Point
 	Draw
+	// Trial is a point that a calibration tries.
+	Trial
 )
 
 // A Variant is one setting of the parameters. The zero value is the base case.

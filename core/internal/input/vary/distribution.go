@@ -43,6 +43,7 @@ type family struct {
 type law interface {
 	Mean() float64
 	Quantile(p float64) float64
+	CDF(x float64) float64
 }
 
 // A form is a pair of keys that settles a distribution, named as in R.

@@ -91,6 +91,12 @@ func (l *layout) setAxes(p *plot.Plot) {
 	y.Min, y.Max = extent(ys)
 	x.Tick.Marker = ticks(x.Min, x.Max, 5)
 	y.Tick.Marker = ticks(y.Min, y.Max, 5)
+	if l.LogX {
+		makeLogarithmic(x, xs)
+	}
+	if l.LogY {
+		makeLogarithmic(y, ys)
+	}
 	if l.XNames != nil {
 		var names plot.ConstantTicks
 		for i, name := range l.XNames {
@@ -117,6 +123,35 @@ func (l *layout) setAxes(p *plot.Plot) {
 		axis.Padding = 0
 	}
 	p.X.Label.TextStyle.XAlign = text.XCenter
+}
+
+func makeLogarithmic(axis *plot.Axis, values []float64) {
+	logs := make([]float64, len(values))
+	for i, value := range values {
+		logs[i] = math.Log10(value)
+	}
+	low, high := extent(logs)
+	axis.Min = math.Pow(10, low)
+	axis.Max = math.Pow(10, high)
+	axis.Scale = plot.LogScale{}
+	if high-low < 1 {
+		axis.Tick.Marker = ticks(axis.Min, axis.Max, 4)
+		return
+	}
+
+	multiples := []float64{1}
+	if high-low < 2.5 {
+		multiples = []float64{1, 2, 5}
+	}
+	var all plot.ConstantTicks
+	for power := math.Floor(low); power <= high; power += math.Ceil((high - low) / 8) {
+		for _, multiple := range multiples {
+			if value := multiple * math.Pow(10, power); value >= axis.Min && value <= axis.Max {
+				all = append(all, plot.Tick{Value: value, Label: strconv.FormatFloat(value, 'g', 6, 64)})
+			}
+		}
+	}
+	axis.Tick.Marker = all
 }
 
 // spacing returns the least distance between neighbouring positions, or 1.

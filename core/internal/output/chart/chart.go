@@ -34,6 +34,12 @@ type Chart struct {
 	Base float64
 	// Overlaid draws layers in the same place in a category, not side by side.
 	Overlaid bool
+	// LogX and LogY make an axis logarithmic. All its numbers must be above 0.
+	LogX, LogY bool
+	// Plain names a layer that is drawn in black, such as what was observed.
+	Plain string
+	// Short makes a lower plot, for one of many.
+	Short bool
 }
 
 // A Label names a point.
@@ -49,6 +55,7 @@ type Label struct {
 const (
 	width      vg.Length = 345
 	usualBody  vg.Length = 215
+	shortBody  vg.Length = 140
 	rowHeight  vg.Length = 13
 	margin     vg.Length = 6
 	textSize   vg.Length = 9
@@ -122,6 +129,9 @@ func (c *Chart) layout() *layout {
 		if layer.Name != "" && !slices.Contains(l.names, layer.Name) {
 			l.names = append(l.names, layer.Name)
 		}
+	}
+	if c.Short {
+		l.body = shortBody
 	}
 	var longest vg.Length
 	for _, name := range c.XNames {

@@ -55,6 +55,10 @@ func (l *layout) pen(layer model.Layer) pen {
 		p.line.Width = 1.4
 		p.line.Dashes = dashes[slot/len(palette)%len(dashes)]
 	}
+	if layer.Name != "" && layer.Name == l.Plain {
+		p.colour = color.NRGBA{A: 0xff}
+		p.glyph.Shape = draw.BoxGlyph{}
+	}
 	if layer.Style == model.Dashed {
 		p.line.Dashes = []vg.Length{4, 3}
 	}

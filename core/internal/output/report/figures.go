@@ -29,15 +29,19 @@ func (b *builder) plot(c chart.Chart) {
 	if len(c.Layers) == 0 {
 		return
 	}
-	f := &figure{Chart: c, File: "figures/" + b.fileName(c.Name) + ".svg"}
-	b.figures = append(b.figures, f)
-
+	f := b.newFigure(c)
 	s := b.sections[len(b.sections)-1]
 	if n := len(s.Blocks); n == 0 || s.Blocks[n-1].Figures == nil {
 		b.add(block{})
 	}
 	last := &s.Blocks[len(s.Blocks)-1]
 	last.Figures = append(last.Figures, f)
+}
+
+func (b *builder) newFigure(c chart.Chart) *figure {
+	f := &figure{Chart: c, File: "figures/" + b.fileName(c.Name) + ".svg"}
+	b.figures = append(b.figures, f)
+	return f
 }
 
 // fileName returns a name that no other figure has. Users' names reach it only as

@@ -35,12 +35,12 @@ type section struct {
 
 // A block has one of its fields set, or a table with its Summary, which folds it away.
 type block struct {
-	Heading, Text string
-	Items         []string
-	Figures       []*figure
-	Table         *summary.Table
-	Code          string
-	Summary       string
+	Heading, Text, Caution string
+	Items                  []string
+	Figures                []*figure
+	Table                  *summary.Table
+	Code                   string
+	Summary                string
 	// Open unfolds it at first.
 	Open bool
 }
@@ -129,6 +129,17 @@ func (b *builder) page() *page {
 		b.simulation()
 		p.Answer = b.answer()
 	}
+	pieces := summary.Evidence(b.Result)
+	b.evidence(pieces)
+	if fit := summary.FitInWords(b.Result, pieces); fit != "" {
+		p.Answer = append(p.Answer, fit)
+	}
+	for _, c := range b.Calibrations {
+		b.calibration(c)
+		if !hasSimulation {
+			p.Answer = append(p.Answer, summary.Calibration(c))
+		}
+	}
 	for _, a := range b.Analyses {
 		b.analysis(a)
 		if !hasSimulation {
@@ -145,6 +156,8 @@ func (b *builder) page() *page {
 
 func (b *builder) usualQuestion() string {
 	switch {
+	case len(b.Run.Models) == 0 && len(b.Calibrations) > 0:
+		return "Which parameters fit the evidence?"
 	case len(b.Run.Models) == 0:
 		return "What do the analyses estimate?"
 	case len(b.Run.StrategyNames()) < 2:

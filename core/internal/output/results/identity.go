@@ -49,6 +49,9 @@ func (r *Run) Differences(other *Run) []string {
 			found = append(found, "the flag --"+name)
 		}
 	}
+	if r.flag("calibrate") != other.flag("calibrate") {
+		found = append(found, "the command")
+	}
 	return slices.Compact(found)
 }
 

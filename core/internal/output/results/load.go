@@ -40,6 +40,8 @@ var storedTables = []storedTable{
 	{"sweep", []string{"model", "strategy", "measure"}, []string{"point", "value"}, false},
 	{"acceptability", []string{"model", "strategy"}, []string{"willingness_to_pay", "probability", "expected_net_benefit"}, false},
 	{"evpi", []string{"model", "best_strategy"}, []string{"willingness_to_pay", "evpi"}, false},
+	{"observed", []string{"model", "evidence", "id", "fitted"}, []string{"observed", "predicted", "se", "lower", "upper", "z"}, false},
+	{"observations", []string{"evidence", "id", "measure", "per", "versus", "question", "source"}, []string{"observed", "lower", "upper"}, false},
 	{"schedules", []string{"strategy", "chosen_for", "model", "measure", "proof", "ages"},
 		[]string{"screens", "value", "regret", "best_regular"}, false},
 }
@@ -70,12 +72,20 @@ func (s storedTable) read(dir string) (*model.Table, error) {
 func load(dir string, run *Run) (*Result, error) {
 	r := &Result{Run: *run}
 	for _, a := range run.Analyses {
-		findings, _, err := readFindings(dir, a.Name, false)
+		findings, _, err := readFindings(dir, AnalysesDir, a.Name, false)
 		if err != nil {
 			return nil, err
 		}
 		a.Findings = findings
 		r.Analyses = append(r.Analyses, a)
+	}
+	for _, c := range run.Calibrations {
+		findings, _, err := readFindings(dir, CalibrationDir, c.Name, false)
+		if err != nil {
+			return nil, err
+		}
+		c.Findings = findings
+		r.Calibrations = append(r.Calibrations, c)
 	}
 	if len(run.Models) == 0 {
 		return r, nil
@@ -109,10 +119,13 @@ func load(dir string, run *Run) (*Result, error) {
 }
 
 // Table returns one of the result's other tables, or an empty one.
-func (r *Result) Table(name string) Cells {
-	for i := range r.Tables {
-		if r.Tables[i].Name == name {
-			return Cells{&r.Tables[i]}
+func (r *Result) Table(name string) Cells { return TableOf(r.Tables, name) }
+
+// TableOf returns one of some tables, or an empty one.
+func TableOf(tables []model.Table, name string) Cells {
+	for i := range tables {
+		if tables[i].Name == name {
+			return Cells{&tables[i]}
 		}
 	}
 	return Cells{&model.Table{}}

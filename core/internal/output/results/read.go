@@ -62,22 +62,41 @@ func ReadFindings(dir, name string) (*model.Findings, string, error) {
 	if err != nil {
 		return nil, "", err
 	}
-	var names []string
-	for _, a := range run.Analyses {
-		names = append(names, a.Name)
+	if known := namesOf(run.Analyses); !slices.Contains(known, name) {
+		return nil, "", diag.New(dir+" has no analysis "+diag.Quote(name), diag.Choose(name, known))
 	}
-	if !slices.Contains(names, name) {
-		return nil, "", diag.New(dir+" has no analysis "+diag.Quote(name), diag.Choose(name, names))
-	}
-	return readFindings(dir, name, true)
+	return readFindings(dir, AnalysesDir, name, true)
 }
 
+// ReadCalibration does the same for a model's calibration.
+func ReadCalibration(dir, modelName string) (*model.Findings, string, error) {
+	run, err := ReadRun(dir)
+	if err != nil {
+		return nil, "", err
+	}
+	if known := namesOf(run.Calibrations); !slices.Contains(known, modelName) {
+		return nil, "", diag.New(dir+" has no calibration of a model "+diag.Quote(modelName), "give the model the name that it had there")
+	}
+	return readFindings(dir, CalibrationDir, modelName, true)
+}
+
+func namesOf(analyses []Analysis) []string {
+	var names []string
+	for _, a := range analyses {
+		names = append(names, a.Name)
+	}
+	return names
+}
+
+// textColumns lists those that hold users' names, which may look like numbers.
+var textColumns = map[string][]string{CalibrationDir + "/targets": {"evidence", "id"}}
+
 // readFindings reads an analysis; without withTables its tables have only their names.
-func readFindings(dir, name string, withTables bool) (*model.Findings, string, error) {
+func readFindings(dir, kind, name string, withTables bool) (*model.Findings, string, error) {
 	if !plainName(name) {
 		return nil, "", damaged(filepath.Join(dir, runFile), "an analysis is named "+diag.Quote(name))
 	}
-	dir = filepath.Join(dir, "analyses", name)
+	dir = filepath.Join(dir, kind, name)
 	path := filepath.Join(dir, "findings.json")
 	data, err := table.ReadFile(path, table.MaxBytes)
 	if err != nil {
@@ -99,7 +118,7 @@ func readFindings(dir, name string, withTables bool) (*model.Findings, string, e
 		}
 		t := &model.Table{}
 		if withTables {
-			t, err = table.ReadOwn(filepath.Join(dir, name+".csv"), digest)
+			t, err = table.ReadOwn(filepath.Join(dir, name+".csv"), digest, textColumns[kind+"/"+name]...)
 			if err != nil {
 				return nil, "", err
 			}

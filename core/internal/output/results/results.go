@@ -26,6 +26,8 @@ type Result struct {
 	// ByYear is by years since entry. It is read back only where a report shows it.
 	ByAge, ByYear []Curve
 	Analyses      []Analysis
+	// Calibrations are named by their models.
+	Calibrations []Analysis
 	// Tables are the folder's other CSV files, but for those that are streamed.
 	Tables []model.Table
 }
@@ -73,6 +75,32 @@ type Analysis struct {
 	Findings *model.Findings `json:"-"`
 }
 
+// CalibrationParams are the Params of a calibration.
+type CalibrationParams struct {
+	To []string `json:"to"`
+	// Result is the folder from which it was taken, and Changed lists what has changed since.
+	Result  string   `json:"result,omitempty"`
+	Changed []string `json:"changed,omitempty"`
+}
+
+// The folders of the analyses and of the calibrations.
+const (
+	AnalysesDir    = "analyses"
+	CalibrationDir = "calibration"
+)
+
+// findings returns those of the analyses and the calibrations, by folder.
+func (r *Result) findings() map[string]*model.Findings {
+	all := map[string]*model.Findings{}
+	for _, a := range r.Analyses {
+		all[AnalysesDir+"/"+a.Name] = a.Findings
+	}
+	for _, c := range r.Calibrations {
+		all[CalibrationDir+"/"+c.Name] = c.Findings
+	}
+	return all
+}
+
 // Run is run.json: what was run, with what, and on what.
 type Run struct {
 	Format   int    `json:"format_version"`
@@ -87,12 +115,13 @@ type Run struct {
 	Inputs   []Input    `json:"inputs"`
 	Warnings []string   `json:"warnings"`
 
-	Models     []Model     `json:"models,omitempty"`
-	Strategies []Strategy  `json:"strategies,omitempty"`
-	Analyses   []Analysis  `json:"analyses,omitempty"`
-	Design     vary.Design `json:"uncertainty,omitzero"`
-	Decision   Rule        `json:"decision,omitzero"`
-	Manifest   Manifest    `json:"manifest"`
+	Models       []Model     `json:"models,omitempty"`
+	Strategies   []Strategy  `json:"strategies,omitempty"`
+	Analyses     []Analysis  `json:"analyses,omitempty"`
+	Calibrations []Analysis  `json:"calibrations,omitempty"`
+	Design       vary.Design `json:"uncertainty,omitzero"`
+	Decision     Rule        `json:"decision,omitzero"`
+	Manifest     Manifest    `json:"manifest"`
 	// Search states the bounds of a search for schedules, as the end of a sentence.
 	Search string `json:"search,omitempty"`
 	// Flags holds the flags that change results, as given.

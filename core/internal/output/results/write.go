@@ -69,12 +69,11 @@ func (r *Result) AllTables() map[string]model.Table {
 	}
 	add("", r.Tables...)
 
-	for _, a := range r.Analyses {
-		dir := path.Join("analyses", a.Name)
-		add(dir, estimatesTable(a.Findings.Estimates))
-		add(dir, a.Findings.Tables...)
-		if a.Findings.Draws != nil {
-			add(dir, *a.Findings.Draws)
+	for dir, findings := range r.findings() {
+		add(dir, estimatesTable(findings.Estimates))
+		add(dir, findings.Tables...)
+		if findings.Draws != nil {
+			add(dir, *findings.Draws)
 		}
 	}
 	return tables
@@ -87,12 +86,13 @@ func (r *Result) files() []File {
 	for _, name := range slices.Sorted(maps.Keys(tables)) {
 		files = append(files, File{Path: name, Write: func(w io.Writer) error { return table.Write(w, new(tables[name])) }})
 	}
-	for _, a := range r.Analyses {
-		stored := storedFindings{Format: Format, Findings: a.Findings, Tables: []string{}, HasDraws: a.Findings.Draws != nil}
-		for _, t := range a.Findings.Tables {
+	all := r.findings()
+	for _, dir := range slices.Sorted(maps.Keys(all)) {
+		stored := storedFindings{Format: Format, Findings: all[dir], Tables: []string{}, HasDraws: all[dir].Draws != nil}
+		for _, t := range all[dir].Tables {
 			stored.Tables = append(stored.Tables, t.Name)
 		}
-		files = append(files, File{Path: path.Join("analyses", a.Name, "findings.json"), Write: JSON(stored)})
+		files = append(files, File{Path: path.Join(dir, "findings.json"), Write: JSON(stored)})
 	}
 	return files
 }

@@ -27,10 +27,16 @@ func Result(w io.Writer, r *results.Result) {
 	for _, a := range r.Analyses {
 		analysis(w, a)
 	}
+	for _, c := range r.Calibrations {
+		newParagraph(w, summary.Calibration(c))
+		if len(r.Run.Models) <= 1 {
+			Table(w, summary.Estimates(c, len(c.Findings.Estimates)))
+		}
+	}
 	if len(r.Run.Models) == 0 {
 		return
 	}
-	if len(r.Analyses) > 0 {
+	if len(r.Analyses)+len(r.Calibrations) > 0 {
 		fmt.Fprintln(w)
 	}
 	Paragraph(w, "", summary.Population(&r.Run))
@@ -47,6 +53,12 @@ func Result(w io.Writer, r *results.Result) {
 	for _, budget := range summary.Budgets(r) {
 		newParagraph(w, "Budget impact in "+budget.Model+". "+budget.Caption)
 		Table(w, budget.Years())
+	}
+	if pieces := summary.Evidence(r); pieces != nil {
+		newParagraph(w, "The models beside the evidence; observed.csv has every row")
+		if fits := summary.Fits(r, pieces); fits.HasFigures() {
+			Table(w, fits)
+		}
 	}
 	if r.Run.Design.Draws > 0 {
 		newParagraph(w, "These are the base case. summary.csv has the 95% interval of each over the parameter draws.")

@@ -10,7 +10,7 @@ import (
 	"github.com/sojourn/sojourn/core/model"
 )
 
-// A Step is an analysis or an export that has run.
+// A Step is an analysis, an export or a calibration that has run.
 type Step struct {
 	results.Analysis
 	// Warnings has those about its input, and its own, each with its name.

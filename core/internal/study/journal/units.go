@@ -14,7 +14,7 @@ import (
 )
 
 // A Unit is the outcome of one unit of work: a block of the base case, or the figures
-// of one model under another setting of the parameters.
+// of one model under another setting of the parameters, or its answers to a piece of evidence.
 type Unit struct {
 	// Study and Basis say whose it is, and Number which it is. Format 1 has none of them.
 	Study, Basis string
@@ -22,6 +22,7 @@ type Unit struct {
 
 	Block   evaluate.Block
 	Figures estimate.Figures
+	Answers evaluate.Answers
 	// Histories is the digest of the block's file of histories, if it has one.
 	Histories string
 

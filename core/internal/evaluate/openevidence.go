@@ -1,0 +1,103 @@
+package evaluate
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/sojourn/sojourn/core/internal/engine"
+	"github.com/sojourn/sojourn/core/internal/evidence"
+	"github.com/sojourn/sojourn/core/internal/plan"
+	"github.com/sojourn/sojourn/internal/diag"
+)
+
+// A home is the setting in which a model's modules are opened for any piece of evidence: the
+// manifest's own population, over the ages of them all. A trial's life table thus cannot change
+// the model, and one opened module serves every piece.
+type home struct {
+	population plan.Value[plan.Population]
+	span       engine.FollowUp
+}
+
+func spanOf(p *plan.Plan) engine.FollowUp {
+	span := new(p.Groups[0].Population.In(&plan.Binding{})).Span()
+	for _, piece := range p.Evidence {
+		for _, group := range piece.Groups {
+			span = joined(span, new(group.Population.In(&plan.Binding{})).Span())
+		}
+	}
+	return span
+}
+
+func joined(a, b engine.FollowUp) engine.FollowUp {
+	return engine.FollowUp{Start: min(a.Start, b.Start), End: max(a.End, b.End)}
+}
+
+// openEvidence gives the first group of each model its inquiries.
+func openEvidence(p *plan.Plan, models [][]*Model, open func(*Model), notes *plan.Notes) {
+	span := spanOf(p)
+	for _, piece := range p.Evidence {
+		var inquiries []*Inquiry
+		for i, own := range models {
+			q := &Inquiry{Piece: piece}
+			for _, group := range piece.Groups {
+				usual := p.Groups[slices.IndexFunc(p.Groups, func(g *plan.Group) bool { return g.Name == group.Name })]
+				m := &Model{Plan: group.Models[i], Group: group, home: &home{population: usual.Population, span: span}}
+				open(m)
+				q.Groups = append(q.Groups, m)
+			}
+			if piece.Table != nil {
+				q.Rows = piece.Table.Rows
+				inquiries = append(inquiries, q)
+			}
+			own[0].Evidence = append(own[0].Evidence, q)
+		}
+		if notes.Err() == nil && inquiries != nil {
+			warnOfUnknownStates(inquiries, notes)
+		}
+	}
+}
+
+// warnOfUnknownStates names those of the rows that look like slips for a state of some model.
+func warnOfUnknownStates(inquiries []*Inquiry, notes *plan.Notes) {
+	var known []string
+	for _, q := range inquiries {
+		known = append(known, q.Groups[0].Setting.Disease.StatesAtDiagnosis()...)
+	}
+	t := inquiries[0].Piece.Table
+	seen := slices.Clone(known)
+	for i, row := range t.Rows {
+		for _, state := range slices.Concat(row.States, row.PerStates) {
+			if !slices.Contains(seen, state) && diag.Nearest(state, known) != "" {
+				notes.Warn(fmt.Sprintf("%s:%d", t.File, t.Lines[i]), "no model has the state "+diag.Quote(state)+"; "+diag.Choose(state, known))
+			}
+			seen = append(seen, state)
+		}
+	}
+}
+
+// Lacks says in words what the model lacks to answer each row. It is empty for a row that it can answer.
+func (q *Inquiry) Lacks() []string {
+	disease := q.Groups[0].Setting.Disease
+	lacks := make([]string, len(q.Rows))
+	for i, row := range q.Rows {
+		lacks[i] = row.Lacks(disease.StatesAtDiagnosis(), disease.Survival != nil)
+	}
+	return lacks
+}
+
+// SurvivalNote says so if the model cannot take the evidence's survival, and some row needs one.
+func (q *Inquiry) SurvivalNote() string {
+	m := q.Groups[0]
+	if len(m.Plan.Survival) == 0 || !evidence.NeedSurvival(q.Rows) {
+		return ""
+	}
+	unnamed := m.Plan.Survival[0].Unnamed(m.Setting.Disease.StatesAtDiagnosis())
+	if unnamed == nil {
+		return ""
+	}
+	instead := "keeps its plugin's there"
+	if m.Setting.Disease.Survival == nil {
+		instead = "has none there"
+	}
+	return fmt.Sprintf("the survival of the evidence %s does not name the state %s, so model %s %s", q.Piece.Name, diag.Some(unnamed), m.Plan.Name, instead)
+}
