@@ -1,14 +1,7 @@
 package model
 
 import (
-	"encoding/json"
-	"errors"
-	"fmt"
-	"maps"
-	"math"
 	"slices"
-	"strconv"
-	"strings"
 )
 
 // An Axis is something by which a [Lookup] varies. A manifest writes it with
@@ -148,78 +141,4 @@ func Breaks(by Axis, lookups ...Lookup) []float64 {
 	}
 	slices.Sort(keys)
 	return slices.Compact(keys)
-}
-
-// MarshalJSON writes the lookup as a manifest would: a bare number, or as
-// {"by_age": {"40": 0.7, "50": 0.8}}.
-func (l Lookup) MarshalJSON() ([]byte, error) {
-	if l.By == "" {
-		return json.Marshal(l.Value)
-	}
-	keys := slices.Clone(l.Names)
-	for _, from := range l.From {
-		keys = append(keys, strconv.FormatFloat(from, 'g', -1, 64))
-	}
-	if len(keys) != len(l.Values) {
-		return nil, errors.New("a lookup needs one value for each key")
-	}
-	out := fmt.Appendf(nil, `{"by_%s":{`, l.By)
-	for i, key := range keys {
-		value, err := l.Values[i].MarshalJSON()
-		if err != nil {
-			return nil, err
-		}
-		if i > 0 {
-			out = append(out, ',')
-		}
-		quoted, _ := json.Marshal(key) // a string cannot fail
-		out = fmt.Appendf(out, "%s:%s", quoted, value)
-	}
-	return append(out, "}}"...), nil
-}
-
-// UnmarshalJSON reads what MarshalJSON writes, and refuses a malformed lookup.
-func (l *Lookup) UnmarshalJSON(data []byte) error {
-	*l = Lookup{}
-	if value, err := strconv.ParseFloat(string(data), 64); err == nil && json.Valid(data) {
-		l.Value = value
-		return nil
-	}
-	if len(data) == 0 || data[0] != '{' {
-		return json.Unmarshal(data, &l.Value)
-	}
-	var axes map[string]map[string]Lookup
-	if err := json.Unmarshal(data, &axes); err != nil {
-		return err
-	}
-	for name, values := range axes {
-		if axis, ok := strings.CutPrefix(name, "by_"); ok && axis != "" && len(axes) == 1 && len(values) > 0 {
-			return l.fill(Axis(axis), values)
-		}
-	}
-	return errors.New(`a lookup is a number, or has one key such as "by_age" with at least one value`)
-}
-
-func (l *Lookup) fill(by Axis, values map[string]Lookup) error {
-	l.By = by
-	if by.Named() {
-		l.Names = slices.Sorted(maps.Keys(values))
-		for _, name := range l.Names {
-			l.Values = append(l.Values, values[name])
-		}
-		return nil
-	}
-	byNumber := map[float64]Lookup{}
-	for key, value := range values {
-		from, err := strconv.ParseFloat(key, 64)
-		if err != nil || math.IsNaN(from) {
-			return fmt.Errorf("the key %q of by_%s is not a number", key, by)
-		}
-		byNumber[from] = value
-	}
-	l.From = slices.Sorted(maps.Keys(byNumber))
-	for _, from := range l.From {
-		l.Values = append(l.Values, byNumber[from])
-	}
-	return nil
 }

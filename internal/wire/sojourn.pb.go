@@ -796,6 +796,200 @@ func (x *PerformanceReply) GetBiopsy() []float64 {
 	return nil
 }
 
+type BatchRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Calls         []*Call                `protobuf:"bytes,1,rep,name=calls,proto3" json:"calls,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *BatchRequest) Reset() {
+	*x = BatchRequest{}
+	mi := &file_sojourn_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *BatchRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*BatchRequest) ProtoMessage() {}
+
+func (x *BatchRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_sojourn_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use BatchRequest.ProtoReflect.Descriptor instead.
+func (*BatchRequest) Descriptor() ([]byte, []int) {
+	return file_sojourn_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *BatchRequest) GetCalls() []*Call {
+	if x != nil {
+		return x.Calls
+	}
+	return nil
+}
+
+// One of the fields is set.
+type Call struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Open          *Module                `protobuf:"bytes,1,opt,name=open,proto3" json:"open,omitempty"`
+	Performance   *PerformanceRequest    `protobuf:"bytes,2,opt,name=performance,proto3" json:"performance,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Call) Reset() {
+	*x = Call{}
+	mi := &file_sojourn_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Call) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Call) ProtoMessage() {}
+
+func (x *Call) ProtoReflect() protoreflect.Message {
+	mi := &file_sojourn_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Call.ProtoReflect.Descriptor instead.
+func (*Call) Descriptor() ([]byte, []int) {
+	return file_sojourn_proto_rawDescGZIP(), []int{13}
+}
+
+func (x *Call) GetOpen() *Module {
+	if x != nil {
+		return x.Open
+	}
+	return nil
+}
+
+func (x *Call) GetPerformance() *PerformanceRequest {
+	if x != nil {
+		return x.Performance
+	}
+	return nil
+}
+
+type BatchReply struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Answers       []*Answer              `protobuf:"bytes,1,rep,name=answers,proto3" json:"answers,omitempty"` // one for each call, in order
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *BatchReply) Reset() {
+	*x = BatchReply{}
+	mi := &file_sojourn_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *BatchReply) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*BatchReply) ProtoMessage() {}
+
+func (x *BatchReply) ProtoReflect() protoreflect.Message {
+	mi := &file_sojourn_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use BatchReply.ProtoReflect.Descriptor instead.
+func (*BatchReply) Descriptor() ([]byte, []int) {
+	return file_sojourn_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *BatchReply) GetAnswers() []*Answer {
+	if x != nil {
+		return x.Answers
+	}
+	return nil
+}
+
+// An empty answer has the host make that call again, alone.
+type Answer struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Open          *OpenReply             `protobuf:"bytes,1,opt,name=open,proto3" json:"open,omitempty"`
+	Performance   *PerformanceReply      `protobuf:"bytes,2,opt,name=performance,proto3" json:"performance,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Answer) Reset() {
+	*x = Answer{}
+	mi := &file_sojourn_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Answer) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Answer) ProtoMessage() {}
+
+func (x *Answer) ProtoReflect() protoreflect.Message {
+	mi := &file_sojourn_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Answer.ProtoReflect.Descriptor instead.
+func (*Answer) Descriptor() ([]byte, []int) {
+	return file_sojourn_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *Answer) GetOpen() *OpenReply {
+	if x != nil {
+		return x.Open
+	}
+	return nil
+}
+
+func (x *Answer) GetPerformance() *PerformanceReply {
+	if x != nil {
+		return x.Performance
+	}
+	return nil
+}
+
 type Key struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Tally         string                 `protobuf:"bytes,1,opt,name=tally,proto3" json:"tally,omitempty"`
@@ -807,7 +1001,7 @@ type Key struct {
 
 func (x *Key) Reset() {
 	*x = Key{}
-	mi := &file_sojourn_proto_msgTypes[12]
+	mi := &file_sojourn_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -819,7 +1013,7 @@ func (x *Key) String() string {
 func (*Key) ProtoMessage() {}
 
 func (x *Key) ProtoReflect() protoreflect.Message {
-	mi := &file_sojourn_proto_msgTypes[12]
+	mi := &file_sojourn_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -832,7 +1026,7 @@ func (x *Key) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Key.ProtoReflect.Descriptor instead.
 func (*Key) Descriptor() ([]byte, []int) {
-	return file_sojourn_proto_rawDescGZIP(), []int{12}
+	return file_sojourn_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Key) GetTally() string {
@@ -869,7 +1063,7 @@ type PricesRequest struct {
 
 func (x *PricesRequest) Reset() {
 	*x = PricesRequest{}
-	mi := &file_sojourn_proto_msgTypes[13]
+	mi := &file_sojourn_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -881,7 +1075,7 @@ func (x *PricesRequest) String() string {
 func (*PricesRequest) ProtoMessage() {}
 
 func (x *PricesRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_sojourn_proto_msgTypes[13]
+	mi := &file_sojourn_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -894,7 +1088,7 @@ func (x *PricesRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PricesRequest.ProtoReflect.Descriptor instead.
 func (*PricesRequest) Descriptor() ([]byte, []int) {
-	return file_sojourn_proto_rawDescGZIP(), []int{13}
+	return file_sojourn_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *PricesRequest) GetModule() *Module {
@@ -936,7 +1130,7 @@ type PricesReply struct {
 
 func (x *PricesReply) Reset() {
 	*x = PricesReply{}
-	mi := &file_sojourn_proto_msgTypes[14]
+	mi := &file_sojourn_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -948,7 +1142,7 @@ func (x *PricesReply) String() string {
 func (*PricesReply) ProtoMessage() {}
 
 func (x *PricesReply) ProtoReflect() protoreflect.Message {
-	mi := &file_sojourn_proto_msgTypes[14]
+	mi := &file_sojourn_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -961,7 +1155,7 @@ func (x *PricesReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PricesReply.ProtoReflect.Descriptor instead.
 func (*PricesReply) Descriptor() ([]byte, []int) {
-	return file_sojourn_proto_rawDescGZIP(), []int{14}
+	return file_sojourn_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *PricesReply) GetCurrency() string {
@@ -995,7 +1189,7 @@ type Category struct {
 
 func (x *Category) Reset() {
 	*x = Category{}
-	mi := &file_sojourn_proto_msgTypes[15]
+	mi := &file_sojourn_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1007,7 +1201,7 @@ func (x *Category) String() string {
 func (*Category) ProtoMessage() {}
 
 func (x *Category) ProtoReflect() protoreflect.Message {
-	mi := &file_sojourn_proto_msgTypes[15]
+	mi := &file_sojourn_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1020,7 +1214,7 @@ func (x *Category) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Category.ProtoReflect.Descriptor instead.
 func (*Category) Descriptor() ([]byte, []int) {
-	return file_sojourn_proto_rawDescGZIP(), []int{15}
+	return file_sojourn_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Category) GetName() string {
@@ -1052,7 +1246,7 @@ type MeasuresRequest struct {
 
 func (x *MeasuresRequest) Reset() {
 	*x = MeasuresRequest{}
-	mi := &file_sojourn_proto_msgTypes[16]
+	mi := &file_sojourn_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1064,7 +1258,7 @@ func (x *MeasuresRequest) String() string {
 func (*MeasuresRequest) ProtoMessage() {}
 
 func (x *MeasuresRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_sojourn_proto_msgTypes[16]
+	mi := &file_sojourn_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1077,7 +1271,7 @@ func (x *MeasuresRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MeasuresRequest.ProtoReflect.Descriptor instead.
 func (*MeasuresRequest) Descriptor() ([]byte, []int) {
-	return file_sojourn_proto_rawDescGZIP(), []int{16}
+	return file_sojourn_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *MeasuresRequest) GetModule() *Module {
@@ -1139,7 +1333,7 @@ type Comparison struct {
 
 func (x *Comparison) Reset() {
 	*x = Comparison{}
-	mi := &file_sojourn_proto_msgTypes[17]
+	mi := &file_sojourn_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1151,7 +1345,7 @@ func (x *Comparison) String() string {
 func (*Comparison) ProtoMessage() {}
 
 func (x *Comparison) ProtoReflect() protoreflect.Message {
-	mi := &file_sojourn_proto_msgTypes[17]
+	mi := &file_sojourn_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1164,7 +1358,7 @@ func (x *Comparison) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Comparison.ProtoReflect.Descriptor instead.
 func (*Comparison) Descriptor() ([]byte, []int) {
-	return file_sojourn_proto_rawDescGZIP(), []int{17}
+	return file_sojourn_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Comparison) GetStrategyJson() []byte {
@@ -1193,7 +1387,7 @@ type Ledger struct {
 
 func (x *Ledger) Reset() {
 	*x = Ledger{}
-	mi := &file_sojourn_proto_msgTypes[18]
+	mi := &file_sojourn_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1205,7 +1399,7 @@ func (x *Ledger) String() string {
 func (*Ledger) ProtoMessage() {}
 
 func (x *Ledger) ProtoReflect() protoreflect.Message {
-	mi := &file_sojourn_proto_msgTypes[18]
+	mi := &file_sojourn_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1218,7 +1412,7 @@ func (x *Ledger) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Ledger.ProtoReflect.Descriptor instead.
 func (*Ledger) Descriptor() ([]byte, []int) {
-	return file_sojourn_proto_rawDescGZIP(), []int{18}
+	return file_sojourn_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *Ledger) GetSeries() []uint32 {
@@ -1244,7 +1438,7 @@ type MeasuresReply struct {
 
 func (x *MeasuresReply) Reset() {
 	*x = MeasuresReply{}
-	mi := &file_sojourn_proto_msgTypes[19]
+	mi := &file_sojourn_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1256,7 +1450,7 @@ func (x *MeasuresReply) String() string {
 func (*MeasuresReply) ProtoMessage() {}
 
 func (x *MeasuresReply) ProtoReflect() protoreflect.Message {
-	mi := &file_sojourn_proto_msgTypes[19]
+	mi := &file_sojourn_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1269,7 +1463,7 @@ func (x *MeasuresReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MeasuresReply.ProtoReflect.Descriptor instead.
 func (*MeasuresReply) Descriptor() ([]byte, []int) {
-	return file_sojourn_proto_rawDescGZIP(), []int{19}
+	return file_sojourn_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *MeasuresReply) GetComparisons() []*Measures {
@@ -1288,7 +1482,7 @@ type Measures struct {
 
 func (x *Measures) Reset() {
 	*x = Measures{}
-	mi := &file_sojourn_proto_msgTypes[20]
+	mi := &file_sojourn_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1300,7 +1494,7 @@ func (x *Measures) String() string {
 func (*Measures) ProtoMessage() {}
 
 func (x *Measures) ProtoReflect() protoreflect.Message {
-	mi := &file_sojourn_proto_msgTypes[20]
+	mi := &file_sojourn_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1313,7 +1507,7 @@ func (x *Measures) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Measures.ProtoReflect.Descriptor instead.
 func (*Measures) Descriptor() ([]byte, []int) {
-	return file_sojourn_proto_rawDescGZIP(), []int{20}
+	return file_sojourn_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *Measures) GetMeasures() []*Measure {
@@ -1336,7 +1530,7 @@ type Measure struct {
 
 func (x *Measure) Reset() {
 	*x = Measure{}
-	mi := &file_sojourn_proto_msgTypes[21]
+	mi := &file_sojourn_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1348,7 +1542,7 @@ func (x *Measure) String() string {
 func (*Measure) ProtoMessage() {}
 
 func (x *Measure) ProtoReflect() protoreflect.Message {
-	mi := &file_sojourn_proto_msgTypes[21]
+	mi := &file_sojourn_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1361,7 +1555,7 @@ func (x *Measure) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Measure.ProtoReflect.Descriptor instead.
 func (*Measure) Descriptor() ([]byte, []int) {
-	return file_sojourn_proto_rawDescGZIP(), []int{21}
+	return file_sojourn_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Measure) GetName() string {
@@ -1411,7 +1605,7 @@ type AnalyseRequest struct {
 
 func (x *AnalyseRequest) Reset() {
 	*x = AnalyseRequest{}
-	mi := &file_sojourn_proto_msgTypes[22]
+	mi := &file_sojourn_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1423,7 +1617,7 @@ func (x *AnalyseRequest) String() string {
 func (*AnalyseRequest) ProtoMessage() {}
 
 func (x *AnalyseRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_sojourn_proto_msgTypes[22]
+	mi := &file_sojourn_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1436,7 +1630,7 @@ func (x *AnalyseRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AnalyseRequest.ProtoReflect.Descriptor instead.
 func (*AnalyseRequest) Descriptor() ([]byte, []int) {
-	return file_sojourn_proto_rawDescGZIP(), []int{22}
+	return file_sojourn_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *AnalyseRequest) GetModule() *Module {
@@ -1475,7 +1669,7 @@ type AnalyseReply struct {
 
 func (x *AnalyseReply) Reset() {
 	*x = AnalyseReply{}
-	mi := &file_sojourn_proto_msgTypes[23]
+	mi := &file_sojourn_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1487,7 +1681,7 @@ func (x *AnalyseReply) String() string {
 func (*AnalyseReply) ProtoMessage() {}
 
 func (x *AnalyseReply) ProtoReflect() protoreflect.Message {
-	mi := &file_sojourn_proto_msgTypes[23]
+	mi := &file_sojourn_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1500,7 +1694,7 @@ func (x *AnalyseReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AnalyseReply.ProtoReflect.Descriptor instead.
 func (*AnalyseReply) Descriptor() ([]byte, []int) {
-	return file_sojourn_proto_rawDescGZIP(), []int{23}
+	return file_sojourn_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *AnalyseReply) GetProgress() uint64 {
@@ -1605,7 +1799,18 @@ const file_sojourn_proto_rawDesc = "" +
 	"\x10PerformanceReply\x12\x1a\n" +
 	"\bpositive\x18\x01 \x03(\x01R\bpositive\x12\x12\n" +
 	"\x04dose\x18\x02 \x03(\x01R\x04dose\x12\x16\n" +
-	"\x06biopsy\x18\x03 \x03(\x01R\x06biopsy\"O\n" +
+	"\x06biopsy\x18\x03 \x03(\x01R\x06biopsy\"6\n" +
+	"\fBatchRequest\x12&\n" +
+	"\x05calls\x18\x01 \x03(\v2\x10.sojourn.v1.CallR\x05calls\"p\n" +
+	"\x04Call\x12&\n" +
+	"\x04open\x18\x01 \x01(\v2\x12.sojourn.v1.ModuleR\x04open\x12@\n" +
+	"\vperformance\x18\x02 \x01(\v2\x1e.sojourn.v1.PerformanceRequestR\vperformance\":\n" +
+	"\n" +
+	"BatchReply\x12,\n" +
+	"\aanswers\x18\x01 \x03(\v2\x12.sojourn.v1.AnswerR\aanswers\"s\n" +
+	"\x06Answer\x12)\n" +
+	"\x04open\x18\x01 \x01(\v2\x15.sojourn.v1.OpenReplyR\x04open\x12>\n" +
+	"\vperformance\x18\x02 \x01(\v2\x1c.sojourn.v1.PerformanceReplyR\vperformance\"O\n" +
 	"\x03Key\x12\x14\n" +
 	"\x05tally\x18\x01 \x01(\tR\x05tally\x12\x14\n" +
 	"\x05state\x18\x02 \x01(\tR\x05state\x12\x1c\n" +
@@ -1663,7 +1868,7 @@ const file_sojourn_proto_rawDesc = "" +
 	"\x05chunk\x18\x03 \x01(\v2\x11.sojourn.v1.TableR\x05chunk\x12\x12\n" +
 	"\x04done\x18\x04 \x01(\bR\x04done\x12/\n" +
 	"\bproblems\x18\x05 \x03(\v2\x13.sojourn.v1.ProblemR\bproblems\x12#\n" +
-	"\rfindings_json\x18\x06 \x01(\fR\ffindingsJson2\xd4\x03\n" +
+	"\rfindings_json\x18\x06 \x01(\fR\ffindingsJson2\x8f\x04\n" +
 	"\x06Plugin\x12B\n" +
 	"\bDescribe\x12\x1b.sojourn.v1.DescribeRequest\x1a\x19.sojourn.v1.DescribeReply\x121\n" +
 	"\x04Open\x12\x12.sojourn.v1.Module\x1a\x15.sojourn.v1.OpenReply\x12?\n" +
@@ -1671,7 +1876,8 @@ const file_sojourn_proto_rawDesc = "" +
 	"\vPerformance\x12\x1e.sojourn.v1.PerformanceRequest\x1a\x1c.sojourn.v1.PerformanceReply\x12<\n" +
 	"\x06Prices\x12\x19.sojourn.v1.PricesRequest\x1a\x17.sojourn.v1.PricesReply\x12B\n" +
 	"\bMeasures\x12\x1b.sojourn.v1.MeasuresRequest\x1a\x19.sojourn.v1.MeasuresReply\x12C\n" +
-	"\aAnalyse\x12\x1a.sojourn.v1.AnalyseRequest\x1a\x18.sojourn.v1.AnalyseReply(\x010\x01B0Z.github.com/sojourn/sojourn/internal/wireb\x06proto3"
+	"\aAnalyse\x12\x1a.sojourn.v1.AnalyseRequest\x1a\x18.sojourn.v1.AnalyseReply(\x010\x01\x129\n" +
+	"\x05Batch\x12\x18.sojourn.v1.BatchRequest\x1a\x16.sojourn.v1.BatchReplyB0Z.github.com/sojourn/sojourn/internal/wireb\x06proto3"
 
 var (
 	file_sojourn_proto_rawDescOnce sync.Once
@@ -1685,7 +1891,7 @@ func file_sojourn_proto_rawDescGZIP() []byte {
 	return file_sojourn_proto_rawDescData
 }
 
-var file_sojourn_proto_msgTypes = make([]protoimpl.MessageInfo, 24)
+var file_sojourn_proto_msgTypes = make([]protoimpl.MessageInfo, 28)
 var file_sojourn_proto_goTypes = []any{
 	(*DescribeRequest)(nil),    // 0: sojourn.v1.DescribeRequest
 	(*DescribeReply)(nil),      // 1: sojourn.v1.DescribeReply
@@ -1699,18 +1905,22 @@ var file_sojourn_proto_goTypes = []any{
 	(*CoursesReply)(nil),       // 9: sojourn.v1.CoursesReply
 	(*PerformanceRequest)(nil), // 10: sojourn.v1.PerformanceRequest
 	(*PerformanceReply)(nil),   // 11: sojourn.v1.PerformanceReply
-	(*Key)(nil),                // 12: sojourn.v1.Key
-	(*PricesRequest)(nil),      // 13: sojourn.v1.PricesRequest
-	(*PricesReply)(nil),        // 14: sojourn.v1.PricesReply
-	(*Category)(nil),           // 15: sojourn.v1.Category
-	(*MeasuresRequest)(nil),    // 16: sojourn.v1.MeasuresRequest
-	(*Comparison)(nil),         // 17: sojourn.v1.Comparison
-	(*Ledger)(nil),             // 18: sojourn.v1.Ledger
-	(*MeasuresReply)(nil),      // 19: sojourn.v1.MeasuresReply
-	(*Measures)(nil),           // 20: sojourn.v1.Measures
-	(*Measure)(nil),            // 21: sojourn.v1.Measure
-	(*AnalyseRequest)(nil),     // 22: sojourn.v1.AnalyseRequest
-	(*AnalyseReply)(nil),       // 23: sojourn.v1.AnalyseReply
+	(*BatchRequest)(nil),       // 12: sojourn.v1.BatchRequest
+	(*Call)(nil),               // 13: sojourn.v1.Call
+	(*BatchReply)(nil),         // 14: sojourn.v1.BatchReply
+	(*Answer)(nil),             // 15: sojourn.v1.Answer
+	(*Key)(nil),                // 16: sojourn.v1.Key
+	(*PricesRequest)(nil),      // 17: sojourn.v1.PricesRequest
+	(*PricesReply)(nil),        // 18: sojourn.v1.PricesReply
+	(*Category)(nil),           // 19: sojourn.v1.Category
+	(*MeasuresRequest)(nil),    // 20: sojourn.v1.MeasuresRequest
+	(*Comparison)(nil),         // 21: sojourn.v1.Comparison
+	(*Ledger)(nil),             // 22: sojourn.v1.Ledger
+	(*MeasuresReply)(nil),      // 23: sojourn.v1.MeasuresReply
+	(*Measures)(nil),           // 24: sojourn.v1.Measures
+	(*Measure)(nil),            // 25: sojourn.v1.Measure
+	(*AnalyseRequest)(nil),     // 26: sojourn.v1.AnalyseRequest
+	(*AnalyseReply)(nil),       // 27: sojourn.v1.AnalyseReply
 }
 var file_sojourn_proto_depIdxs = []int32{
 	3,  // 0: sojourn.v1.Module.tables:type_name -> sojourn.v1.Table
@@ -1719,39 +1929,47 @@ var file_sojourn_proto_depIdxs = []int32{
 	7,  // 3: sojourn.v1.OpenReply.memory:type_name -> sojourn.v1.Memory
 	2,  // 4: sojourn.v1.CoursesRequest.module:type_name -> sojourn.v1.Module
 	2,  // 5: sojourn.v1.PerformanceRequest.module:type_name -> sojourn.v1.Module
-	2,  // 6: sojourn.v1.PricesRequest.module:type_name -> sojourn.v1.Module
-	12, // 7: sojourn.v1.PricesRequest.keys:type_name -> sojourn.v1.Key
-	15, // 8: sojourn.v1.PricesReply.categories:type_name -> sojourn.v1.Category
-	2,  // 9: sojourn.v1.MeasuresRequest.module:type_name -> sojourn.v1.Module
-	12, // 10: sojourn.v1.MeasuresRequest.keys:type_name -> sojourn.v1.Key
-	18, // 11: sojourn.v1.MeasuresRequest.unscreened:type_name -> sojourn.v1.Ledger
-	17, // 12: sojourn.v1.MeasuresRequest.comparisons:type_name -> sojourn.v1.Comparison
-	18, // 13: sojourn.v1.Comparison.ledger:type_name -> sojourn.v1.Ledger
-	20, // 14: sojourn.v1.MeasuresReply.comparisons:type_name -> sojourn.v1.Measures
-	21, // 15: sojourn.v1.Measures.measures:type_name -> sojourn.v1.Measure
-	2,  // 16: sojourn.v1.AnalyseRequest.module:type_name -> sojourn.v1.Module
-	3,  // 17: sojourn.v1.AnalyseRequest.chunk:type_name -> sojourn.v1.Table
-	3,  // 18: sojourn.v1.AnalyseReply.chunk:type_name -> sojourn.v1.Table
-	5,  // 19: sojourn.v1.AnalyseReply.problems:type_name -> sojourn.v1.Problem
-	0,  // 20: sojourn.v1.Plugin.Describe:input_type -> sojourn.v1.DescribeRequest
-	2,  // 21: sojourn.v1.Plugin.Open:input_type -> sojourn.v1.Module
-	8,  // 22: sojourn.v1.Plugin.Courses:input_type -> sojourn.v1.CoursesRequest
-	10, // 23: sojourn.v1.Plugin.Performance:input_type -> sojourn.v1.PerformanceRequest
-	13, // 24: sojourn.v1.Plugin.Prices:input_type -> sojourn.v1.PricesRequest
-	16, // 25: sojourn.v1.Plugin.Measures:input_type -> sojourn.v1.MeasuresRequest
-	22, // 26: sojourn.v1.Plugin.Analyse:input_type -> sojourn.v1.AnalyseRequest
-	1,  // 27: sojourn.v1.Plugin.Describe:output_type -> sojourn.v1.DescribeReply
-	6,  // 28: sojourn.v1.Plugin.Open:output_type -> sojourn.v1.OpenReply
-	9,  // 29: sojourn.v1.Plugin.Courses:output_type -> sojourn.v1.CoursesReply
-	11, // 30: sojourn.v1.Plugin.Performance:output_type -> sojourn.v1.PerformanceReply
-	14, // 31: sojourn.v1.Plugin.Prices:output_type -> sojourn.v1.PricesReply
-	19, // 32: sojourn.v1.Plugin.Measures:output_type -> sojourn.v1.MeasuresReply
-	23, // 33: sojourn.v1.Plugin.Analyse:output_type -> sojourn.v1.AnalyseReply
-	27, // [27:34] is the sub-list for method output_type
-	20, // [20:27] is the sub-list for method input_type
-	20, // [20:20] is the sub-list for extension type_name
-	20, // [20:20] is the sub-list for extension extendee
-	0,  // [0:20] is the sub-list for field type_name
+	13, // 6: sojourn.v1.BatchRequest.calls:type_name -> sojourn.v1.Call
+	2,  // 7: sojourn.v1.Call.open:type_name -> sojourn.v1.Module
+	10, // 8: sojourn.v1.Call.performance:type_name -> sojourn.v1.PerformanceRequest
+	15, // 9: sojourn.v1.BatchReply.answers:type_name -> sojourn.v1.Answer
+	6,  // 10: sojourn.v1.Answer.open:type_name -> sojourn.v1.OpenReply
+	11, // 11: sojourn.v1.Answer.performance:type_name -> sojourn.v1.PerformanceReply
+	2,  // 12: sojourn.v1.PricesRequest.module:type_name -> sojourn.v1.Module
+	16, // 13: sojourn.v1.PricesRequest.keys:type_name -> sojourn.v1.Key
+	19, // 14: sojourn.v1.PricesReply.categories:type_name -> sojourn.v1.Category
+	2,  // 15: sojourn.v1.MeasuresRequest.module:type_name -> sojourn.v1.Module
+	16, // 16: sojourn.v1.MeasuresRequest.keys:type_name -> sojourn.v1.Key
+	22, // 17: sojourn.v1.MeasuresRequest.unscreened:type_name -> sojourn.v1.Ledger
+	21, // 18: sojourn.v1.MeasuresRequest.comparisons:type_name -> sojourn.v1.Comparison
+	22, // 19: sojourn.v1.Comparison.ledger:type_name -> sojourn.v1.Ledger
+	24, // 20: sojourn.v1.MeasuresReply.comparisons:type_name -> sojourn.v1.Measures
+	25, // 21: sojourn.v1.Measures.measures:type_name -> sojourn.v1.Measure
+	2,  // 22: sojourn.v1.AnalyseRequest.module:type_name -> sojourn.v1.Module
+	3,  // 23: sojourn.v1.AnalyseRequest.chunk:type_name -> sojourn.v1.Table
+	3,  // 24: sojourn.v1.AnalyseReply.chunk:type_name -> sojourn.v1.Table
+	5,  // 25: sojourn.v1.AnalyseReply.problems:type_name -> sojourn.v1.Problem
+	0,  // 26: sojourn.v1.Plugin.Describe:input_type -> sojourn.v1.DescribeRequest
+	2,  // 27: sojourn.v1.Plugin.Open:input_type -> sojourn.v1.Module
+	8,  // 28: sojourn.v1.Plugin.Courses:input_type -> sojourn.v1.CoursesRequest
+	10, // 29: sojourn.v1.Plugin.Performance:input_type -> sojourn.v1.PerformanceRequest
+	17, // 30: sojourn.v1.Plugin.Prices:input_type -> sojourn.v1.PricesRequest
+	20, // 31: sojourn.v1.Plugin.Measures:input_type -> sojourn.v1.MeasuresRequest
+	26, // 32: sojourn.v1.Plugin.Analyse:input_type -> sojourn.v1.AnalyseRequest
+	12, // 33: sojourn.v1.Plugin.Batch:input_type -> sojourn.v1.BatchRequest
+	1,  // 34: sojourn.v1.Plugin.Describe:output_type -> sojourn.v1.DescribeReply
+	6,  // 35: sojourn.v1.Plugin.Open:output_type -> sojourn.v1.OpenReply
+	9,  // 36: sojourn.v1.Plugin.Courses:output_type -> sojourn.v1.CoursesReply
+	11, // 37: sojourn.v1.Plugin.Performance:output_type -> sojourn.v1.PerformanceReply
+	18, // 38: sojourn.v1.Plugin.Prices:output_type -> sojourn.v1.PricesReply
+	23, // 39: sojourn.v1.Plugin.Measures:output_type -> sojourn.v1.MeasuresReply
+	27, // 40: sojourn.v1.Plugin.Analyse:output_type -> sojourn.v1.AnalyseReply
+	14, // 41: sojourn.v1.Plugin.Batch:output_type -> sojourn.v1.BatchReply
+	34, // [34:42] is the sub-list for method output_type
+	26, // [26:34] is the sub-list for method input_type
+	26, // [26:26] is the sub-list for extension type_name
+	26, // [26:26] is the sub-list for extension extendee
+	0,  // [0:26] is the sub-list for field type_name
 }
 
 func init() { file_sojourn_proto_init() }
@@ -1759,14 +1977,14 @@ func file_sojourn_proto_init() {
 	if File_sojourn_proto != nil {
 		return
 	}
-	file_sojourn_proto_msgTypes[21].OneofWrappers = []any{}
+	file_sojourn_proto_msgTypes[25].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_sojourn_proto_rawDesc), len(file_sojourn_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   24,
+			NumMessages:   28,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -11,7 +11,6 @@ package wire
 
 import (
 	context "context"
-
 	grpc "google.golang.org/grpc"
 	codes "google.golang.org/grpc/codes"
 	status "google.golang.org/grpc/status"
@@ -30,6 +29,7 @@ const (
 	Plugin_Prices_FullMethodName      = "/sojourn.v1.Plugin/Prices"
 	Plugin_Measures_FullMethodName    = "/sojourn.v1.Plugin/Measures"
 	Plugin_Analyse_FullMethodName     = "/sojourn.v1.Plugin/Analyse"
+	Plugin_Batch_FullMethodName       = "/sojourn.v1.Plugin/Batch"
 )
 
 // PluginClient is the client API for Plugin service.
@@ -45,6 +45,8 @@ type PluginClient interface {
 	Prices(ctx context.Context, in *PricesRequest, opts ...grpc.CallOption) (*PricesReply, error)
 	Measures(ctx context.Context, in *MeasuresRequest, opts ...grpc.CallOption) (*MeasuresReply, error)
 	Analyse(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[AnalyseRequest, AnalyseReply], error)
+	// Optional. Without it, the host makes each call alone.
+	Batch(ctx context.Context, in *BatchRequest, opts ...grpc.CallOption) (*BatchReply, error)
 }
 
 type pluginClient struct {
@@ -128,6 +130,16 @@ func (c *pluginClient) Analyse(ctx context.Context, opts ...grpc.CallOption) (gr
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type Plugin_AnalyseClient = grpc.BidiStreamingClient[AnalyseRequest, AnalyseReply]
 
+func (c *pluginClient) Batch(ctx context.Context, in *BatchRequest, opts ...grpc.CallOption) (*BatchReply, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(BatchReply)
+	err := c.cc.Invoke(ctx, Plugin_Batch_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // PluginServer is the server API for Plugin service.
 // All implementations must embed UnimplementedPluginServer
 // for forward compatibility.
@@ -141,6 +153,8 @@ type PluginServer interface {
 	Prices(context.Context, *PricesRequest) (*PricesReply, error)
 	Measures(context.Context, *MeasuresRequest) (*MeasuresReply, error)
 	Analyse(grpc.BidiStreamingServer[AnalyseRequest, AnalyseReply]) error
+	// Optional. Without it, the host makes each call alone.
+	Batch(context.Context, *BatchRequest) (*BatchReply, error)
 	mustEmbedUnimplementedPluginServer()
 }
 
@@ -171,6 +185,9 @@ func (UnimplementedPluginServer) Measures(context.Context, *MeasuresRequest) (*M
 }
 func (UnimplementedPluginServer) Analyse(grpc.BidiStreamingServer[AnalyseRequest, AnalyseReply]) error {
 	return status.Error(codes.Unimplemented, "method Analyse not implemented")
+}
+func (UnimplementedPluginServer) Batch(context.Context, *BatchRequest) (*BatchReply, error) {
+	return nil, status.Error(codes.Unimplemented, "method Batch not implemented")
 }
 func (UnimplementedPluginServer) mustEmbedUnimplementedPluginServer() {}
 func (UnimplementedPluginServer) testEmbeddedByValue()                {}
@@ -308,6 +325,24 @@ func _Plugin_Analyse_Handler(srv interface{}, stream grpc.ServerStream) error {
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type Plugin_AnalyseServer = grpc.BidiStreamingServer[AnalyseRequest, AnalyseReply]
 
+func _Plugin_Batch_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(BatchRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PluginServer).Batch(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Plugin_Batch_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PluginServer).Batch(ctx, req.(*BatchRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // Plugin_ServiceDesc is the grpc.ServiceDesc for Plugin service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -338,6 +373,10 @@ var Plugin_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "Measures",
 			Handler:    _Plugin_Measures_Handler,
+		},
+		{
+			MethodName: "Batch",
+			Handler:    _Plugin_Batch_Handler,
 		},
 	},
 	Streams: []grpc.StreamDesc{

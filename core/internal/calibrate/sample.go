@@ -18,7 +18,10 @@ const (
 	ridgeComponents  = 4
 	drawsOnRidge     = 100
 	drawsAtMoments   = 200
-	leastRounds      = 8
+	// leastRounds give the components time to find the ends of a ridge. They are not needed if the effective
+	// size is the share closeFit of the points, which only a nearly normal posterior reaches.
+	leastRounds = 8
+	closeFit    = 0.5
 	// stiff is the precision above which a component is moved back onto the ridge.
 	stiff = 30
 )
@@ -55,7 +58,11 @@ func (s *search) sample(ctx context.Context, modes []Mode) error {
 			return ErrRefused
 		}
 		size := effectiveSize(weights)
-		done := max(min(size/WantedSize, float64(round)/leastRounds), float64(len(m.trials))/Budget)
+		done := size / WantedSize
+		if size < closeFit*float64(len(m.trials)) {
+			done = min(done, float64(round)/leastRounds)
+		}
+		done = max(done, float64(len(m.trials))/Budget)
 		s.report(shareOfModes + (1-shareOfModes)*min(done, 1))
 		if done >= 1 {
 			m.finish(modes, weights)

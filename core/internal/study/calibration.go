@@ -237,7 +237,11 @@ func (c *calibration) evaluate(ctx context.Context, points []calibrate.Point, ba
 		}
 		return outcome{predicted: predicted}, err
 	}
-	return inOrder(ctx, c.unitsAtOnce([]*evaluate.Model{c.model}), len(points), try, func(_ int, o outcome) error {
+	var models []*evaluate.Model
+	for _, q := range c.inquiries {
+		models = append(models, q.Groups...)
+	}
+	return inOrder(ctx, max(c.options.Workers, exactAtOnce(models)), len(points), try, func(_ int, o outcome) error {
 		batch.Predicted = append(batch.Predicted, o.predicted)
 		batch.Refusal = cmp.Or(batch.Refusal, o.refusal)
 		return nil

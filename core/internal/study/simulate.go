@@ -90,7 +90,7 @@ func (s *simulation) eachUnit(ctx context.Context, see func(*journal.Unit) error
 		encoded, err := s.work.Encode(unit)
 		return finished{unit: unit, encoded: encoded}, err
 	}
-	return inOrder(ctx, s.unitsAtOnce(slices.Concat(s.models...)), units-saved, do, func(_ int, f finished) error {
+	return inOrder(ctx, s.unitsAtOnce(), units-saved, do, func(_ int, f finished) error {
 		if err := s.work.Append(f.encoded); err != nil {
 			return err
 		}
@@ -98,27 +98,30 @@ func (s *simulation) eachUnit(ctx context.Context, see func(*journal.Unit) error
 	})
 }
 
-// unitsAtOnce is the number of workers, or more if the study may use every core and its
-// units are small and exact. Such units mostly wait for plugins, and calls that come
-// together share the cost of waking a process, which is a quarter of a draw's time.
-func (s *Study) unitsAtOnce(models []*evaluate.Model) int {
+// unitsAtOnce is the number of workers, or more if the study may use every core.
+func (s *simulation) unitsAtOnce() int {
+	if !s.options.EveryCore {
+		return s.options.Workers
+	}
+	return max(s.options.Workers, exactAtOnce(slices.Concat(s.models...)))
+}
+
+// exactAtOnce returns how many evaluations of some models are best made at once, if they are small
+// and exact, and else 1. They mostly wait for plugins, and calls that come together go in one batch.
+func exactAtOnce(models []*evaluate.Model) int {
 	const (
 		many = 32
-		// breadthAtOnce is in states times strategies. It bounds the memory of those units.
+		// breadthAtOnce is in states times strategies. It bounds their memory.
 		breadthAtOnce = 512
 	)
-	workers := s.options.Workers
-	if !s.options.EveryCore {
-		return workers
-	}
 	units := many
 	for _, m := range models {
 		if m.Plan.Engine != plan.Cohort {
-			return workers
+			return 1
 		}
 		units = min(units, breadthAtOnce/(len(m.Setting.Disease.States)*len(m.Strategies)*len(m.Strata)))
 	}
-	return max(workers, units)
+	return units
 }
 
 func (s *simulation) unit(ctx context.Context, number int) (*journal.Unit, error) {

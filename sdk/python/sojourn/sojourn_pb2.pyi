@@ -31,6 +31,34 @@ class AnalyseRequest(_message.Message):
     module: Module
     def __init__(self, module: _Optional[_Union[Module, _Mapping]] = ..., check_only: bool = ..., chunk: _Optional[_Union[Table, _Mapping]] = ...) -> None: ...
 
+class Answer(_message.Message):
+    __slots__ = ["open", "performance"]
+    OPEN_FIELD_NUMBER: _ClassVar[int]
+    PERFORMANCE_FIELD_NUMBER: _ClassVar[int]
+    open: OpenReply
+    performance: PerformanceReply
+    def __init__(self, open: _Optional[_Union[OpenReply, _Mapping]] = ..., performance: _Optional[_Union[PerformanceReply, _Mapping]] = ...) -> None: ...
+
+class BatchReply(_message.Message):
+    __slots__ = ["answers"]
+    ANSWERS_FIELD_NUMBER: _ClassVar[int]
+    answers: _containers.RepeatedCompositeFieldContainer[Answer]
+    def __init__(self, answers: _Optional[_Iterable[_Union[Answer, _Mapping]]] = ...) -> None: ...
+
+class BatchRequest(_message.Message):
+    __slots__ = ["calls"]
+    CALLS_FIELD_NUMBER: _ClassVar[int]
+    calls: _containers.RepeatedCompositeFieldContainer[Call]
+    def __init__(self, calls: _Optional[_Iterable[_Union[Call, _Mapping]]] = ...) -> None: ...
+
+class Call(_message.Message):
+    __slots__ = ["open", "performance"]
+    OPEN_FIELD_NUMBER: _ClassVar[int]
+    PERFORMANCE_FIELD_NUMBER: _ClassVar[int]
+    open: Module
+    performance: PerformanceRequest
+    def __init__(self, open: _Optional[_Union[Module, _Mapping]] = ..., performance: _Optional[_Union[PerformanceRequest, _Mapping]] = ...) -> None: ...
+
 class Category(_message.Message):
     __slots__ = ["name", "price"]
     NAME_FIELD_NUMBER: _ClassVar[int]

@@ -46,6 +46,9 @@ func (r *run) postUndiagnosed(s *step, women vector) {
 		node := &s.nodes[j]
 		s.toNode[j].forward(atNode, women)
 		node.addPersonTime(r.personTime, atNode)
+		if r.task.Prognoses == nil {
+			continue
+		}
 		for state, stages := range r.task.Staging {
 			i := firstPreclinical + state
 			for _, stage := range stages[ledger.Clinical] {

@@ -144,6 +144,10 @@ func (c *Chain) unscreenedAt(age float64) vector {
 
 // carry takes women from one age to a later one, in place.
 func (c *Chain) carry(women vector, from, to float64) {
+	// Nothing happens before the first onset.
+	for from < to && c.at(from).generator.At(healthy, healthy) == 0 && floats.Sum(women[firstPreclinical:]) == 0 {
+		from = c.breakAfter(from)
+	}
 	for _, transition := range c.between(from, to) {
 		transition.forward(women, slices.Clone(women))
 	}
@@ -162,18 +166,22 @@ func (r *rates) over(years float64) matrix {
 
 // overEach returns exp(Q × share × years) for several shares of at most 1.
 func (r *rates) overEach(years float64, shares []float64) []matrix {
-	if r.fastest > 0 && r.fastest*years <= longestStep {
-		return r.uniformise(years, shares)
+	// exp(Q t) is exp(Q t/2) squared.
+	halvings := 0
+	for ; r.fastest*years > longestStep; years /= 2 {
+		halvings++
 	}
-	matrices := make([]matrix, len(shares))
-	for i, share := range shares {
-		var scaled, exponential mat.Dense
-		scaled.Scale(share*years, r.generator)
-		exponential.Exp(&scaled)
-		matrices[i] = exponential.RawMatrix().Data
-		for j, p := range matrices[i] {
-			matrices[i][j] = max(p, 0) // rounding can leave an impossible move at -1e-17
+	matrices := r.uniformise(years, shares)
+	n, _ := r.generator.Dims()
+	for i, m := range matrices {
+		square := make(matrix, n*n*min(halvings, 1))
+		for range halvings {
+			for row := 0; row < n*n; row += n {
+				m.forward(square[row:][:n], m[row:][:n])
+			}
+			m, square = square, m
 		}
+		matrices[i] = m
 	}
 	return matrices
 }
@@ -187,32 +195,58 @@ func (r *rates) overEach(years float64, shares []float64) []matrix {
 // whole run of draws in which rates change every year.
 func (r *rates) uniformise(years float64, shares []float64) []matrix {
 	n, _ := r.generator.Dims()
-	jump := make(matrix, n*n)
-	floats.ScaleTo(jump, 1/r.fastest, r.generator.RawMatrix().Data)
-	power := make(matrix, n*n)
+	jumps := r.jumps()
+	all := slices.Collect(slices.Chunk(make(matrix, (len(shares)+2)*n*n), n*n))
+	power, next, matrices := all[0], all[1], all[2:]
 	for i := range n {
-		jump[i*n+i] = max(0, jump[i*n+i]+1)
 		power[i*n+i] = 1
 	}
-	matrices := make([]matrix, len(shares))
 	poisson := make([]float64, len(shares))
 	for i, share := range shares {
-		matrices[i] = make(matrix, n*n)
 		poisson[i] = math.Exp(-r.fastest * share * years)
 	}
 
-	next := make(matrix, n*n)
 	for k := 1.0; floats.Max(poisson) > 1e-18; k++ {
+		rise := r.fastest * years / k
 		for i, share := range shares {
-			floats.AddScaled(matrices[i], poisson[i], power)
-			poisson[i] *= r.fastest * share * years / k
+			if poisson[i] > 1e-20 {
+				floats.AddScaled(matrices[i], poisson[i], power)
+			}
+			poisson[i] *= share * rise
 		}
-		for row := 0; row < n*n; row += n {
-			jump.forward(next[row:][:n], power[row:][:n])
+		clear(next)
+		for _, j := range jumps {
+			to := next[j.from*n:][:n]
+			for i, p := range power[j.to*n:][:n] {
+				to[i] += j.chance * p
+			}
 		}
 		power, next = next, power
 	}
 	return matrices
+}
+
+// A jump is an entry of J that is not 0. Most are.
+type jump struct {
+	from, to int
+	chance   float64
+}
+
+func (r *rates) jumps() []jump {
+	n, _ := r.generator.Dims()
+	jumps := make([]jump, 0, 3*n)
+	for from := range n {
+		for to, rate := range r.generator.RawRowView(from) {
+			chance := rate / max(r.fastest, math.SmallestNonzeroFloat64)
+			if from == to {
+				chance++
+			}
+			if chance > 0 {
+				jumps = append(jumps, jump{from: from, to: to, chance: chance})
+			}
+		}
+	}
+	return jumps
 }
 
 // forward sets to = from × m: the women in each state afterwards.

@@ -173,7 +173,12 @@ func (it item) recordParam(described []schema.Param) encoded {
 
 func encode[T any](now *plan.Binding, value plan.Value[T]) encoded {
 	return plan.Map(now, value, func(v T) json.RawMessage {
-		text, _ := json.Marshal(v) // every number is finite
+		// Every number is finite, so neither can fail. json.Marshal would only scan a lookup's text again.
+		if l, isLookup := any(v).(model.Lookup); isLookup {
+			text, _ := l.MarshalJSON()
+			return text
+		}
+		text, _ := json.Marshal(v)
 		return text
 	})
 }
@@ -192,7 +197,11 @@ func (o *object) add(key string, value encoded) {
 
 func (o *object) encode(now *plan.Binding) encoded {
 	return plan.Map(now, plan.List(now, o.values), func(values []json.RawMessage) json.RawMessage {
-		text := []byte{'{'}
+		size := 2
+		for i, value := range values {
+			size += len(o.keys[i]) + len(value) + 2
+		}
+		text := append(make([]byte, 0, size), '{')
 		for i, value := range values {
 			if i > 0 {
 				text = append(text, ',')

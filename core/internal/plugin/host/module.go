@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 
 	"google.golang.org/protobuf/proto"
@@ -60,9 +61,25 @@ func AtDiagnosis(setting model.Setting) model.Setting {
 }
 
 func (m *Module) prepare(setting model.Setting) {
-	encoded, _ := json.Marshal(setting) // manifests and replies are checked to be finite
+	encoded := m.Plugin.encode(setting)
 	m.request = &wire.Module{Kind: string(m.Kind), Method: m.Method, ParamsJson: m.Params, SettingJson: encoded}
 	m.states = setting.Disease.States
+}
+
+type encodedSetting struct {
+	setting model.Setting
+	encoded []byte
+}
+
+// encode remembers the latest setting, which most calls share.
+func (p *Plugin) encode(setting model.Setting) []byte {
+	latest := p.latestSetting.Load()
+	if latest == nil || !reflect.DeepEqual(&latest.setting, &setting) {
+		latest = &encodedSetting{setting: setting}
+		latest.encoded, _ = json.Marshal(setting) // manifests and replies are checked to be finite
+		p.latestSetting.Store(latest)
+	}
+	return latest.encoded
 }
 
 // call makes an exchange that must end within the usual time.

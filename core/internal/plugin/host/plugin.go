@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"google.golang.org/grpc/codes"
@@ -22,7 +23,8 @@ type Plugin struct {
 
 	options Options
 	// calls is held alone by a repeated call, so that it cannot fail for another's fault.
-	calls sync.RWMutex
+	calls         sync.RWMutex
+	latestSetting atomic.Pointer[encodedSetting]
 
 	mu          sync.Mutex
 	running     *process

@@ -115,7 +115,7 @@ func (p *process) connect(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	p.service = service.(wire.PluginClient)
+	p.service = &batcher{PluginClient: service.(wire.PluginClient)}
 	return p.describe(ctx)
 }
 
