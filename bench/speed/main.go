@@ -190,9 +190,9 @@ func (b bench) cluster() {
 }
 
 func (b bench) search() {
-	u := b.sojourn(1, "optimize", "scenarios/compare-us/scenario.yaml", "--screens", "1-20", "--models", "bansal")
+	u := b.sojourn(1, "optimize", "scenarios/papers-us/scenario.yaml", "--screens", "1-20", "--models", "bansal")
 	fmt.Printf("best of 1-20       %6.1f CPU s in one model\n", u.cpu)
-	u = b.sojourn(1, "optimize", "scenarios/compare-us/scenario.yaml", "--screens", "1-20")
+	u = b.sojourn(1, "optimize", "scenarios/papers-us/scenario.yaml", "--screens", "1-20")
 	fmt.Printf("safest of 1-20     %6.1f CPU s across three\n", u.cpu)
 }
 
@@ -243,7 +243,7 @@ func main() {
 		run  func()
 	}{
 		{"engine", b.engine}, {"ages", b.ages}, {"small", b.small}, {"memory", b.memory}, {"draws", b.draws},
-		{"cluster", b.cluster}, {"search", b.search}, {"input", b.input},
+		{"calibration", b.calibration}, {"growth", b.growth}, {"cluster", b.cluster}, {"search", b.search}, {"input", b.input},
 	} {
 		if len(os.Args) == 1 || slices.Contains(os.Args, part.name) {
 			fmt.Println("==", part.name)

@@ -40,6 +40,10 @@ type Disease struct {
 	Tags map[string]string `json:"tags,omitempty"`
 }
 
+// TooSmallToFind is the tag that names a state in which no real test finds a cancer, such as a tumour
+// of under a millimetre. The host warns of a test that often does.
+const TooSmallToFind = "too_small_to_find"
+
 // A Stage is one stage at diagnosis.
 type Stage struct {
 	Name string `json:"name"`

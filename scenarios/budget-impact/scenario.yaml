@@ -10,7 +10,7 @@ population:
   women: 1000000                            # for the report's totals; the files stay per 1000
   follow_up: 10                             # years from her entry
   screened_before: current                  # under every strategy, she has had these invitations until now
-  life_table: us-2012
+  life_table: us-2017-other-causes
 
 decision:
   comparator: current
@@ -19,18 +19,15 @@ decision:
 models:
   staged:
     plugin: multistate
-    params:                                 # invented
-      onset: {by_age: {0: 0, 30: 0.0008, 40: 0.0023, 50: 0.0034, 60: 0.0045, 70: 0.0053}}
+    params:                                 # the factor and the rates are invented
+      incidence: {builtin: us-incidence, times: 1.5}
       states:
         in_situ: {start: 0.4, next: {local: 0.6, clinical: 0.1}}
         local: {start: 0.6, next: {regional: 0.44, clinical: 0.39}}
         regional: {next: {distant: 0.17, clinical: 0.89}}
         distant: {next: {clinical: 4}}
 
-survival:
-  curve: {file: survival.csv}               # derived from SEER, 1975-1979; in situ from Narod et al. 2015
-  treatments:                               # one for all, near the mean of the EBCTCG's ratios; an assumption
-    adjuvant: {share: 1, hazard_ratio: {by_state: {local: 0.43, regional: 0.43, default: 1}}}
+survival: {builtin: us-survival}            # SEER before screening, with today's treatments
 
 test:
   plugin: standard

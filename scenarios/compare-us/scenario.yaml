@@ -1,17 +1,15 @@
-# Ten mammography strategies for US women from 40, in two models of breast cancer, one of them at three settings.
+# Thirteen mammography strategies for US women, in four rival models that are calibrated alike and tried on seven trials.
 #
-# It shows the format. Its benefits are too high to be believed: see docs/compare-us.md.
-#
-# A manifest says who is screened (population), how the disease might run (models), how screening
-# works and what it costs (test, cost), what to report (outcomes), and when to screen (strategies).
+# A manifest says who is screened (population), how the disease might run (models), what has been
+# observed (evidence), what it costs and what to report (cost, outcomes), and when to screen (strategies).
 # Change anything, then:  sojourn check scenario.yaml   and   sojourn run scenario.yaml
-# `sojourn plugin describe NAME` lists the params of any plugin named below.
+# `sojourn plugin describe NAME` lists a plugin's params, and `sojourn inputs` all that is built in.
+#
+# If you change a model, its priors or its evidence, calibrate again. That takes some minutes:
+#   sojourn calibrate scenario.yaml --out calibrated --force
 version: 1
 name: Mammography for US women
 question: At what ages, and how often, should US women be offered a mammogram?
-
-# microsim follows women one by one. cohort works the same figures out exactly: try --engine cohort.
-engine: microsim
 seed: 1
 
 # Results are per 1000 of the women who are alive and undiagnosed at start_age.
@@ -19,69 +17,126 @@ population:
   size: 1000000
   start_age: 40
   end_age: 100
-  life_table: us-2012   # built in; for your own, write {file: my-life-table.csv}
+  life_table: us-2017-other-causes    # for your own, write {file: my-life-table.csv}
 
 # Yearly rates. Measures that end in _discounted use them; all others are plain.
 discount: {costs: 0.03, effects: 0.03}
 
+# $name stands for a parameter. These distributions are priors, and all are our assumptions. Those of
+# the growth models are centred on their published values. Each model gets a posterior of its own.
+parameters:
+  scale: {distribution: lognormal, meanlog: 0, sdlog: 0.3}      # today's incidence over that of 1975-1979
+  sensitivity_under_50: {distribution: beta, shape1: 8, shape2: 2}
+  sensitivity: {distribution: beta, shape1: 8, shape2: 2}
+
+  start: {distribution: dirichlet, alpha: {indolent: 1, in_situ: 3, local: 3}}
+  in_situ_local: &rate {distribution: lognormal, meanlog: -1, sdlog: 1}
+  in_situ_clinical: {distribution: lognormal, meanlog: -3, sdlog: 1}
+  local_regional: *rate
+  local_clinical: *rate
+  regional_distant: *rate
+  regional_clinical: *rate
+
+  mean_sojourn: {distribution: lognormal, meanlog: 1.1, sdlog: 0.8}
+  indolent_fraction: {distribution: beta, shape1: 1, shape2: 9}
+  screen: &stages {distribution: dirichlet, alpha: {in_situ: 1, local: 4, regional: 3, distant: 1}}
+  clinical: *stages
+
+  log_rate_mean: {distribution: normal, mean: 1.07, sd: 0.3}
+  logistic_half_under_50: &logistic_half {distribution: lognormal, meanlog: 1.87, sdlog: 0.3}
+  logistic_half: *logistic_half
+  inverse_rate_mean: {distribution: lognormal, meanlog: 0, sdlog: 0.3}
+  exponential_half_under_50: &exponential_half {distribution: lognormal, meanlog: 2.2, sdlog: 0.3}
+  exponential_half: *exponential_half
+  spread_size: {distribution: lognormal, meanlog: 3.2, sdlog: 0.5}
+  spread_power: {distribution: lognormal, meanlog: 0, sdlog: 0.5}
+  distant_power: {distribution: lognormal, meanlog: 0.7, sdlog: 0.5}
+
 # Each model is one view of how the disease runs unscreened. Every model meets every strategy.
 models:
-  # Ryser et al. 2022, at the published estimates: most cancers progress, and a few never surface.
-  # The paper has no survival, so this model gives no deaths, life-years or total cost.
-  ryser:
+  # Cancers pass from stage to stage at yearly rates. Some in-situ disease never progresses.
+  staged:
+    plugin: multistate
+    engine: cohort                    # exact; without this line, women are simulated one by one
+    params:
+      incidence: &incidence {builtin: us-incidence, times: $scale}    # or {file: mine.csv, times: $scale}
+      states:
+        indolent: {start: $start.indolent}
+        in_situ: {start: $start.in_situ, next: {local: $in_situ_local, clinical: $in_situ_clinical}}
+        local: {start: $start.local, next: {regional: $local_regional, clinical: $local_clinical}}
+        regional: {next: {distant: $regional_distant, clinical: $regional_clinical}}
+        distant: {next: {clinical: 4}}                                # assumed
+    # Wherever a number can vary it takes a lookup: by_age, by_state, by_round and others, nested at will.
+    stages:
+      in_situ: {by_state: {indolent: 1, in_situ: 1, default: 0}}
+      local: {by_state: {local: 1, default: 0}}
+      regional: {by_state: {regional: 1, default: 0}}
+      distant: {by_state: {distant: 1, default: 0}}
+    calibrate: &calibrate {to: [seer-1975, seer-2015, bcsc, europe], result: calibrated}
+
+  # The structure of Ryser et al. 2022, refitted: most cancers surface after an exponential time, and a few never do.
+  # A screen shifts the stage. The published estimates do not fit this evidence: see the scenario papers-us.
+  mixture:
     plugin: ryser2022
-    # A model may bring its own test, cost, outcomes or engine in place of the shared ones below.
-    # This sensitivity was fitted together with the disease, so it belongs to the model.
-    test:
-      plugin: bansal2020
-      params: {sensitivity: 0.814, dose: 3}   # the dose is that of the shared test
-    # Wherever a number can vary it takes a lookup: by_age, by_state, by_round and others, nested at
-    # will. A by_age value holds from its age on. These US prices are from Bansal et al. 2020.
-    cost:
-      plugin: standard
+    engine: cohort
+    params: {incidence: *incidence, mean_sojourn: $mean_sojourn, indolent_fraction: $indolent_fraction}
+    stages:
+      in_situ: {by_state: {indolent: 1, progressive: {by_detection: {screen: $screen.in_situ, clinical: $clinical.in_situ}}}}
+      local: {by_state: {indolent: 0, progressive: {by_detection: {screen: $screen.local, clinical: $clinical.local}}}}
+      regional: {by_state: {indolent: 0, progressive: {by_detection: {screen: $screen.regional, clinical: $clinical.regional}}}}
+      distant: {by_state: {indolent: 0, progressive: {by_detection: {screen: $screen.distant, clinical: $clinical.distant}}}}
+    calibrate: *calibrate
+
+  # Tumours grow continuously, and their size decides detection and stage (Weedon-Fekjær et al. 2008).
+  # This model and the next have no in-situ disease, so they understate overdiagnosis.
+  logistic:
+    plugin: growth
+    params:
+      <<: &growth {incidence: *incidence, spread_size: $spread_size, spread_power: $spread_power, distant_power: $distant_power}
+      law: logistic
+      log_rate_mean: $log_rate_mean
+    test:                             # a model's own test replaces the shared one
+      plugin: growth
       params:
-        currency: USD
-        screen: 81.35
-        false_positive: {by_age: {40: 229.16, 50: 271.61, 65: 272.35, 75: 280.52}}
+        half_size: {by_age: {0: $logistic_half_under_50, 50: $logistic_half}}
+        specificity: {builtin: us-specificity}
+    calibrate: *calibrate
 
-  # Bansal et al. 2020: in situ, local, regional and distant disease. It is calibrated to US incidence
-  # by our own method, which gives larger benefits than the paper's.
-  # Every cancer spends about five years in situ, where a screen finds it as easily as later.
-  bansal:
-    plugin: bansal2020
-    params: {country: us}
+  # The same with the law of Syriopoulou et al. 2021, under which fast tumours are larger at symptoms.
+  exponential:
+    plugin: growth
+    params: {<<: *growth, law: exponential, inverse_rate_mean: $inverse_rate_mean}
+    test:
+      plugin: growth
+      params:
+        half_size: {by_age: {0: $exponential_half_under_50, 50: $exponential_half}}
+        specificity: {builtin: us-specificity}
+    calibrate: *calibrate
 
-  # The same incidence, but a screen finds only 28% (under 50) or 40% of in-situ disease.
-  bansal-case1:
-    plugin: bansal2020
-    params: {country: us, in_situ_case: 1}
-
-  # In-situ disease lasts two years and is found 40% of the time; 19% of cancers skip it.
-  bansal-case4:
-    plugin: bansal2020
-    params: {country: us, in_situ_case: 4}
-    # The paper starts the risk of cancer death at diagnosis, so finding a cancer early can bring a
-    # death forward. To rule that out, remove the # from the next line.
-    # survival: {clock: clinical}
-
-# Film mammography, whose accuracy depends on age and on the time since the last screen.
-# For your own:  test: {plugin: standard, params: {sensitivity: 0.85, specificity: 0.92}}
+# What the models share. Each can be replaced in its line, for another country.
 test:
-  plugin: bansal2020
-  # mGy to the breast at each screen: two views at 1.5 mGy, the mean of routine mammography in Sweden
-  # in 1994 (Mattsson et al. 2000). It stands in for a US figure, and leaves out the views at recall.
-  params: {dose: 3}
+  plugin: standard
+  params:
+    sensitivity: {by_age: {0: $sensitivity_under_50, 50: $sensitivity}}
+    specificity: {builtin: us-specificity}
+survival: {builtin: us-survival}      # SEER before screening, with today's treatments
+cost: {builtin: us-prices}            # Bansal et al. 2020, in US dollars of an unknown year
+outcomes: {builtin: us-utilities}
 
-# The paper's prices for the model's country, in US dollars.
-cost:
-  plugin: bansal2020
-
-outcomes:
-  - plugin: standard
-  # The cancers, deaths and lost years that the dose induces, as the measures radiation_*. They are
-  # not taken off the benefits. `high` is the worse of the paper's two risk models; the other is `low`.
-  - plugin: mattsson2000
-    params: {risk: high}
+evidence:
+  # The models are calibrated to these. The intervals of their rows are our assumptions.
+  seer-1975: {builtin: seer-1975, size: 200000}
+  seer-2015: {builtin: seer-2015, size: 100000}
+  bcsc: {builtin: bcsc, size: 200000}
+  europe: {builtin: europe, size: 400000}
+  # The trials are held out: nothing was chosen by their results.
+  hip: hip
+  malmo: malmo
+  two-county: two-county
+  stockholm: stockholm
+  gothenburg: gothenburg
+  cnbss: cnbss
+  uk-age: uk-age
 
 # B is biennial and A annual, as CISNET names them (Mandelblatt et al. 2009). `to` is included if a
 # screen falls on it. Ages may also be a list, as [45, {from: 50, to: 74, every: 2}], and a strategy
@@ -92,8 +147,11 @@ strategies:
   B50-69: {ages: {from: 50, to: 69, every: 2}}
   B50-74: {ages: {from: 50, to: 74, every: 2}}
   B45-69: {ages: {from: 45, to: 69, every: 2}}
+  B45-74: {ages: {from: 45, to: 74, every: 2}}
   B40-69: {ages: {from: 40, to: 69, every: 2}}
+  B40-74: {ages: {from: 40, to: 74, every: 2}}
   B40-79: {ages: {from: 40, to: 79, every: 2}}
   A50-69: {ages: {from: 50, to: 69, every: 1}}
   A50-74: {ages: {from: 50, to: 74, every: 1}}
   A40-69: {ages: {from: 40, to: 69, every: 1}}
+  A40-74: {ages: {from: 40, to: 74, every: 1}}

@@ -1,13 +1,12 @@
-# From a question to a decision: ranges, draws and a willingness to pay, in three models.
+# From a question to a decision: ranges, draws and a willingness to pay, in four calibrated models.
 #
-# The diseases, the test and the prices are those of Bansal et al. 2020 for the US. The ranges and
-# distributions round them, and the disutilities, are invented for this example.
+# The models and their calibrations are those of the scenario compare-us, which explains them. The
+# attendance, the range of the price and the disutility of a false positive are invented for this example.
 version: 1
 name: When should screening start?
-question: Should biennial screening start at 40, 45 or 50, and is annual screening worth its cost?
-engine: cohort
+question: Should biennial screening start at 40, 45 or 50, and is annual screening worth its cost? (Attendance and the loss from a false alarm are invented.)
 seed: 1
-population: {start_age: 40, end_age: 100, life_table: us-2012}
+population: {size: 200000, start_age: 40, end_age: 100, life_table: us-2017-other-causes}
 
 # A rate may step down over time: by_year counts from start_age.
 discount:
@@ -20,9 +19,33 @@ discount:
 parameters:
   attendance: {distribution: beta, mean: 0.8, sd: 0.05, range: [0.65, 0.95]}
   screen_price: {distribution: gamma, mean: 81.35, sd: 15, range: [55, 150], sweep: {from: 50, to: 250, every: 50}}
-  local_progression: {distribution: lognormal, mean: 0.33, sd: 0.04, range: [0.27, 0.4]}
   alarm: {distribution: uniform, min: 0, max: 0.02, range: [0, 0.02]}
-uncertainty: {draws: 200}
+
+  # The priors of the calibrations. Each model's draws come from its own posterior instead.
+  scale: {distribution: lognormal, meanlog: 0, sdlog: 0.3}
+  sensitivity_under_50: {distribution: beta, shape1: 8, shape2: 2}
+  sensitivity: {distribution: beta, shape1: 8, shape2: 2}
+  start: {distribution: dirichlet, alpha: {indolent: 1, in_situ: 3, local: 3}}
+  in_situ_local: &rate {distribution: lognormal, meanlog: -1, sdlog: 1}
+  in_situ_clinical: {distribution: lognormal, meanlog: -3, sdlog: 1}
+  local_regional: *rate
+  local_clinical: *rate
+  regional_distant: *rate
+  regional_clinical: *rate
+  mean_sojourn: {distribution: lognormal, meanlog: 1.1, sdlog: 0.8}
+  indolent_fraction: {distribution: beta, shape1: 1, shape2: 9}
+  screen: &stages {distribution: dirichlet, alpha: {in_situ: 1, local: 4, regional: 3, distant: 1}}
+  clinical: *stages
+  log_rate_mean: {distribution: normal, mean: 1.07, sd: 0.3}
+  logistic_half_under_50: &logistic_half {distribution: lognormal, meanlog: 1.87, sdlog: 0.3}
+  logistic_half: *logistic_half
+  inverse_rate_mean: {distribution: lognormal, meanlog: 0, sdlog: 0.3}
+  exponential_half_under_50: &exponential_half {distribution: lognormal, meanlog: 2.2, sdlog: 0.3}
+  exponential_half: *exponential_half
+  spread_size: {distribution: lognormal, meanlog: 3.2, sdlog: 0.5}
+  spread_power: {distribution: lognormal, meanlog: 0, sdlog: 0.5}
+  distant_power: {distribution: lognormal, meanlog: 0.7, sdlog: 0.5}
+uncertainty: {draws: 100}
 
 # Net benefit, acceptability and the value of information go by the first frontier.
 decision:
@@ -32,20 +55,67 @@ decision:
     - {cost: screens, effect: life_years_gained}
 
 models:
-  slow:
-    plugin: bansal2020
-    params: {country: us, progression: {local: $local_progression}}
-  hidden:
-    plugin: bansal2020
-    params: {country: us, progression: {local: $local_progression}, in_situ_case: 1}
-  fast:
-    plugin: bansal2020
-    params: {country: us, progression: {local: $local_progression}, in_situ_case: 4}
+  staged:
+    plugin: multistate
+    engine: cohort
+    params:
+      incidence: &incidence {builtin: us-incidence, times: $scale}
+      states:
+        indolent: {start: $start.indolent}
+        in_situ: {start: $start.in_situ, next: {local: $in_situ_local, clinical: $in_situ_clinical}}
+        local: {start: $start.local, next: {regional: $local_regional, clinical: $local_clinical}}
+        regional: {next: {distant: $regional_distant, clinical: $regional_clinical}}
+        distant: {next: {clinical: 4}}
+    stages:
+      in_situ: {by_state: {indolent: 1, in_situ: 1, default: 0}}
+      local: {by_state: {local: 1, default: 0}}
+      regional: {by_state: {regional: 1, default: 0}}
+      distant: {by_state: {distant: 1, default: 0}}
+    calibrate: &calibrate {result: calibrated}
 
-test: {plugin: bansal2020}
-cost:
+  mixture:
+    plugin: ryser2022
+    engine: cohort
+    params: {incidence: *incidence, mean_sojourn: $mean_sojourn, indolent_fraction: $indolent_fraction}
+    stages:
+      in_situ: {by_state: {indolent: 1, progressive: {by_detection: {screen: $screen.in_situ, clinical: $clinical.in_situ}}}}
+      local: {by_state: {indolent: 0, progressive: {by_detection: {screen: $screen.local, clinical: $clinical.local}}}}
+      regional: {by_state: {indolent: 0, progressive: {by_detection: {screen: $screen.regional, clinical: $clinical.regional}}}}
+      distant: {by_state: {indolent: 0, progressive: {by_detection: {screen: $screen.distant, clinical: $clinical.distant}}}}
+    calibrate: *calibrate
+
+  logistic:
+    plugin: growth
+    params:
+      <<: &growth {incidence: *incidence, spread_size: $spread_size, spread_power: $spread_power, distant_power: $distant_power}
+      law: logistic
+      log_rate_mean: $log_rate_mean
+    test:
+      plugin: growth
+      params:
+        half_size: {by_age: {0: $logistic_half_under_50, 50: $logistic_half}}
+        specificity: {builtin: us-specificity}
+    calibrate: *calibrate
+
+  exponential:
+    plugin: growth
+    params: {<<: *growth, law: exponential, inverse_rate_mean: $inverse_rate_mean}
+    test:
+      plugin: growth
+      params:
+        half_size: {by_age: {0: $exponential_half_under_50, 50: $exponential_half}}
+        specificity: {builtin: us-specificity}
+    calibrate: *calibrate
+
+test:
   plugin: standard
   params:
+    sensitivity: {by_age: {0: $sensitivity_under_50, 50: $sensitivity}}
+    specificity: {builtin: us-specificity}
+survival: {builtin: us-survival}
+cost:
+  plugin: standard
+  params:                               # Bansal et al. 2020, whose price year is not known
     currency: USD
     screen: $screen_price
     false_positive: {by_age: {40: 229.16, 50: 271.61, 65: 272.35, 75: 280.52}}
@@ -54,7 +124,10 @@ cost:
     terminal: {by_state: {in_situ: 35335, local: 35335, regional: 41825, distant: 58665}}
 outcomes:
   - plugin: standard
-    params: {false_positive_disutility: $alarm}
+    params:                             # Fryback et al. 2007; Raftery 2011
+      healthy_utility: {by_age: {35: 0.89, 45: 0.87, 55: 0.84, 75: 0.82}}
+      utility: 0.94
+      false_positive_disutility: $alarm
 
 strategies:
   T50-74: {ages: {from: 50, to: 74, every: 3}, attendance: $attendance}

@@ -8,7 +8,7 @@ question: Is either worth its cost beside digital mammography every two years fr
 engine: cohort
 population:
   start_age: 50
-  life_table: us-2012
+  life_table: us-2017-other-causes
   groups: {not_dense: 0.54, dense: 0.46}    # at ages 50-54: Sprague et al. 2014
 discount: 0.03
 
@@ -29,10 +29,8 @@ models:
   staged:
     plugin: multistate
     params:
-      onset:                                # invented
-        by_group:
-          not_dense: {by_age: {0: 0, 30: 0.0007, 40: 0.002, 50: 0.003, 60: 0.004, 70: 0.0047}}
-          dense: {by_age: {0: 0, 30: 0.0009, 40: 0.0026, 50: 0.0039, 60: 0.0052, 70: 0.0061}}
+      # SEER, 1975-1979. The factors for today and for density are invented.
+      incidence: {builtin: us-incidence, times: {by_group: {not_dense: 1.3, dense: 1.7}}}
       states:                               # invented
         indolent: {start: 0.07}
         in_situ: {start: 0.35, next: {local: 0.95, clinical: 0.12}}
@@ -46,15 +44,7 @@ models:
       regional: {by_state: {regional: 1, default: 0}}
       distant: {by_state: {distant: 1, default: 0}}
 
-survival:
-  curve: {file: survival.csv}               # derived from SEER, 1975-1979; in situ from Narod et al. 2015
-  # By receptors. The shares are SEER's of 2010. The ratios are products of the EBCTCG's (2011, 2012,
-  # 2015 and 2021), which assumes that every local or regional cancer gets all that it calls for.
-  treatments:
-    er_positive: {share: 0.735, hazard_ratio: {by_state: {local: 0.388, regional: 0.388, default: 1}}}
-    both_positive: {share: 0.092, hazard_ratio: {by_state: {local: 0.26, regional: 0.26, default: 1}}}
-    her2_positive: {share: 0.048, hazard_ratio: {by_state: {local: 0.449, regional: 0.449, default: 1}}}
-    both_negative: {share: 0.125, hazard_ratio: {by_state: {local: 0.671, regional: 0.671, default: 1}}}
+survival: {builtin: us-survival}            # SEER before screening, with today's treatments
 
 tests:
   digital:

@@ -87,3 +87,26 @@ func (m *Model) harmlessInSample(ctx context.Context) ([]bool, error) {
 	}
 	return harmless, nil
 }
+
+// FindsTooSmall returns a test that often finds a cancer in the state that the model says is too small
+// for that, with the state. Both are empty if there is none.
+func (m *Model) FindsTooSmall(ctx context.Context) (test, state string, err error) {
+	const often = 0.1
+	state = m.Setting.Disease.Tags[model.TooSmallToFind]
+	i := slices.Index(m.Setting.Disease.States, state)
+	if i < 0 {
+		return "", "", nil
+	}
+	screening, err := m.getScreening(ctx)
+	if err != nil {
+		return "", "", err
+	}
+	for _, programme := range slices.Concat(screening.Programmes...) {
+		for _, invitation := range programme.Invitations {
+			if invitation.Branches[0].Results[1+i].Positive > often {
+				return invitation.Test, state, nil
+			}
+		}
+	}
+	return "", "", nil
+}

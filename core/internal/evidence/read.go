@@ -118,7 +118,7 @@ func (r *reader) checkOtherColumns() {
 }
 
 func meantColumn(name string, lacking []string) string {
-	usualSlips := map[string]string{"age_to": "age_below", "year_to": "year_below", "since_screen_to": "since_screen_below", "stage": "state"}
+	usualSlips := map[string]string{"age_to": "age_below", "year_to": "year_below", "since_screen_to": "since_screen_below"}
 	if meant := usualSlips[name]; slices.Contains(lacking, meant) {
 		return meant
 	}

@@ -119,7 +119,7 @@ func (c *calibration) step(ctx context.Context, folder *results.Folder, work *jo
 		input.add(q.Piece.Size)
 	}
 	if c.Earlier != nil {
-		c.changes = about.changesFrom(provenanceOf(c.Earlier))
+		c.changes = about.changesFrom(provenanceOf(c.Earlier), c.inquiries != nil)
 		return c.save(work, c.Earlier, input.String())
 	}
 	if saved := work.Step(c.name(), input.String()); saved != nil {
@@ -147,7 +147,7 @@ func (c *calibration) step(ctx context.Context, folder *results.Folder, work *jo
 }
 
 func (c *calibration) save(work *journal.Journal, findings *model.Findings, input string) (*journal.Step, error) {
-	params, err := json.Marshal(results.CalibrationParams{To: c.To, Result: c.Folder, Changed: c.changes})
+	params, err := json.Marshal(results.CalibrationParams{To: c.To, Result: c.Folder, Changed: c.changes, WithoutEvidence: c.inquiries == nil})
 	if err != nil {
 		return nil, err
 	}

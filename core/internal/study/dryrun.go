@@ -38,6 +38,9 @@ func (s *Study) dryRun(ctx context.Context) error {
 	if err := s.warnOfHarmlessStates(ctx, models); err != nil {
 		return err
 	}
+	if err := s.warnOfKeenTests(ctx); err != nil {
+		return err
+	}
 	if err := s.checkEvidence(ctx); err != nil {
 		return err
 	}
@@ -70,6 +73,22 @@ func (s *Study) warnOfHarmlessStates(ctx context.Context, models []*evaluate.Mod
 		for _, state := range states {
 			s.warn(fmt.Sprintf("model %s: a cancer in the state %s never surfaces, but on the diagnosis clock it can kill once a screen finds it; "+
 				"unless that is meant, use clock: clinical, or make `fatal` 0 in that state", m.Plan.Name, state))
+		}
+	}
+	return nil
+}
+
+func (s *Study) warnOfKeenTests(ctx context.Context) error {
+	for _, groups := range s.models {
+		for _, m := range withEvidence(groups) {
+			test, state, err := m.FindsTooSmall(ctx)
+			if err != nil {
+				return err
+			}
+			if test != "" {
+				s.warn(fmt.Sprintf("model %s: the test %s often finds tumours of size %s, which no real test can, so benefits and overdiagnosis are too high; "+
+					"give the model a test whose sensitivity goes by size, such as its plugin's own", m.Plan.Name, test, state))
+			}
 		}
 	}
 	return nil

@@ -47,11 +47,14 @@ func provenanceOf(findings *model.Findings) provenance {
 	return p
 }
 
-// changesFrom names what differs from an earlier calibration's.
-func (p provenance) changesFrom(earlier provenance) []string {
+// changesFrom names what differs from an earlier calibration's. A manifest may take that without its evidence.
+func (p provenance) changesFrom(earlier provenance, hasEvidence bool) []string {
 	var changes []string
 	if p.Model != earlier.Model {
 		changes = append(changes, "the model or its priors")
+	}
+	if !hasEvidence {
+		return changes
 	}
 	if p.Evidence != earlier.Evidence {
 		return append(changes, "the evidence")

@@ -103,10 +103,10 @@ func WriteCSV(w io.Writer, figures []Figure) error {
 //go:embed papers.csv
 var papers string
 
-// WritePage writes the validation page of the manual, in Markdown.
+// WritePage writes the papers' part of the manual's validation page, in Markdown.
 func WritePage(w io.Writer, figures []Figure) {
-	fmt.Fprint(w, "# Validation\n\n",
-		"No model has been validated against a trial or a population. This page shows how near we come to the papers' own figures.\n",
+	fmt.Fprint(w, "## The papers\n\n",
+		"This part shows how near we come to the papers' own figures.\n",
 		"It is the output of `sojourn verify --format markdown`; `sojourn verify PAPER` lists each figure, and the cause of each miss.\n\n")
 
 	lines, _ := csv.NewReader(strings.NewReader(papers)).ReadAll() // it is built in

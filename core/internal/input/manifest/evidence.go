@@ -6,9 +6,11 @@ import (
 	"encoding/hex"
 	"path"
 	"slices"
+	"strings"
 
 	"github.com/sojourn/sojourn/core/internal/engine"
 	"github.com/sojourn/sojourn/core/internal/evidence"
+	"github.com/sojourn/sojourn/core/internal/input/builtin"
 	"github.com/sojourn/sojourn/core/internal/input/document"
 	"github.com/sojourn/sojourn/core/internal/input/table"
 	"github.com/sojourn/sojourn/core/internal/plan"
@@ -30,20 +32,30 @@ func (d *decoder) evidence() {
 		if body := e.evidenceBody(); !body.void {
 			body.evidence(piece)
 		}
+		if size, given := e.get("size"); given {
+			piece.Size = cmp.Or(d.manifest.Overrides.Size, uint64(size.integer(1, plan.MaxWomen)))
+		}
 	}
 }
 
 // evidenceBody returns the keys of a piece of evidence, which may be in a file of their own.
 func (it item) evidenceBody() item {
+	if name, given := it.get("builtin"); given {
+		it.only("builtin", "size")
+		return it.builtIn(name, builtin.Evidence())
+	}
+	if it.Kind == document.Scalar && !strings.Contains(it.Text, ".") {
+		return it.builtIn(it, builtin.Evidence())
+	}
 	if it.Kind != document.Map {
-		it.fail("expected keys and values, but found "+it.found(), "write {observations: FILE.csv}, or {file: FILE.yaml}")
+		it.fail("expected keys and values, but found "+it.found(), "write {observations: FILE.csv}, {file: FILE.yaml}, or a built-in name")
 		return it.voided()
 	}
 	file, given := it.get("file")
 	if !given {
 		return it
 	}
-	it.only("file")
+	it.only("file", "size")
 	mark := it.d.Mark()
 	local := file.local()
 	if file.checkFile(local); !it.d.SoundSince(mark) {

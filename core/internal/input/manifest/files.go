@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/sojourn/sojourn/core/internal/input/builtin"
 	"github.com/sojourn/sojourn/core/internal/input/document"
 	"github.com/sojourn/sojourn/core/internal/input/lifetable"
 	"github.com/sojourn/sojourn/core/internal/input/table"
@@ -23,6 +24,9 @@ var fileKeys = []string{"file", "sheet", "year", "per", "decimal", "dates", "col
 
 // local resolves a path against the manifest's folder.
 func (m *Manifest) local(path string) string {
+	if strings.HasPrefix(path, builtin.Prefix) {
+		return path
+	}
 	path = filepath.FromSlash(strings.ReplaceAll(path, `\`, "/"))
 	if filepath.IsAbs(path) {
 		return path
@@ -35,6 +39,9 @@ func (it item) path() string {
 	text := it.text()
 	if it.dir == "" || filepath.IsAbs(text) {
 		return text
+	}
+	if it.dir == builtin.Prefix {
+		return it.dir + text
 	}
 	return path.Join(it.dir, strings.ReplaceAll(text, `\`, "/"))
 }
@@ -145,7 +152,7 @@ func cloneWith(m map[string]string, key, value string) map[string]string {
 }
 
 func (it item) checkFile(path string) {
-	if it.foreign {
+	if it.foreign && it.dir != builtin.Prefix {
 		it.fail("an analysis may not name a file", "give the file in the manifest")
 	} else if problem, fix := table.Check(path); problem != "" {
 		it.fail(problem, fix)

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sojourn/sojourn/core/internal/input/builtin"
 	"github.com/sojourn/sojourn/core/internal/input/lifetable"
 	"github.com/sojourn/sojourn/core/internal/input/vary"
 	"github.com/sojourn/sojourn/core/internal/plan"
@@ -207,6 +208,7 @@ func (s schemaWriter) define(plugins []*schema.Plugin) {
 		"indirect": anyOf(
 			shape{"type": "string", "pattern": parameterUse.String(), "description": "A named parameter."},
 			record(shape{"from": stringShape, "result": stringShape, "draws": anyOf(stringShape, ref("file")), "times": factorShape}, "from"),
+			record(shape{"builtin": oneOf(builtin.Names()...), "times": factorShape}, "builtin"),
 			record(shape{"by_group": typed("object"), "times": factorShape}, "by_group")),
 		"file": record(shape{
 			"file":     stringShape,
@@ -274,7 +276,9 @@ func (s schemaWriter) population() shape {
 func (s schemaWriter) evidence() shape {
 	population := s.population()
 	delete(population, "required")
-	return anyOf(record(shape{"file": stringShape}, "file"), record(shape{
+	name := oneOf(builtin.Evidence()...)
+	elsewhere := record(shape{"file": stringShape, "builtin": name, "size": numberShape})
+	return anyOf(name, elsewhere, record(shape{
 		"observations": value("The file of questions and observations.", anyOf(stringShape, ref("file"))),
 		"population":   population,
 		"strategies":   mapOf(s.strategy()),

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn/sojourn/core/internal/input/builtin"
 	"github.com/sojourn/sojourn/core/internal/input/document"
 	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/internal/diag"
@@ -24,6 +25,10 @@ func (it item) resolve() item {
 		return it
 	case len(it.Keys) == 1 && it.Keys[0].Text == "by_group":
 		return it.forGroup()
+	case len(it.Keys) == 1 && it.Keys[0].Text == "builtin":
+		name := it
+		name.Node = it.Items[0]
+		return it.builtIn(name, builtin.Names())
 	case isReference(it.Node):
 		return it.follow()
 	default:

@@ -13,7 +13,7 @@ import (
 
 // isLookupKey reports whether a key shows that its mapping is a lookup.
 func isLookupKey(key *document.Node) bool {
-	return key.Text == "file" || strings.HasPrefix(key.Text, "by_")
+	return key.Text == "file" || key.Text == "builtin" || strings.HasPrefix(key.Text, "by_")
 }
 
 // hasFactor reports whether the item is a lookup with `times`, and not one with a state of that name.

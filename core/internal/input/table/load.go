@@ -13,6 +13,7 @@ import (
 	"path/filepath"
 	"unsafe"
 
+	"github.com/sojourn/sojourn/core/internal/input/builtin"
 	"github.com/sojourn/sojourn/core/internal/input/charset"
 	"github.com/sojourn/sojourn/internal/diag"
 )
@@ -139,6 +140,9 @@ func (s *sheet) gunzip(data []byte) ([]byte, error) {
 
 // Check returns why a file cannot be read, with the remedy, or two empty texts.
 func Check(path string) (problem, fix string) {
+	if _, isBuiltIn := builtin.Read(path); isBuiltIn {
+		return "", ""
+	}
 	info, err := os.Stat(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
@@ -162,6 +166,9 @@ func Check(path string) (problem, fix string) {
 
 // ReadFile reads a whole file of at most limit bytes.
 func ReadFile(path string, limit int64) ([]byte, error) {
+	if data, isBuiltIn := builtin.Read(path); isBuiltIn {
+		return data, nil
+	}
 	if problem, fix := Check(path); problem != "" {
 		return nil, diag.New(problem, fix)
 	}

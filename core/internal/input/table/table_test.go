@@ -13,6 +13,7 @@ import (
 	"github.com/xuri/excelize/v2"
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/sojourn/sojourn/core/internal/evidence"
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/diag"
 )
@@ -243,11 +244,14 @@ func FuzzRead(f *testing.F) {
 		f.Add([]byte(content))
 	}
 	f.Add([]byte("date;density;dcis;strategy;cost\n31.01.2020;d;1;=a;\"1,5\"\n"))
+	f.Add([]byte("id,strategy,versus,measure,per,age_from,likelihood,set,count,out_of,estimate,lower,upper,dispersion\n" +
+		"a,none,,diagnoses,woman_years,50,poisson,,3,1000,,,,2\nb,s,none,cancer_deaths,,,lognormal,,,,0.8,0.6,1.1,\nc,s,,screens,,,multinomial,x,2,2,,,,\n"))
 	f.Fuzz(func(t *testing.T, content []byte) {
 		s := &sheet{name: "f"}
 		if s.decode(content, Source{}) != nil {
 			return
 		}
+		checkObservations(t, s)
 		for _, request := range []Request{incidence, options, visits, {Layout: model.Layout{Open: true}}} {
 			data, err := s.read(Source{}, request)
 			if err != nil {
@@ -266,6 +270,25 @@ func FuzzRead(f *testing.F) {
 			}
 		}
 	})
+}
+
+func checkObservations(t *testing.T, s *sheet) {
+	data, err := s.read(Source{}, Request{Layout: evidence.Layout()})
+	var rows *evidence.Table
+	if err == nil {
+		rows, err = evidence.Read(&data.Table, data.Lines)
+	}
+	if err != nil {
+		if mistakes := diag.Of(err); mistakes == nil || mistakes[0].Fix == "" {
+			t.Fatalf("an error without a remedy: %v", err)
+		}
+		return
+	}
+	for _, row := range evidence.Targets(rows.Rows) {
+		if lower, upper := row.Interval(); !(math.Abs(row.FiniteResidual(0.5)) < math.Inf(1) && lower <= upper) {
+			t.Fatalf("%+v has no residual or interval", row)
+		}
+	}
 }
 
 func FuzzAges(f *testing.F) {

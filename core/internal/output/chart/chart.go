@@ -38,6 +38,8 @@ type Chart struct {
 	LogX, LogY bool
 	// Plain names a layer that is drawn in black, such as what was observed.
 	Plain string
+	// AlwaysLegend names a layer even if it is the only one.
+	AlwaysLegend bool
 	// Short makes a lower plot, for one of many.
 	Short bool
 }

@@ -21,7 +21,7 @@ const keyWidth vg.Length = 18
 
 func (l *layout) layOutLegend() {
 	l.bottom = margin
-	if len(l.names) < 2 {
+	if len(l.names) < 2 && !l.AlwaysLegend {
 		return
 	}
 	x := margin

@@ -57,7 +57,7 @@ func (b *builder) observedAgainstPredicted(pieces []*summary.Piece) {
 }
 
 func scatter(pieces []*summary.Piece, modelName string) chart.Chart {
-	c := chart.Chart{Order: rowKinds, LogX: true, LogY: true}
+	c := chart.Chart{Order: rowKinds, LogX: true, LogY: true, AlwaysLegend: true}
 	c.Name = "observed-" + modelName
 	c.Title = "Observed against predicted, in " + modelName
 	c.Caption = "Each point is a row, with its observation's 95% interval. Rows beyond three standard errors are named, and zeros are left out."

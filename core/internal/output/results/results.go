@@ -81,6 +81,8 @@ type CalibrationParams struct {
 	// Result is the folder from which it was taken, and Changed lists what has changed since.
 	Result  string   `json:"result,omitempty"`
 	Changed []string `json:"changed,omitempty"`
+	// WithoutEvidence says that the manifest lacks it, so that only the model could be checked for changes.
+	WithoutEvidence bool `json:"without_evidence,omitempty"`
 }
 
 // The folders of the analyses and of the calibrations.

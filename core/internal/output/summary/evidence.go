@@ -194,5 +194,8 @@ func Calibration(c results.Analysis) string {
 	if params.Changed != nil {
 		text += ", and is out of date"
 	}
+	if params.WithoutEvidence {
+		text += ". That evidence is not in this manifest, so a change to it or to the test would not show"
+	}
 	return strings.Join(append([]string{text + "."}, c.Findings.Notes...), " ")
 }
