@@ -10,6 +10,10 @@
 version: 1
 name: Mammography for US women
 question: At what ages, and how often, should US women be offered a mammogram?
+caveats:
+  - The intervals of the rows that the models are calibrated to are our assumptions, and so are the priors and parts of the trials' designs.
+  - The two growth models have no in-situ disease, so they understate overdiagnosis, and probably the benefit.
+  - Every model predicts far too few interval cancers in the UK Age trial, whose test was probably weaker than the one that they are fitted to.
 seed: 1
 
 # Results are per 1000 of the women who are alive and undiagnosed at start_age.

@@ -4,7 +4,10 @@
 # attendance, the range of the price and the disutility of a false positive are invented for this example.
 version: 1
 name: When should screening start?
-question: Should biennial screening start at 40, 45 or 50, and is annual screening worth its cost? (Attendance and the loss from a false alarm are invented.)
+question: Should biennial screening start at 40, 45 or 50, and is annual screening worth its cost?
+caveats:
+  - Attendance, the range of the price and the loss from a false positive are invented. The year of the prices is not known.
+  - The two growth models have no in-situ disease. The scenario compare-us shows how well each model fits.
 seed: 1
 population: {size: 200000, start_age: 40, end_age: 100, life_table: us-2017-other-causes}
 

@@ -54,8 +54,7 @@ survival: {builtin: us-survival}
 
 # The incidence is met by construction, so it is no test. What screening finds is one.
 evidence:
-  registry: {observations: incidence.csv}
-  screening: bcsc
+  europe: europe
 
 strategies:
   biennial: {ages: {from: 50, to: 74, every: 2}}

@@ -75,29 +75,23 @@ func warnOfUnknownStates(inquiries []*Inquiry, notes *plan.Notes) {
 	}
 }
 
-// Lacks says in words what the model lacks to answer each row. It is empty for a row that it can answer.
+// Lacks says in words what the model lacks, once for each row that it cannot answer.
 func (q *Inquiry) Lacks() []string {
 	disease := q.Groups[0].Setting.Disease
-	lacks := make([]string, len(q.Rows))
-	for i, row := range q.Rows {
-		lacks[i] = row.Lacks(disease.StatesAtDiagnosis(), disease.Survival != nil)
+	var lacks []string
+	for _, row := range q.Rows {
+		if lack := row.Lacks(disease.StatesAtDiagnosis(), disease.Survival != nil); lack != "" {
+			lacks = append(lacks, lack)
+		}
 	}
 	return lacks
 }
 
-// SurvivalNote says so if the model cannot take the evidence's survival, and some row needs one.
-func (q *Inquiry) SurvivalNote() string {
+// Unnamed returns the model's states that the evidence's survival does not name, if some row needs a survival.
+func (q *Inquiry) Unnamed() []string {
 	m := q.Groups[0]
 	if len(m.Plan.Survival) == 0 || !evidence.NeedSurvival(q.Rows) {
-		return ""
+		return nil
 	}
-	unnamed := m.Plan.Survival[0].Unnamed(m.Setting.Disease.StatesAtDiagnosis())
-	if unnamed == nil {
-		return ""
-	}
-	instead := "keeps its plugin's there"
-	if m.Setting.Disease.Survival == nil {
-		instead = "has none there"
-	}
-	return fmt.Sprintf("the survival of the evidence %s does not name the state %s, so model %s %s", q.Piece.Name, diag.Some(unnamed), m.Plan.Name, instead)
+	return m.Plan.Survival[0].Unnamed(m.Setting.Disease.StatesAtDiagnosis())
 }

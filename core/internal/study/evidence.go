@@ -3,8 +3,8 @@ package study
 import (
 	"context"
 	"fmt"
-	"maps"
 	"slices"
+	"strings"
 
 	"github.com/sojourn/sojourn/core/internal/evaluate"
 	"github.com/sojourn/sojourn/core/internal/evidence"
@@ -111,27 +111,48 @@ func (s *simulation) evidenceUnit(ctx context.Context, number, i int) (*journal.
 // checkEvidence lays out every inquiry, and says which rows a model cannot answer.
 func (s *Study) checkEvidence(ctx context.Context) error {
 	for _, groups := range s.models {
-		rows := map[string]int{}
-		pieces := map[string][]string{}
 		for _, q := range groups[0].Evidence {
 			if err := q.Check(ctx); err != nil {
 				return err
 			}
-			if note := q.SurvivalNote(); note != "" {
-				s.warn(note)
-			}
-			for _, lack := range q.Lacks() {
-				rows[lack]++
-				pieces[lack] = slices.Compact(append(pieces[lack], q.Piece.Name))
-			}
 		}
-		delete(rows, "")
-		for _, lack := range slices.Sorted(maps.Keys(rows)) {
-			s.warn(fmt.Sprintf("model %s has no %s, so it has no prediction for %s of the evidence %s",
-				groups[0].Plan.Name, lack, diag.Count(rows[lack], "row", "rows"), diag.Some(pieces[lack])))
-		}
+		s.warnOfUnnamedStates(groups[0])
+		s.warnOfUnansweredRows(groups[0])
 	}
 	return nil
+}
+
+func (s *Study) warnOfUnnamedStates(m *evaluate.Model) {
+	var pieces, states []string
+	instead := "has none there"
+	for _, q := range m.Evidence {
+		if unnamed := q.Unnamed(); unnamed != nil {
+			pieces = append(pieces, q.Piece.Name)
+			states = unnamed
+		}
+	}
+	if m.History.Disease.Survival != nil {
+		instead = "keeps its plugin's there"
+	}
+	if pieces != nil {
+		s.warn(fmt.Sprintf("the survival of the evidence %s does not name the state %s, so model %s %s", diag.Some(pieces), diag.Some(states), m.Plan.Name, instead))
+	}
+}
+
+func (s *Study) warnOfUnansweredRows(m *evaluate.Model) {
+	var lacks, pieces []string
+	for _, q := range m.Evidence {
+		if own := q.Lacks(); own != nil {
+			lacks = append(lacks, own...)
+			pieces = append(pieces, q.Piece.Name)
+		}
+	}
+	if lacks != nil {
+		rows := diag.Count(len(lacks), "row", "rows")
+		slices.Sort(lacks)
+		s.warn(fmt.Sprintf("model %s has no %s, so it has no prediction for %s of the evidence %s",
+			m.Plan.Name, strings.Join(slices.Compact(lacks), ", no "), rows, diag.Some(pieces)))
+	}
 }
 
 // withEvidence returns a model in each risk group, of the manifest and then of each piece of evidence.

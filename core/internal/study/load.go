@@ -154,6 +154,7 @@ func (s *Study) identify(ctx context.Context) error {
 	s.identity = results.Run{
 		Name:     m.Name,
 		Question: m.Question,
+		Caveats:  m.Caveats,
 		Seed:     m.Seed,
 		Inputs:   append([]results.Input{}, m.Inputs()...),
 		Design:   m.Design,

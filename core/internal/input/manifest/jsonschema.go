@@ -351,6 +351,7 @@ func JSONSchema(plugins []*schema.Plugin) map[string]any {
 		"version":     shape{"const": Version},
 		"name":        stringShape,
 		"question":    stringShape,
+		"caveats":     listOf(stringShape),
 		"seed":        value("The random seed.", bounded("integer", "[0,)")),
 		"population":  s.population(),
 		"discount":    anyOf(record(shape{"costs": rate, "effects": rate}, "costs", "effects"), rate),

@@ -65,7 +65,9 @@ type Manifest struct {
 	Overrides Overrides
 
 	Name, Question string
-	Seed, Size     uint64
+	// Caveats stand beside the answer.
+	Caveats    []string
+	Seed, Size uint64
 	// Women is the size of the real population, for totals; 0 if not given.
 	Women float64
 	// Models names the models, in the manifest's order.
@@ -93,7 +95,7 @@ type Manifest struct {
 var (
 	simulationKeys = []string{"population", "discount", "models", "survival", "test", "tests", "cost", "outcomes", "strategies", "evidence"}
 	topKeys        = slices.Concat([]string{
-		"version", "name", "question", "engine", "seed", "parameters", "uncertainty", "decision", "analyses", "exports", "plugins",
+		"version", "name", "question", "caveats", "engine", "seed", "parameters", "uncertainty", "decision", "analyses", "exports", "plugins",
 	}, simulationKeys)
 )
 
@@ -186,6 +188,11 @@ func (d *decoder) outline() {
 	m.Name = top.or("name", "Study").text()
 	if it, given := top.get("question"); given {
 		m.Question = it.text()
+	}
+	if it, given := top.get("caveats"); given {
+		for _, caveat := range it.list() {
+			m.Caveats = append(m.Caveats, caveat.text())
+		}
 	}
 	m.Seed = top.or("seed", "1").seed()
 	if m.Overrides.Seed != nil {

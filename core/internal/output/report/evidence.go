@@ -32,8 +32,19 @@ func (b *builder) evidence(pieces []*summary.Piece) {
 	b.add(block{Heading: "Every row"})
 	b.text("observed.csv has the same, with standard errors and intervals.")
 	for _, piece := range pieces {
-		b.table("Evidence "+piece.Name, piece.Table(first(b.modelNames(), mostModels)))
+		t := piece.Table(first(b.modelNames(), mostModels))
+		b.add(block{Summary: "Evidence " + piece.Name, Text: b.aboutEvidence(piece.Name), Table: &t})
 	}
+}
+
+// aboutEvidence returns the sources and assumptions of a piece that is built in.
+func (b *builder) aboutEvidence(name string) string {
+	for _, input := range b.Run.Inputs {
+		if input.Key == "evidence."+name {
+			return strings.Join(input.Reading, " ")
+		}
+	}
+	return ""
 }
 
 // observedAgainstPredicted draws every model on one logarithmic scale.

@@ -105,10 +105,11 @@ func (r *Result) findings() map[string]*model.Findings {
 
 // Run is run.json: what was run, with what, and on what.
 type Run struct {
-	Format   int    `json:"format_version"`
-	Name     string `json:"name"`
-	Question string `json:"question,omitempty"`
-	Seed     uint64 `json:"seed"`
+	Format   int      `json:"format_version"`
+	Name     string   `json:"name"`
+	Question string   `json:"question,omitempty"`
+	Caveats  []string `json:"caveats,omitempty"`
+	Seed     uint64   `json:"seed"`
 	// Size is the number of women drawn; 0 if no model is microsimulated.
 	Size uint64 `json:"size,omitempty"`
 

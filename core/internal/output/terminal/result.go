@@ -27,16 +27,16 @@ func Result(w io.Writer, r *results.Result) {
 	for _, a := range r.Analyses {
 		analysis(w, a)
 	}
-	for _, c := range r.Calibrations {
-		newParagraph(w, summary.Calibration(c))
-		if len(r.Run.Models) <= 1 {
+	if len(r.Run.Models) <= 1 { // among several, the table of their fits says enough
+		for _, c := range r.Calibrations {
+			newParagraph(w, summary.Calibration(c))
 			Table(w, summary.Estimates(c, len(c.Findings.Estimates)))
 		}
 	}
 	if len(r.Run.Models) == 0 {
 		return
 	}
-	if len(r.Analyses)+len(r.Calibrations) > 0 {
+	if len(r.Analyses) > 0 || len(r.Calibrations) > 0 {
 		fmt.Fprintln(w)
 	}
 	Paragraph(w, "", summary.Population(&r.Run))
@@ -59,6 +59,12 @@ func Result(w io.Writer, r *results.Result) {
 		if fits := summary.Fits(r, pieces); fits.HasFigures() {
 			Table(w, fits)
 		}
+	}
+	if r.Run.Caveats != nil {
+		fmt.Fprintln(w)
+	}
+	for _, caveat := range r.Run.Caveats {
+		Paragraph(w, "Caveat: ", caveat)
 	}
 	if r.Run.Design.Draws > 0 {
 		newParagraph(w, "These are the base case. summary.csv has the 95% interval of each over the parameter draws.")
