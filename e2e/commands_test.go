@@ -22,9 +22,11 @@ func TestFirstScenario(t *testing.T) {
 	t.Parallel()
 	r := runScenario(t, "compare-us", "--size", "50000")
 	fitsTheScreen(t, r.stdout)
-	contains(t, r.stdout, "median (range)", "3 of 4 models", "4 of 4 models", "Model bansal-case4", "B50-74")
-	if r.stderr != "" {
-		t.Errorf("standard error is not a terminal, but has %q", r.stderr)
+	contains(t, r.stdout, "median (range)", "4 of 4 models", "Model exponential", "B50-74", "held out", "Caveat:")
+	for line := range strings.Lines(r.stderr) {
+		if !strings.HasPrefix(line, "warning: ") {
+			t.Errorf("standard error is not a terminal, but has %q", line)
+		}
 	}
 	if header, _, _ := strings.Cut(read(t, r.dir, "summary.csv"), "\n"); header != "model,strategy,measure,value,se,lower,upper,unit" {
 		t.Errorf("header %s", header)

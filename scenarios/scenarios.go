@@ -1,6 +1,8 @@
 // Package scenarios embeds the manifests that ship with the program.
 package scenarios
 
+//go:generate sh recalibrate.sh
+
 import "embed"
 
 // Files holds a folder for each scenario, with its scenario.yaml and the files

@@ -66,9 +66,10 @@ const (
 )
 
 var (
-	ink  = color.Gray{Y: 0x22}
-	grey = color.Gray{Y: 0x88}
-	rule = color.Gray{Y: 0xe6}
+	ink   = color.Gray{Y: 0x22}
+	grey  = color.Gray{Y: 0x88}
+	shade = color.Gray{Y: 0xf0}
+	rule  = color.Gray{Y: 0xe6}
 	// palette is that of Okabe and Ito (2008), without its yellow, which is faint on white.
 	palette = []color.NRGBA{
 		{0x00, 0x72, 0xb2, 0xff}, {0xd5, 0x5e, 0x00, 0xff}, {0x00, 0x9e, 0x73, 0xff}, {0xcc, 0x79, 0xa7, 0xff},

@@ -101,11 +101,13 @@ func (m marks) Plot(c draw.Canvas, p *plot.Plot) {
 func (m marks) drawGrid(c draw.Canvas, p *plot.Plot) {
 	across, up := p.Transforms(&c)
 	for _, tick := range p.Y.Tick.Marker.Ticks(p.Y.Min, p.Y.Max) {
-		y := up(tick.Value)
-		if m.Sideways && !m.Overlaid && len(m.names) > 1 { // between the rows
-			y = up(tick.Value - 0.5)
+		if !m.Sideways || m.Overlaid || len(m.names) < 2 {
+			c.StrokeLine2(draw.LineStyle{Color: rule, Width: 0.5}, c.Min.X, up(tick.Value), c.Max.X, up(tick.Value))
+		} else if int(tick.Value)%2 == 0 { // every other row is shaded, so that a point plainly belongs to its own
+			top := up(tick.Value - 0.5)
+			bottom := up(tick.Value + 0.5)
+			c.FillPolygon(shade, []vg.Point{{X: c.Min.X, Y: top}, {X: c.Max.X, Y: top}, {X: c.Max.X, Y: bottom}, {X: c.Min.X, Y: bottom}})
 		}
-		c.StrokeLine2(draw.LineStyle{Color: rule, Width: 0.5}, c.Min.X, y, c.Max.X, y)
 	}
 	for _, tick := range p.X.Tick.Marker.Ticks(p.X.Min, p.X.Max) {
 		if m.XNames == nil || m.Sideways {

@@ -27,13 +27,16 @@ func (b *builder) evidence(pieces []*summary.Piece) {
 		b.table("", fits)
 	}
 	b.forestPlots(pieces)
+	b.add(block{Heading: "Observed against predicted"})
 	b.observedAgainstPredicted(pieces)
+	b.plot(b.residuals(pieces, true))
+	b.plot(b.residuals(pieces, false))
 
 	b.add(block{Heading: "Every row"})
 	b.text("observed.csv has the same, with standard errors and intervals.")
 	for _, piece := range pieces {
 		t := piece.Table(first(b.modelNames(), mostModels))
-		b.add(block{Summary: "Evidence " + piece.Name, Text: b.aboutEvidence(piece.Name), Table: &t})
+		b.add(block{Summary: "Evidence " + piece.Name, Text: b.aboutEvidence(piece.Name), Table: &t, Notes: piece.Questions()})
 	}
 }
 
@@ -95,6 +98,48 @@ func scatter(pieces []*summary.Piece, modelName string) chart.Chart {
 	return c
 }
 
+// residuals draws z for the rows that were fitted, or for those that were held out.
+func (b *builder) residuals(pieces []*summary.Piece, fitted bool) chart.Chart {
+	models := first(b.modelNames(), mostModels)
+	c := chart.Chart{Sideways: true, Overlaid: true, Order: models}
+	kind := "held out"
+	if fitted {
+		kind = "fitted"
+	}
+	c.Name = "residuals-" + kind
+	c.Title = "Residuals of the rows that were " + kind
+	c.Caption = "To the right, more was observed than predicted. Chance leaves 19 in 20 between the dashed lines."
+	c.YLabel = "z, in standard errors"
+	layers := make([]model.Layer, len(models))
+	for _, piece := range pieces {
+		for _, row := range piece.Rows {
+			drawn := false
+			for i, name := range models {
+				p, answered := row.Predictions[name]
+				if answered && p.Fitted == fitted && !math.IsNaN(p.Z) && len(c.XNames) < mostRows {
+					layers[i].Name = name
+					layers[i].Style = model.Points
+					addPoint(&layers[i], float64(len(c.XNames)), p.Z)
+					drawn = true
+				}
+			}
+			if drawn {
+				c.XNames = append(c.XNames, piece.Name+": "+row.ID)
+			}
+		}
+	}
+	if c.XNames == nil {
+		return c
+	}
+	for _, limit := range []float64{-2, 2} {
+		guide := guideAcross(len(c.XNames), limit)
+		guide.Style = model.Dashed
+		addLayers(&c, guide)
+	}
+	addLayers(&c, layers...)
+	return c
+}
+
 // addInterval takes an interval that is absent for none.
 func addInterval(l *model.Layer, x, y, lower, upper float64) {
 	addPoint(l, x, y)
@@ -116,6 +161,7 @@ func (b *builder) forestPlots(pieces []*summary.Piece) {
 			}
 		}
 	}
+	slices.Sort(measures) // which puts cancer deaths first
 	for _, measure := range measures {
 		b.plot(b.forest(pieces, measure))
 	}
@@ -129,8 +175,8 @@ func (b *builder) forest(pieces []*summary.Piece, measure string) chart.Chart {
 	models := first(b.modelNames(), mostModels)
 	c := chart.Chart{Sideways: true, Order: models, Plain: "observed"}
 	c.Name = "trials-" + measure
-	c.Title = title(measure) + " in the trials, observed and predicted"
-	c.Caption = "One arm over the other. The observations have their 95% intervals, and the predictions those of the parameter draws, if there are any."
+	c.Title = title(measure) + ": one arm over the other, observed and predicted"
+	c.Caption = "The observations have their 95% intervals, and the predictions any that draws give. A row with * was fitted."
 	c.YLabel = "Ratio"
 	layers := []model.Layer{{Name: c.Plain, Style: model.Points}}
 	for _, name := range models {
@@ -149,8 +195,8 @@ func (b *builder) forest(pieces []*summary.Piece, measure string) chart.Chart {
 				if answered {
 					addInterval(&layers[1+i], at, p.Value, p.Lower, p.Upper)
 				}
-				if p.Fitted && !strings.HasSuffix(label, " (fitted)") {
-					label += " (fitted)"
+				if p.Fitted && !strings.HasSuffix(label, "*") {
+					label += "*"
 				}
 			}
 			c.XNames = append(c.XNames, label)

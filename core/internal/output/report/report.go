@@ -41,6 +41,8 @@ type block struct {
 	Table                  *summary.Table
 	Code                   string
 	Summary                string
+	// Notes follow the table, in small print.
+	Notes []string
 	// Open unfolds it at first.
 	Open bool
 }

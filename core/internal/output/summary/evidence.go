@@ -149,23 +149,36 @@ func FitInWords(r *results.Result, pieces []*Piece) string {
 
 // Table lays out each row's observation beside every model's prediction and residual.
 func (p *Piece) Table(models []string) Table {
-	t := Table{Header: slices.Concat([]string{"row", "question", "observed (95% interval)"}, models, []string{"source"}), Left: 2}
+	t := Table{Header: slices.Concat([]string{"row", "observed (95% interval)"}, models), Left: 1}
 	for _, row := range p.Rows {
-		cells := []string{row.ID, row.Question, ""}
+		cells := []string{row.ID, ""}
 		if !math.IsNaN(row.Observed) {
-			cells[2] = fmt.Sprintf("%s (%s to %s)", Number(row.Observed), Number(row.Lower), Number(row.Upper))
+			cells[1] = fmt.Sprintf("%s (%s to %s)", brief(row.Observed), brief(row.Lower), brief(row.Upper))
 		}
 		for _, name := range models {
 			cells = append(cells, row.prediction(name))
 		}
-		t.AddRow(append(cells, row.Source)...)
+		t.AddRow(cells...)
 	}
-	for _, column := range []int{len(t.Header) - 1, 2} {
-		if !slices.ContainsFunc(t.Rows, func(row []string) bool { return row[column] != "" }) {
-			t.RemoveColumn(column)
-		}
+	if !slices.ContainsFunc(t.Rows, func(row []string) bool { return row[1] != "" }) {
+		t.RemoveColumn(1)
 	}
 	return t
+}
+
+func brief(v float64) string { return Fixed(v, decimalsFor(math.Abs(v), 3)) }
+
+// Questions says what each row asks, with its source.
+func (p *Piece) Questions() []string {
+	var questions []string
+	for _, row := range p.Rows {
+		text := row.ID + ": " + row.Question + "."
+		if row.Source != "" {
+			text += " Source: " + row.Source + "."
+		}
+		questions = append(questions, text)
+	}
+	return questions
 }
 
 func (o *Observation) prediction(modelName string) string {
@@ -174,9 +187,9 @@ func (o *Observation) prediction(modelName string) string {
 	case !answered:
 		return missing
 	case math.IsNaN(o.Observed):
-		return Number(p.Value)
+		return brief(p.Value)
 	default:
-		return fmt.Sprintf("%s (z %s)", Number(p.Value), signed(p.Z))
+		return fmt.Sprintf("%s (z %s)", brief(p.Value), signed(p.Z))
 	}
 }
 
@@ -189,7 +202,7 @@ func Calibration(c results.Analysis) string {
 		text += ", approximately, on the microsimulation"
 	}
 	if params.Result != "" {
-		text += "; the calibration is taken from " + params.Result
+		text += "; the calibration is taken from the folder " + params.Result
 	}
 	if params.Changed != nil {
 		text += ", and is out of date"
