@@ -9,7 +9,7 @@ linters:
       disabled-checks: [appendAssign, ifElseChain]
     misspell:
       locale: UK
-      ignore-rules: [color, center, colored, optimize, optimized, maximize, materialize, analyze, normalize, localized, gray, neighbor]
+      ignore-rules: [color, center, colored, optimize, optimized, maximize, materialize, analyze, normalize, localized, gray, neighbor, factorize]
     revive:
       rules:
         - name: exported

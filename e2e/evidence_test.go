@@ -57,7 +57,7 @@ func TestSwappedProgressionKeepsTheIncidence(t *testing.T) {
 	}
 }
 
-func column(t *testing.T, rows []record, name string) (values []float64) {
+func numbersIn(t *testing.T, rows []record, name string) (values []float64) {
 	for _, row := range rows {
 		values = append(values, row.number(t, name))
 	}
@@ -76,12 +76,12 @@ func TestCalibrationsMeetTheirReferencePosteriors(t *testing.T) {
 			draws := r.table("calibration/staged/draws.csv")
 			correlations := records(t, dir, "correlation.csv")
 			for i, want := range records(t, dir, "posterior.csv") {
-				own := column(t, draws, want["parameter"])
+				own := numbersIn(t, draws, want["parameter"])
 				mean, sd := stat.MeanStdDev(own, nil)
 				within(t, want["parameter"], mean, want.number(t, "mean"), 0.15*want.number(t, "sd"))
 				near(t, want["parameter"]+" sd", sd, want.number(t, "sd"), sdTolerance)
 				for other := range draws[0] {
-					within(t, "a correlation with "+other, stat.Correlation(own, column(t, draws, other), nil), correlations[i].number(t, other), 0.12)
+					within(t, "a correlation with "+other, stat.Correlation(own, numbersIn(t, draws, other), nil), correlations[i].number(t, other), 0.12)
 				}
 			}
 			checkDiagnostics(t, r, dir)

@@ -233,7 +233,7 @@ func (c *calibration) evaluate(ctx context.Context, points []calibrate.Point, ba
 	try := func(ctx context.Context, i int) (outcome, error) {
 		predicted, err := c.predictAt(ctx, points[i])
 		if mistakes := diag.Of(err); mistakes != nil {
-			return outcome{refusal: mistakes[0].Where + ": " + mistakes[0].Problem}, nil
+			return outcome{refusal: mistakes[0].Where + ": " + mistakes[0].Problem}, nil //nolint:nilerr // a refused point is a result
 		}
 		return outcome{predicted: predicted}, err
 	}

@@ -29,7 +29,7 @@ func factorise(information *mat.SymDense, kept []int) (*factorisation, bool) {
 		}
 	}
 
-	if !f.cholesky.Factorize(scaled) { //nolint:misspell // the name is gonum's
+	if !f.cholesky.Factorize(scaled) {
 		return nil, false
 	}
 	return f, f.cholesky.Cond() < mat.ConditionTolerance

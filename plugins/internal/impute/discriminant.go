@@ -144,7 +144,7 @@ func withinScatter(products *mat.SymDense, predictors []int, classes []class) *m
 // Bartlett's decomposition.
 func drawPrecisionRoot(scatter *mat.SymDense, df float64, random *rand.Rand) (*mat.Dense, error) {
 	var cholesky mat.Cholesky
-	if !cholesky.Factorize(scatter) { //nolint:misspell // the name is gonum's
+	if !cholesky.Factorize(scatter) {
 		return nil, errors.New("its predictors are collinear")
 	}
 	var upper mat.TriDense

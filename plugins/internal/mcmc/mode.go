@@ -127,7 +127,7 @@ func hessian(density LogDensity, at, gradient []float64) *mat.SymDense {
 // decompose sets the axes and curvatures from a Hessian.
 func (m *Mode) decompose(hessian *mat.SymDense) error {
 	var eigen mat.EigenSym
-	if !finite(mat.Sum(hessian)) || !eigen.Factorize(hessian, true) { //nolint:misspell // the name is gonum's
+	if !finite(mat.Sum(hessian)) || !eigen.Factorize(hessian, true) {
 		return errors.New("the curvature of the density is not finite")
 	}
 	eigen.VectorsTo(&m.axes)

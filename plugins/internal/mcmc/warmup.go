@@ -87,7 +87,7 @@ func (k *kernel) adaptMetric(draws *mat.Dense) {
 // cholesky returns the lower Cholesky factor, or false if there is none.
 func cholesky(covariance mat.Symmetric) (*mat.TriDense, bool) {
 	var c mat.Cholesky
-	if !c.Factorize(covariance) { //nolint:misspell // the name is gonum's
+	if !c.Factorize(covariance) {
 		return nil, false
 	}
 	var lower mat.TriDense

@@ -45,7 +45,8 @@ class Streams(unittest.TestCase):
 
 class Weights(unittest.TestCase):
     def test_a_tally_is_counted_once_whether_or_not_its_price_varies(self):
-        keys = [sojourn.Key(tally, "", "") for tally in ("screens", "screens/test=mri", "screens/test=film", "invitations")]
+        tallies = ("screens", "screens/test=mri", "screens/test=film", "invitations")
+        keys = [sojourn.Key(tally, "", "") for tally in tallies]
         by_test = sojourn.Lookup({"by_test": {"mri": 5, "default": 2}})
         self.assertEqual([key.weight("screens", by_test, 50) for key in keys], [0, 5, 2, 0])
         self.assertEqual([key.weight("screens", sojourn.Lookup(3), 50) for key in keys], [3, 0, 0, 0])

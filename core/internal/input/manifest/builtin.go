@@ -28,6 +28,7 @@ func (it item) builtIn(name item, known []string) item {
 	})
 	it.dir = builtin.Prefix
 	it.foreign = true
+	it.mayNameOtherStates = true
 	it.origin = "built in as " + name.Text
 	return it
 }

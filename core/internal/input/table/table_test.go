@@ -13,7 +13,7 @@ import (
 	"github.com/xuri/excelize/v2"
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/sojourn/sojourn/core/internal/evidence"
+	observed "github.com/sojourn/sojourn/core/internal/evidence"
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/diag"
 )
@@ -273,10 +273,10 @@ func FuzzRead(f *testing.F) {
 }
 
 func checkObservations(t *testing.T, s *sheet) {
-	data, err := s.read(Source{}, Request{Layout: evidence.Layout()})
-	var rows *evidence.Table
+	data, err := s.read(Source{}, Request{Layout: observed.Layout()})
+	var rows *observed.Table
 	if err == nil {
-		rows, err = evidence.Read(&data.Table, data.Lines)
+		rows, err = observed.Read(&data.Table, data.Lines)
 	}
 	if err != nil {
 		if mistakes := diag.Of(err); mistakes == nil || mistakes[0].Fix == "" {
@@ -284,7 +284,7 @@ func checkObservations(t *testing.T, s *sheet) {
 		}
 		return
 	}
-	for _, row := range evidence.Targets(rows.Rows) {
+	for _, row := range observed.Targets(rows.Rows) {
 		if lower, upper := row.Interval(); !(math.Abs(row.FiniteResidual(0.5)) < math.Inf(1) && lower <= upper) {
 			t.Fatalf("%+v has no residual or interval", row)
 		}

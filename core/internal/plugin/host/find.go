@@ -25,11 +25,7 @@ func SearchPath() []string {
 	if self, err := os.Executable(); err == nil {
 		dirs = append(dirs, filepath.Dir(self))
 	}
-	for _, dir := range filepath.SplitList(os.Getenv(PathVariable)) {
-		if abs, err := filepath.Abs(dir); err == nil && dir != "" {
-			dirs = append(dirs, abs)
-		}
-	}
+	dirs = append(dirs, namedFolders()...)
 	for _, dir := range filepath.SplitList(os.Getenv("PATH")) {
 		if filepath.IsAbs(dir) {
 			dirs = append(dirs, dir)
@@ -38,12 +34,31 @@ func SearchPath() []string {
 	return dirs
 }
 
+// namedFolders lists the folders of PathVariable.
+func namedFolders() []string {
+	var dirs []string
+	for _, dir := range filepath.SplitList(os.Getenv(PathVariable)) {
+		if abs, err := filepath.Abs(dir); err == nil && dir != "" {
+			dirs = append(dirs, abs)
+		}
+	}
+	return dirs
+}
+
+// laterNames are the shipped plugins that the first release lacked.
+// A user may have given such a name to a plugin of their own, which a shipped one must not displace.
+var laterNames = []string{"growth"}
+
 // find returns a plugin's executable, or "".
 func find(name string) string {
 	if !schema.ValidName(name) {
 		return ""
 	}
-	for _, dir := range SearchPath() {
+	dirs := SearchPath()
+	if slices.Contains(laterNames, name) {
+		dirs = append(namedFolders(), dirs...)
+	}
+	for _, dir := range dirs {
 		if path, err := exec.LookPath(filepath.Join(dir, prefix+name)); err == nil {
 			return path
 		}
