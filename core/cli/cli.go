@@ -112,7 +112,7 @@ Exit status: 0 on success, 2 for a mistake in the input, 1 for another failure, 
 	root.PersistentFlags().BoolVarP(&p.verbose, "verbose", "v", false, "log more to standard error")
 	root.PersistentFlags().DurationVar(&p.timeout, "plugin-timeout", host.DefaultTimeout, "how long a plugin may take over one call")
 	root.AddCommand(p.run(), p.check(), p.calibrate(), p.init(), p.inputs(), p.plugin(), p.verify(), p.merge())
-	root.AddCommand(p.report(), p.cea(), p.optimize(), p.schema(), p.version())
+	root.AddCommand(p.report(), p.cea(), p.voi(), p.optimize(), p.schema(), p.version())
 	return root
 }
 

@@ -16,6 +16,9 @@ type Uncertainty struct {
 	strategies []string
 	// byModel is nil for a model that lacks the measures for some strategy in some draw.
 	byModel []*Acceptability
+	rule    results.Rule
+	// samples is by model. They stay empty without a willingness to pay.
+	samples []sample
 }
 
 // NewUncertainty prepares for the draws of a result that has its base case.
@@ -24,6 +27,8 @@ func NewUncertainty(r *results.Result) *Uncertainty {
 	u := &Uncertainty{
 		axes:       ValuedAxes(rule),
 		models:     r.Run.Models,
+		rule:       rule,
+		samples:    make([]sample, len(r.Run.Models)),
 		strategies: r.Run.StrategyNames(),
 		byModel:    make([]*Acceptability, len(r.Run.Models)),
 	}
@@ -56,6 +61,9 @@ func (u *Uncertainty) Add(modelIndex int, figures *estimate.Figures) {
 		}
 	}
 	u.byModel[modelIndex].Add(options)
+	if value := u.rule.WillingnessToPay; value != nil {
+		u.samples[modelIndex].add(options, *value, figures)
+	}
 }
 
 // Tables returns acceptability.csv and evpi.csv, if any model gives them. Net benefit

@@ -79,6 +79,8 @@ type Model struct {
 	Name   string
 	Place  Place
 	Engine Engine
+	// Uses names the parameters that it, its population or its strategies use.
+	Uses []string
 	// Fit is nil unless the model is calibrated.
 	Fit *vary.Fit
 

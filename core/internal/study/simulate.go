@@ -5,6 +5,7 @@ import (
 	"io"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/sojourn/sojourn/core/internal/engine/microsim"
 	"github.com/sojourn/sojourn/core/internal/estimate"
@@ -188,6 +189,10 @@ func (s *simulation) figures(ctx context.Context, groups []*evaluate.Model, vari
 		maps.Copy(varied, m.Drawn)
 	}
 
+	if variant.Kind == vary.Draw && s.calibrations != nil {
+		dropOthersPriors(varied, variant, groups)
+	}
+
 	populations := []estimate.ByStrategy{estimate.Pool(estimates, shares)}
 	if groups[0].Group.Name != "" {
 		populations = append(populations, estimates...)
@@ -198,4 +203,15 @@ func (s *simulation) figures(ctx context.Context, groups []*evaluate.Model, vari
 		figures.Settings = append(figures.Settings, varied[name])
 	}
 	return figures, nil
+}
+
+// dropOthersPriors leaves out the drawn parameters that a model does not use. Those of calibrated
+// models would otherwise be listed with draws from their priors, which no model has used.
+func dropOthersPriors(varied map[string]float64, variant vary.Variant, groups []*evaluate.Model) {
+	for parameter := range variant.Parameters {
+		name, _, _ := strings.Cut(parameter, ".")
+		if !slices.ContainsFunc(groups, func(m *evaluate.Model) bool { return slices.Contains(m.Plan.Uses, name) }) {
+			delete(varied, parameter)
+		}
+	}
 }

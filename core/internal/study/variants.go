@@ -215,9 +215,10 @@ func (v *variants) finish() (warnings []string, err error) {
 		row.Lower = intervals[i].Lower
 		row.Upper = intervals[i].Upper
 	}
-	v.result.Tables = append(v.result.Tables, v.uncertainty.Tables()...)
+	information, warnings := v.uncertainty.Information()
+	v.result.Tables = slices.Concat(v.result.Tables, v.uncertainty.Tables(), information)
 	if !v.anyDrawn {
-		warnings = []string{"every draw is the base case: no parameter has a distribution, and no reference has joint draws"}
+		warnings = append(warnings, "every draw is the base case: no parameter has a distribution, and no reference has joint draws")
 	}
 
 	if err := v.close(); err != nil {

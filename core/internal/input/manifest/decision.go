@@ -10,7 +10,7 @@ func (d *decoder) decision() {
 	if !given {
 		it.void = false // every key has a default
 	}
-	it.only("willingness_to_pay", "frontiers", "nearly", "comparator")
+	it.only("willingness_to_pay", "frontiers", "nearly", "comparator", "information")
 	rule := &d.manifest.Decision
 	rule.Nearly = it.or("nearly", "0.05").fixedNumber("[0,1)")
 	if value, given := it.get("willingness_to_pay"); given {
@@ -18,6 +18,10 @@ func (d *decoder) decision() {
 	}
 	if name, given := it.get("comparator"); given {
 		rule.Comparator = name.choice(d.manifest.strategyNames()...)
+	}
+
+	if information, given := it.get("information"); given {
+		rule.Information = information.information()
 	}
 
 	frontiers, _ := it.get("frontiers")

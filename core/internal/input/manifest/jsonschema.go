@@ -288,6 +288,19 @@ func (s schemaWriter) evidence() shape {
 	}, "observations"))
 }
 
+var informationShape = record(shape{
+	"groups":       value("Parameters whose information is valued together.", listOf(listOf(stringShape))),
+	"women_a_year": value("How many come to face the decision each year.", typed("number")),
+	"years":        value("For how many years it will hold.", typed("integer")),
+	"discount":     numberShape,
+	"studies": mapOf(record(shape{
+		"parameter":        stringShape,
+		"sd":               value("For a study of a mean, the standard deviation among participants.", typed("number")),
+		"fixed_cost":       numberShape,
+		"participant_cost": numberShape,
+	}, "parameter", "participant_cost")),
+})
+
 var calibrateShape = record(shape{
 	"to":         value("The evidence to fit.", listOf(stringShape)),
 	"parameters": value("The parameters to fit; by default, all of the model's that have a distribution.", listOf(stringShape)),
@@ -360,7 +373,7 @@ func JSONSchema(plugins []*schema.Plugin) map[string]any {
 		"strategies":  mapOf(s.strategy()),
 		"parameters":  mapOf(parameterShape()),
 		"uncertainty": record(shape{"draws": bounded("integer", "[0,)")}, "draws"),
-		"decision":    record(shape{"comparator": stringShape, "willingness_to_pay": numberShape, "nearly": numberShape, "frontiers": listOf(frontier)}),
+		"decision":    record(shape{"comparator": stringShape, "willingness_to_pay": numberShape, "nearly": numberShape, "frontiers": listOf(frontier), "information": informationShape}),
 		"analyses":    mapOf(s.module(schema.Analysis, plugins, shape{"method": stringShape, "data": shape{}, "seed": stepSeed})),
 		"exports":     mapOf(export),
 		"plugins":     mapOf(record(shape{"version": shape{}, "sha256": stringShape})),

@@ -52,11 +52,15 @@ func (it item) riskGroup() *plan.Group {
 		warnOfIdleStrategies(it.d.Binding, group.Strategies.In(&plan.Binding{}), &p.Population)
 	}
 
+	shared := it.d.usedParameters
 	models, _ := it.get("models")
 	for _, name := range it.d.manifest.Models {
 		own, _ := models.get(name)
-		group.Models = append(group.Models, own.decodeModel(name, it))
+		m := own.decodeModel(name, it)
+		m.Uses = slices.Concat(shared, it.d.usedParameters)
+		group.Models = append(group.Models, m)
 	}
+	it.d.usedParameters = shared
 	return group
 }
 

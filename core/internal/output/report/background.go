@@ -74,7 +74,7 @@ func (b *builder) simulationAssumptions() []string {
 	items := []string{
 		"The population is women " + summary.Followed(m) + ". They are alive and undiagnosed when they enter.",
 		"Deaths from other causes follow the life table " + m.LifeTable + ". " +
-			"If it counts all causes, as the built-in ones do, deaths from the cancer are counted twice.",
+			"If it counts all causes, as most do, deaths from the cancer are counted twice.",
 		m.Discount,
 	}
 	if m.ScreenedBefore != "" {

@@ -92,6 +92,7 @@ func (b *builder) uncertainty(j *decision.Judgement, strategy string) {
 			diag.Count(design.Draws, "draw", "draws"))
 		b.acceptability(j)
 		b.evpi(j)
+		b.information(j)
 	}
 }
 

@@ -40,6 +40,8 @@ var storedTables = []storedTable{
 	{"sweep", []string{"model", "strategy", "measure"}, []string{"point", "value"}, false},
 	{"acceptability", []string{"model", "strategy"}, []string{"willingness_to_pay", "probability", "expected_net_benefit"}, false},
 	{"evpi", []string{"model", "best_strategy"}, []string{"willingness_to_pay", "evpi"}, false},
+	{"evppi", []string{"model", "given"}, []string{"value", "se"}, false},
+	{"evsi", []string{"model", "study"}, []string{"participants", "value", "se", "net_benefit_of_sampling"}, false},
 	{"observed", []string{"model", "evidence", "id", "fitted"}, []string{"observed", "predicted", "se", "lower", "upper", "z"}, false},
 	{"observations", []string{"evidence", "id", "measure", "per", "versus", "question", "source"}, []string{"observed", "lower", "upper"}, false},
 	{"schedules", []string{"strategy", "chosen_for", "model", "measure", "proof", "ages"},

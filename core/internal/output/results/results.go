@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/sojourn/sojourn/core/internal/input/vary"
+	"github.com/sojourn/sojourn/core/internal/voi"
 	"github.com/sojourn/sojourn/core/model"
 )
 
@@ -150,7 +151,16 @@ type Rule struct {
 	// Comparator is the strategy that the others are compared with. Empty is that without screening.
 	Comparator string `json:"comparator,omitempty"`
 	// Nearly is the share of the frontier's gain that a nearly efficient strategy may miss.
-	Nearly float64 `json:"nearly"`
+	Nearly      float64     `json:"nearly"`
+	Information Information `json:"information,omitzero"`
+}
+
+// Information says what is to be valued beside single parameters.
+type Information struct {
+	Groups [][]string `json:"groups,omitempty"`
+	// Women is the discounted number who will face the decision; 0 if it is not given.
+	Women   float64     `json:"women,omitempty"`
+	Studies []voi.Study `json:"studies,omitempty"`
 }
 
 // Axes names a measure to keep low and one to make high.

@@ -153,7 +153,7 @@ func (p *Piece) Table(models []string) Table {
 	for _, row := range p.Rows {
 		cells := []string{row.ID, ""}
 		if !math.IsNaN(row.Observed) {
-			cells[1] = fmt.Sprintf("%s (%s to %s)", brief(row.Observed), brief(row.Lower), brief(row.Upper))
+			cells[1] = fmt.Sprintf("%s (%s to %s)", Rounded(row.Observed), Rounded(row.Lower), Rounded(row.Upper))
 		}
 		for _, name := range models {
 			cells = append(cells, row.prediction(name))
@@ -165,8 +165,6 @@ func (p *Piece) Table(models []string) Table {
 	}
 	return t
 }
-
-func brief(v float64) string { return Fixed(v, decimalsFor(math.Abs(v), 3)) }
 
 // Questions says what each row asks, with its source.
 func (p *Piece) Questions() []string {
@@ -187,9 +185,9 @@ func (o *Observation) prediction(modelName string) string {
 	case !answered:
 		return missing
 	case math.IsNaN(o.Observed):
-		return brief(p.Value)
+		return Rounded(p.Value)
 	default:
-		return fmt.Sprintf("%s (z %s)", brief(p.Value), signed(p.Z))
+		return fmt.Sprintf("%s (z %s)", Rounded(p.Value), signed(p.Z))
 	}
 }
 
