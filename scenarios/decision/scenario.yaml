@@ -6,7 +6,7 @@ version: 1
 name: When should screening start?
 question: Should biennial screening start at 40, 45 or 50, and is annual screening worth its cost?
 caveats:
-  - Attendance, the range of the price and the loss from a false positive are invented. The year of the prices is not known.
+  - Attendance, the range of the price, the loss from a false positive and the figures for further research are invented. The year of the prices is not known.
   - The two growth models have no in-situ disease. The scenario compare-us shows how well each model fits.
 seed: 1
 population: {size: 200000, start_age: 40, end_age: 100, life_table: us-2017-other-causes}
@@ -56,6 +56,12 @@ decision:
   frontiers:
     - {cost: extra_cost_discounted, effect: qalys_gained_discounted}
     - {cost: screens, effect: life_years_gained}
+  information:                          # what further research would be worth; these figures are invented
+    women_a_year: 2000000
+    years: 10
+    discount: 0.03
+    studies:
+      anxiety: {parameter: alarm, sd: 0.05, fixed_cost: 500000, participant_cost: 500}
 
 models:
   staged:

@@ -64,12 +64,14 @@ func ticks(low, high float64, about int) plot.ConstantTicks {
 }
 
 // positions returns all that the axes must have room for.
-func (l *layout) positions() (xs, ys []float64) {
-	for _, layer := range l.Layers {
+func (c *Chart) positions() (xs, ys []float64) {
+	xs = slices.Clone(c.roomX)
+	ys = slices.Clone(c.roomY)
+	for _, layer := range c.Layers {
 		xs = append(xs, layer.X...)
 		ys = slices.Concat(ys, layer.Y, layer.Lower, layer.Upper)
 		if layer.Style == model.Bars {
-			ys = append(ys, l.Base)
+			ys = append(ys, c.Base)
 			half := spacing(layer.X) / 2
 			for _, x := range layer.X {
 				xs = append(xs, x-half, x+half)
@@ -77,6 +79,23 @@ func (l *layout) positions() (xs, ys []float64) {
 		}
 	}
 	return xs, ys
+}
+
+// ShareScales gives the charts of each family the same axes, so that the eye can compare them.
+func ShareScales(charts []*Chart) {
+	xs := map[string][]float64{}
+	ys := map[string][]float64{}
+	for _, c := range charts {
+		if c.Family != "" {
+			x, y := c.positions()
+			xs[c.Family] = append(xs[c.Family], x...)
+			ys[c.Family] = append(ys[c.Family], y...)
+		}
+	}
+	for _, c := range charts {
+		c.roomX = xs[c.Family]
+		c.roomY = ys[c.Family]
+	}
 }
 
 func (l *layout) setAxes(p *plot.Plot) {

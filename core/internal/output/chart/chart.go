@@ -42,6 +42,11 @@ type Chart struct {
 	AlwaysLegend bool
 	// Short makes a lower plot, for one of many.
 	Short bool
+	// Family names the panels that ShareScales gives one scale.
+	Family string
+
+	// roomX and roomY are more numbers that the axes must hold.
+	roomX, roomY []float64
 }
 
 // A Label names a point.

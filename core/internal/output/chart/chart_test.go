@@ -3,6 +3,7 @@ package chart
 import (
 	"bytes"
 	"encoding/xml"
+	"slices"
 	"strings"
 	"testing"
 
@@ -34,5 +35,18 @@ func TestOnePointWithAnyTitleGivesSoundSVG(t *testing.T) {
 	}
 	if err := xml.Unmarshal(svg.Bytes(), new(struct{})); err != nil || strings.Contains(svg.String(), "NaN") {
 		t.Errorf("%v in %s", err, &svg)
+	}
+}
+
+func TestOnlyPanelsOfAFamilyShareTheirScale(t *testing.T) {
+	panel := func(family string, y float64) *Chart {
+		return &Chart{Family: family, Plot: model.Plot{Layers: []model.Layer{{X: []float64{0}, Y: []float64{y}}}}}
+	}
+	charts := []*Chart{panel("a", 1), panel("a", 5), panel("", 2), panel("", 9)}
+	ShareScales(charts)
+	for i, want := range []float64{5, 5, 2, 9} {
+		if _, ys := charts[i].positions(); slices.Max(ys) != want {
+			t.Errorf("panel %d reaches %g, want %g", i, slices.Max(ys), want)
+		}
 	}
 }

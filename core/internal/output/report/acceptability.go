@@ -55,7 +55,7 @@ func (b *builder) acceptability(j *decision.Judgement) {
 
 	for _, s := range first(j.Models, mostModels) {
 		curves := curvesBy(t, "strategy", "probability", func(row int) bool { return t.Text("model", row) == s.Model })
-		c := chart.Chart{Order: order}
+		c := chart.Chart{Order: order, Family: "acceptability"}
 		c.Layers = slices.DeleteFunc(curves, func(l model.Layer) bool { return slices.Max(l.Y) < shownFrom })
 		c.Name = "acceptability-" + s.Model
 		c.Title = "How often each strategy is best, in " + s.Model

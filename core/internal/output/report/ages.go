@@ -85,7 +85,7 @@ func (b *builder) cumulative(modelName string, d difference) {
 	if without == nil {
 		return
 	}
-	c := chart.Chart{Order: b.featured}
+	c := chart.Chart{Order: b.featured, Family: "cumulative-" + d.measure}
 	c.Name = "cumulative-" + d.measure + "-" + modelName
 	word, label := b.timeAxis()
 	c.Title = d.label + " up to each " + word + ", in " + modelName

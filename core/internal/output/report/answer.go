@@ -25,9 +25,10 @@ func (b *builder) answer() []string {
 	rivals := slices.DeleteFunc(slices.Concat(b.featured, b.Run.StrategyNames()[1:]), func(name string) bool { return name == b.Run.Comparator() })
 	strategy := append(rivals, unscreened)[0]
 	against := summary.Against(b.Run.Comparator())
-	opening := "Against " + against + ", " + strategy + " gives"
+	explained := summary.Explained(&b.Run, strategy)
+	opening := "Against " + against + ", " + explained + " gives"
 	if b.Run.Decision.WillingnessToPay == nil && len(b.Run.StrategyNames()) > 2 {
-		opening = "To take one strategy as an example: against " + against + ", " + strategy + " gives"
+		opening = "To take one strategy as an example: against " + against + ", " + explained + " gives"
 	}
 	return append(summary.BudgetImpact(b.Result), append(sentences, b.inWords(strategy, opening, mainMeasures))...)
 }

@@ -3,12 +3,30 @@ package report
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/sojourn/sojourn/core/internal/decision"
 	"github.com/sojourn/sojourn/core/internal/output/chart"
 	"github.com/sojourn/sojourn/core/internal/output/summary"
 	"github.com/sojourn/sojourn/core/model"
 )
+
+// economics adds the table of an economic evaluation, if the first frontier is of money.
+func (b *builder) economics(j *decision.Judgement) {
+	if !strings.Contains(j.Cost, "cost") || len(j.Strategies) < 2 {
+		return
+	}
+	b.begin("economics", "Costs and effects")
+	b.text("Per 1000 women, in order of cost. Increments and their ratio, the ICER, are against %s. "+
+		"A choice among several strategies goes by the frontier's ratios instead.", summary.Against(b.Run.Comparator()))
+	for i, s := range first(j.Models, mostModels) {
+		t := summary.Economics(j, s, b.Run.Comparator())
+		t.Left = 1
+		if t.Rows != nil {
+			b.add(block{Table: &t, Summary: "Model " + s.Model, Open: i == 0 && len(t.Rows) <= longTable})
+		}
+	}
+}
 
 func (b *builder) frontiers(judgements []*decision.Judgement) {
 	b.begin("frontiers", "Efficiency frontiers")
@@ -32,7 +50,8 @@ func (b *builder) frontier(j *decision.Judgement, s decision.Standing) {
 	efficient := model.Layer{Name: "efficient", Style: model.Points}
 	dominated := model.Layer{Name: "dominated", Style: model.Points}
 	c := chart.Chart{Order: []string{efficient.Name, dominated.Name}}
-	c.Name = fmt.Sprintf("frontier-%s-%s-%s", j.Cost, j.Effect, s.Model)
+	c.Family = fmt.Sprintf("frontier-%s-%s", j.Cost, j.Effect)
+	c.Name = c.Family + "-" + s.Model
 	c.Title = "Frontier in " + s.Model
 	c.XLabel = axis(j.Cost, j.CostUnit)
 	c.YLabel = axis(j.Effect, j.EffectUnit)

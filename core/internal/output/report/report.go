@@ -9,6 +9,7 @@ import (
 	"html/template"
 	"io"
 
+	"github.com/sojourn/sojourn/core/internal/output/chart"
 	"github.com/sojourn/sojourn/core/internal/output/results"
 	"github.com/sojourn/sojourn/core/internal/output/summary"
 )
@@ -38,6 +39,7 @@ type block struct {
 	Heading, Text, Caution string
 	Items                  []string
 	Figures                []*figure
+	Pictogram              []dotRow
 	Table                  *summary.Table
 	Code                   string
 	Summary                string
@@ -107,6 +109,12 @@ func Files(r *results.Result) ([]results.File, error) { return FilesAs(r, "svg")
 func FilesAs(r *results.Result, format string) ([]results.File, error) {
 	b := &builder{Result: r, index: results.NewIndex(r.Summary), fileNames: map[string]bool{}}
 	p := b.page()
+
+	var charts []*chart.Chart
+	for _, f := range b.figures {
+		charts = append(charts, &f.Chart)
+	}
+	chart.ShareScales(charts)
 
 	var files []results.File
 	for _, f := range b.figures {

@@ -17,16 +17,20 @@ func TestASweepIsDrawnThroughTheMiddleOfTheOthers(t *testing.T) {
 	}
 }
 
-func TestATornadoStartsAtTheNetBenefitOverNoScreening(t *testing.T) {
+func TestATornadoStartsAtTheNetBenefitOverTheBestRival(t *testing.T) {
 	j := &decision.Judgement{Axes: results.Axes{Cost: "cost", Effect: "qalys"}, WillingnessToPay: new(10.0)}
+	j.Strategies = []decision.Agreement{{Name: "none"}, {Name: "s"}, {Name: "rival"}}
 	index := results.NewIndex([]results.Row{
 		{Strategy: "none", Measure: "cost", Value: 5},
 		{Strategy: "none", Measure: "qalys", Value: 100},
 		{Strategy: "s", Measure: "cost", Value: 25},
 		{Strategy: "s", Measure: "qalys", Value: 103},
+		{Strategy: "rival", Measure: "cost", Value: 11},
+		{Strategy: "rival", Measure: "qalys", Value: 102},
 	})
-	if got := newObjective(j, "s").baseCase(index, ""); got != 10 {
-		t.Errorf("the base case is %v, want 10 × 3 - 20", got)
+	o := newObjective(j, "s")
+	if got, _ := o.of(o.scores(index, "")); got != -4 {
+		t.Errorf("the base case is %v, want 10 × 1 - 14", got)
 	}
 }
 

@@ -39,6 +39,9 @@ func (b *builder) simulation() {
 	b.comparison = summary.NewComparison(b.Result)
 	b.budgetImpact()
 	b.benefitsAndHarms()
+	if len(judgements) > 0 {
+		b.economics(judgements[0])
+	}
 	b.frontiers(judgements)
 	b.byAge()
 	if len(judgements) > 0 && len(b.featured) > 0 {
@@ -51,6 +54,9 @@ func (b *builder) simulation() {
 func (b *builder) benefitsAndHarms() {
 	b.begin("benefits", "Benefits and harms")
 	b.text("%s", summary.Population(&b.Run))
+	if len(b.featured) > 0 {
+		b.pictogram(b.featured[0])
+	}
 	c := b.comparison
 	if c.IsAcrossModels() {
 		b.text("The tables give the median across models, and their range in brackets.")

@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -11,63 +10,10 @@ import (
 	"github.com/sojourn/sojourn/core/internal/input/table"
 	"github.com/sojourn/sojourn/core/internal/input/vary"
 	"github.com/sojourn/sojourn/core/internal/output/chart"
-	"github.com/sojourn/sojourn/core/internal/output/results"
 	"github.com/sojourn/sojourn/core/internal/output/summary"
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/diag"
 )
-
-// An objective is the one figure by which ranges and sweeps are shown: a strategy's
-// net benefit over no screening if a unit of effect has a value, else its effect.
-type objective struct {
-	strategy, label string
-	terms           []term
-}
-
-// A term is a strategy's measure, with its weight in an objective.
-type term struct {
-	strategy, measure string
-	weight            float64
-}
-
-func newObjective(j *decision.Judgement, strategy string) objective {
-	if j.WillingnessToPay == nil {
-		return objective{strategy, axis(j.Effect, j.EffectUnit), []term{{strategy, j.Effect, 1}}}
-	}
-	value := *j.WillingnessToPay
-	return objective{strategy, axis("net_benefit", j.CostUnit), []term{
-		{strategy, j.Effect, value},
-		{strategy, j.Cost, -1},
-		{unscreened, j.Effect, -value},
-		{unscreened, j.Cost, 1},
-	}}
-}
-
-// A variant is one setting of the parameters in one model.
-type variant struct{ model, setting string }
-
-// read works out the objective for each variant in a table.
-func (o objective) read(t results.Cells, setting func(row int) string) map[variant]float64 {
-	sums := map[variant]float64{}
-	for row := range t.Rows() {
-		value := t.Number("value", row)
-		for _, term := range o.terms {
-			if term.strategy == t.Text("strategy", row) && term.measure == t.Text("measure", row) && !math.IsNaN(value) {
-				sums[variant{t.Text("model", row), setting(row)}] += term.weight * value
-			}
-		}
-	}
-	return sums
-}
-
-func (o objective) baseCase(index results.Index, modelName string) float64 {
-	sum := 0.0
-	for _, term := range o.terms {
-		row, _ := index.Get(modelName, term.strategy, term.measure)
-		sum += term.weight * row.Value
-	}
-	return sum
-}
 
 func (b *builder) uncertainty(j *decision.Judgement, strategy string) {
 	design := b.Run.Design
@@ -97,37 +43,60 @@ func (b *builder) uncertainty(j *decision.Judgement, strategy string) {
 }
 
 func (b *builder) tornadoes(j *decision.Judgement, o objective) {
-	const mostBars = 30
 	t := b.Table("one_way")
-	values := o.read(t, func(row int) string { return t.Text("parameter", row) + " " + t.Text("end", row) })
+	scores := o.read(t, func(row int) string { return t.Text("parameter", row) + " " + t.Text("end", row) })
 	for _, s := range first(j.Models, mostModels) {
-		at := func(r vary.Range, end string) float64 { return values[variant{s.Model, r.Name + " " + end}] }
-		swing := func(r vary.Range) float64 { return math.Abs(at(r, "high") - at(r, "low")) }
-		ranges := slices.Clone(b.Run.Design.Ranges)
-		slices.SortStableFunc(ranges, func(x, y vary.Range) int { return cmp.Compare(swing(y), swing(x)) })
-
-		c := chart.Chart{Sideways: true, Base: o.baseCase(b.index, s.Model)}
-		c.Name = "tornado-" + s.Model
-		c.Title = "What moves " + o.strategy + " in " + s.Model
-		c.YLabel = o.label
-		c.Caption = "Bars start at the base case, " + summary.Number(c.Base) + "."
-		low := model.Layer{Name: "low end", Style: model.Bars}
-		high := model.Layer{Name: "high end", Style: model.Bars}
-		for i, r := range first(ranges, mostBars) {
-			c.XNames = append(c.XNames, fmt.Sprintf("%s (%s to %s)", r.Name, table.Format(r.Low), table.Format(r.High)))
-			addPoint(&low, float64(i), at(r, "low"))
-			addPoint(&high, float64(i), at(r, "high"))
-		}
-		addLayers(&c, low, high, guideAcross(len(c.XNames), c.Base))
-		b.plot(c)
+		b.tornado(s.Model, o, scores)
 	}
+	if o.againstRival && len(scores) > 0 {
+		b.bestAtTheEnds(j, o, scores)
+	}
+}
+
+func (b *builder) tornado(modelName string, o objective, scores map[variant][]float64) {
+	const mostBars = 30
+	base, ok := o.of(o.scores(b.index, modelName))
+	if !ok {
+		return
+	}
+	at := func(r vary.Range, end string) []float64 { return scores[variant{modelName, r.Name + " " + end}] }
+	// The lead over a rival may fall at both ends.
+	swing := func(r vary.Range) float64 {
+		low, _ := o.of(at(r, "low"))
+		high, _ := o.of(at(r, "high"))
+		return max(low, base, high) - min(low, base, high)
+	}
+	ranges := slices.Clone(b.Run.Design.Ranges)
+	slices.SortStableFunc(ranges, func(x, y vary.Range) int { return cmp.Compare(swing(y), swing(x)) })
+
+	c := chart.Chart{Sideways: true, Base: base, Family: "tornado"}
+	c.Name = "tornado-" + modelName
+	c.Title = "What moves " + o.strategy + " in " + modelName
+	c.YLabel = o.label
+	c.Caption = "Bars start at the base case, " + summary.Number(base) + "."
+	low := model.Layer{Name: "low end", Style: model.Bars}
+	high := model.Layer{Name: "high end", Style: model.Bars}
+	for i, r := range first(ranges, mostBars) {
+		c.XNames = append(c.XNames, fmt.Sprintf("%s (%s to %s)", r.Name, table.Format(r.Low), table.Format(r.High)))
+		o.addTo(&low, float64(i), at(r, "low"))
+		o.addTo(&high, float64(i), at(r, "high"))
+	}
+	addLayers(&c, low, high, guideAcross(len(c.XNames), base))
+	if o.againstRival {
+		zero := guideAcross(len(c.XNames), 0)
+		zero.Style = model.Dashed
+		addLayers(&c, zero)
+		c.Caption += " To the left of the dashed line, another strategy is better."
+	}
+	b.plot(c)
 }
 
 // sweeps draws each swept parameter with the others at the middle of their values.
 func (b *builder) sweeps(j *decision.Judgement, o objective) {
 	t := b.Table("sweep")
-	values := o.read(t, func(row int) string { return table.Format(t.Number("point", row)) })
+	scores := o.read(t, func(row int) string { return table.Format(t.Number("point", row)) })
 	sweeps := b.Run.Design.Sweeps
+	switches := summary.Table{Left: 3, Header: []string{"as this rises", "in model", "the best is"}}
 	for k, sweep := range sweeps {
 		c := chart.Chart{Order: b.modelNames()}
 		c.Name = "sweep-" + sweep.Name
@@ -135,17 +104,28 @@ func (b *builder) sweeps(j *decision.Judgement, o objective) {
 		c.XLabel = sweep.Name
 		c.YLabel = o.label
 		c.Caption = heldAtMiddle(sweeps, k)
+		values := slices.Sorted(slices.Values(sweep.Values))
 		for _, s := range j.Models {
 			layer := model.Layer{Name: s.Model, Style: model.Line}
-			for _, x := range slices.Sorted(slices.Values(sweep.Values)) {
+			var along [][]float64
+			for _, x := range values {
 				point := gridPoint(sweeps, k, slices.Index(sweep.Values, x))
-				if y, ok := values[variant{s.Model, fmt.Sprint(point)}]; ok {
-					addPoint(&layer, x, y)
-				}
+				own := scores[variant{s.Model, fmt.Sprint(point)}]
+				o.addTo(&layer, x, own)
+				along = append(along, own)
 			}
 			addLayers(&c, layer)
+			switches.AddRow(sweep.Name, s.Model, switchesInWords(o, values, along))
+		}
+		if o.againstRival && c.Layers != nil {
+			addLayers(&c, model.Layer{Style: model.Dashed, X: []float64{values[0], values[len(values)-1]}, Y: []float64{0, 0}})
+			c.Caption += " Below the dashed line, another strategy is better."
 		}
 		b.plot(c)
+	}
+	if o.againstRival && len(scores) > 0 {
+		b.text("The values at which the best strategy changes are interpolated in straight lines, which is exact for a price.")
+		b.tableUnlessLong("Where the best strategy changes", switches)
 	}
 }
 

@@ -83,7 +83,7 @@ func choice(r *results.Result, j *decision.Judgement) string {
 	text := fmt.Sprintf("At %s %s, ", Number(value), RatioUnit(j))
 	chosen := winners[0]
 	if len(winners) == 1 {
-		text += "the best strategy" + inModels(r, j) + " is " + chosen + "."
+		text += "the best strategy" + inModels(r, j) + " is " + Explained(&r.Run, chosen) + "."
 	} else {
 		for i, name := range winners {
 			winners[i] = fmt.Sprintf("%s (%s)", name, diag.Some(winsIn[name]))
@@ -91,7 +91,8 @@ func choice(r *results.Result, j *decision.Judgement) string {
 		var regret float64
 		chosen, regret = j.Safest(value)
 		text += "the models disagree on the best strategy: " + strings.Join(winners, "; ") + "."
-		text += fmt.Sprintf(" The safest is %s, which loses at most %s %s of net benefit in any model.", chosen, Number(regret), j.CostUnit)
+		text += fmt.Sprintf(" The safest is %s, which loses at most %s %s of net benefit in any model.",
+			Explained(&r.Run, chosen), Number(regret), j.CostUnit)
 	}
 
 	subject := " It is"
