@@ -44,7 +44,7 @@ func TestValuesOfInformationMeetTheirReferences(t *testing.T) {
 const pricedScreens = `version: 1
 population: {size: 1000, start_age: 40, end_age: 100, life_table: us-2012}
 parameters:
-  price: {distribution: uniform, min: 0, max: 1200}
+  price: {distribution: uniform, min: 0, max: 1200, label: price of a screen, source: invented}
   alarm: {distribution: uniform, min: 100, max: 101}
 uncertainty: {draws: 400}
 decision:
@@ -83,5 +83,7 @@ func TestARunValuesWhatDecidesIt(t *testing.T) {
 	within(t, "a vast study", largest.number(t, "value"), values["all"], 0.01*values["all"])
 	gain := 1e4*largest.number(t, "value") - 1000*largest.number(t, "participants")
 	within(t, "its gain", largest.number(t, "net_benefit_of_sampling"), gain, 1e-6*1e4*values["all"])
-	contains(t, read(t, r.dir, "report.html"), "What would be worth knowing", "the study survey gains most with about")
+	page := read(t, r.dir, "report.html")
+	contains(t, page, ">price of a screen<", ">600<", ">uniform(min 0, max 1200)<", ">invented<", ">not given<")
+	contains(t, page, "What would be worth knowing", "the study survey gains most with about")
 }

@@ -20,9 +20,16 @@ discount:
 # distribution's mean. `range` is tried one parameter at a time, `sweep` makes a grid, and the
 # distributions are drawn together.
 parameters:
-  attendance: {distribution: beta, mean: 0.8, sd: 0.05, range: [0.65, 0.95]}
-  screen_price: {distribution: gamma, mean: 81.35, sd: 15, range: [55, 150], sweep: {from: 50, to: 250, every: 50}}
-  alarm: {distribution: uniform, min: 0, max: 0.02, range: [0, 0.02]}
+  attendance: {distribution: beta, mean: 0.8, sd: 0.05, range: [0.65, 0.95], source: invented}
+  screen_price:
+    label: price of a screen
+    source: the mean is from Bansal et al. 2020, and the spread is invented
+    distribution: gamma
+    mean: 81.35
+    sd: 15
+    range: [55, 150]
+    sweep: {from: 50, to: 250, every: 50}
+  alarm: {distribution: uniform, min: 0, max: 0.02, range: [0, 0.02], label: loss per false alarm, source: invented}
 
   # The priors of the calibrations. Each model's draws come from its own posterior instead.
   scale: {distribution: lognormal, meanlog: 0, sdlog: 0.3}

@@ -152,15 +152,16 @@ func (s *Study) identify(ctx context.Context) error {
 		return err
 	}
 	s.identity = results.Run{
-		Name:     m.Name,
-		Question: m.Question,
-		Caveats:  m.Caveats,
-		Seed:     m.Seed,
-		Inputs:   append([]results.Input{}, m.Inputs()...),
-		Design:   m.Design,
-		Decision: m.Decision,
-		Manifest: results.Manifest{File: filepath.Base(m.Path), SHA256: m.SHA256, Text: string(text), Women: m.Women},
-		Flags:    encodedFlags,
+		Name:       m.Name,
+		Question:   m.Question,
+		Caveats:    m.Caveats,
+		Parameters: m.Parameters,
+		Seed:       m.Seed,
+		Inputs:     append([]results.Input{}, m.Inputs()...),
+		Design:     m.Design,
+		Decision:   m.Decision,
+		Manifest:   results.Manifest{File: filepath.Base(m.Path), SHA256: m.SHA256, Text: string(text), Women: m.Women},
+		Flags:      encodedFlags,
 	}
 
 	plugins := s.host.Started()

@@ -334,6 +334,8 @@ func parameterShape() shape {
 		"sweep":        anyOf(typed("array"), rangeShape),
 		"distribution": oneOf(vary.Families()...),
 		"alpha":        mapOf(typed("number")),
+		"label":        value("Its name in the report.", stringShape),
+		"source":       value("Where its value comes from.", stringShape),
 	}
 	for _, family := range vary.Families() {
 		for _, key := range vary.Keys(family) {

@@ -65,6 +65,8 @@ type Manifest struct {
 	Overrides Overrides
 
 	Name, Question string
+	// Parameters describes the named parameters, for the report.
+	Parameters []results.Parameter
 	// Caveats stand beside the answer.
 	Caveats    []string
 	Seed, Size uint64

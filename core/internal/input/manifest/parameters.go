@@ -19,6 +19,7 @@ const MaxParameters = 1000
 
 var (
 	parameterName = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]*$`)
+	parameterKeys = []string{"value", "range", "sweep", "distribution", "label", "source"}
 	// resultColumns stand beside the parameters' columns in sweep.csv.
 	resultColumns = []string{"point", "model", "strategy", "measure", "value", "se", "unit"}
 )
@@ -45,6 +46,7 @@ func (d *decoder) parameters() {
 				e.fail("this cannot name a parameter", "use letters, digits and _, and none of "+diag.Some(resultColumns))
 			}
 			m.parameters[e.key] = e.parameter()
+			m.Parameters = append(m.Parameters, e.describeParameter(m.parameters[e.key]))
 		}
 		if m.Design.Points() > vary.MaxPoints {
 			all.fail("the sweeps make a grid beyond the limit of "+diag.Count(vary.MaxPoints, "", "points"),
@@ -84,7 +86,7 @@ func (e entry) parameter() *parameter {
 		p.varies = true
 		e.distribution(p)
 	} else {
-		e.only("value", "range", "sweep", "distribution")
+		e.only(parameterKeys...)
 		e.need("value", "add the value for the base case")
 	}
 	if ends, given := e.get("range"); given {
@@ -171,11 +173,11 @@ func (e entry) distribution(p *parameter) {
 
 	var mean *document.Node
 	if distribution.Family == vary.Dirichlet {
-		e.only("distribution", "alpha")
+		e.only("distribution", "alpha", "label", "source")
 		mean = e.dirichlet(&distribution)
 		p.dirichlet = true
 	} else {
-		e.only(append([]string{"value", "range", "sweep", "distribution"}, vary.Keys(distribution.Family)...)...)
+		e.only(slices.Concat(parameterKeys, vary.Keys(distribution.Family))...)
 		mean = e.ofOneNumber(&distribution)
 	}
 	if p.base == nil || p.dirichlet {

@@ -1,6 +1,7 @@
 package vary
 
 import (
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -230,4 +231,26 @@ func (d *Distribution) extremeDraws(seed uint64, draws int) (least, greatest int
 		}
 	}
 	return least, greatest
+}
+
+// InWords writes a distribution with the keys of its family's first form, as beta(shape1 8, shape2 2).
+func (d Distribution) InWords() string {
+	var parts []string
+	add := func(key string, value float64) { parts = append(parts, fmt.Sprintf("%s %.4g", key, value)) }
+	switch d.Family {
+	case Dirichlet:
+		for i, part := range d.Parts {
+			add(part, d.Alpha[i])
+		}
+	case Triangular:
+		add("min", d.A)
+		add("mode", d.Mode)
+		add("max", d.B)
+	default:
+		if f, known := families[d.Family]; known {
+			add(f.forms[0].keys[0], d.A)
+			add(f.forms[0].keys[1], d.B)
+		}
+	}
+	return d.Family + "(" + strings.Join(parts, ", ") + ")"
 }

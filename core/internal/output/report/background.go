@@ -61,6 +61,7 @@ func (b *builder) assumptions() {
 	if len(b.Run.Models) > 0 {
 		b.add(block{Items: b.simulationAssumptions()})
 	}
+	b.parameters()
 	for _, a := range b.Analyses {
 		if len(a.Params) < longestParams {
 			b.add(block{Summary: "The parameters of " + a.Name + ", with their defaults", Code: summary.Params(a.Params)})

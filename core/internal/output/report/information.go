@@ -53,7 +53,7 @@ func (b *builder) valuesOfKnowing(j *decision.Judgement, t results.Cells) summar
 	}
 	for _, row := range rows {
 		value := t.Number("value", row)
-		cells := []string{cmp.Or(t.Text("model", row), "all"), knowing(t, row), summary.Rounded(value), summary.Rounded(t.Number("se", row))}
+		cells := []string{cmp.Or(t.Text("model", row), "all"), b.knowing(t, row), summary.Rounded(value), summary.Rounded(t.Number("se", row))}
 		if women > 0 {
 			cells = append(cells, summary.Rounded(value*women/1000))
 		}
@@ -63,7 +63,7 @@ func (b *builder) valuesOfKnowing(j *decision.Judgement, t results.Cells) summar
 }
 
 // knowing puts a row's `given` into words.
-func knowing(t results.Cells, row int) string {
+func (b *builder) knowing(t results.Cells, row int) string {
 	modelName := t.Text("model", row)
 	given := t.Text("given", row)
 	switch {
@@ -74,7 +74,11 @@ func knowing(t results.Cells, row int) string {
 	case given == modelName+".*":
 		return "all its calibrated parameters"
 	}
-	return strings.ReplaceAll(strings.TrimPrefix(given, modelName+"."), " ", ", ")
+	var labels []string
+	for name := range strings.FieldsSeq(given) {
+		labels = append(labels, b.label(strings.TrimPrefix(name, modelName+".")))
+	}
+	return strings.Join(labels, ", ")
 }
 
 // studies gives the best size of each study in each model.

@@ -21,7 +21,7 @@ func (b *builder) bestAtTheEnds(j *decision.Judgement, o objective, scores map[v
 		addEnd := func(parameter, end string, value float64) {
 			own := scores[variant{s.Model, parameter + " " + end}]
 			if own != nil && o.best(own) != usual {
-				t.AddRow(s.Model, usual, parameter+" is "+table.Format(value), o.best(own))
+				t.AddRow(s.Model, usual, b.label(parameter)+" is "+table.Format(value), o.best(own))
 			}
 		}
 		for _, r := range b.Run.Design.Ranges {

@@ -77,7 +77,7 @@ func (b *builder) tornado(modelName string, o objective, scores map[variant][]fl
 	low := model.Layer{Name: "low end", Style: model.Bars}
 	high := model.Layer{Name: "high end", Style: model.Bars}
 	for i, r := range first(ranges, mostBars) {
-		c.XNames = append(c.XNames, fmt.Sprintf("%s (%s to %s)", r.Name, table.Format(r.Low), table.Format(r.High)))
+		c.XNames = append(c.XNames, fmt.Sprintf("%s (%s to %s)", b.label(r.Name), table.Format(r.Low), table.Format(r.High)))
 		o.addTo(&low, float64(i), at(r, "low"))
 		o.addTo(&high, float64(i), at(r, "high"))
 	}
@@ -100,8 +100,8 @@ func (b *builder) sweeps(j *decision.Judgement, o objective) {
 	for k, sweep := range sweeps {
 		c := chart.Chart{Order: b.modelNames()}
 		c.Name = "sweep-" + sweep.Name
-		c.Title = o.strategy + " as " + sweep.Name + " varies"
-		c.XLabel = sweep.Name
+		c.Title = o.strategy + " as " + b.label(sweep.Name) + " varies"
+		c.XLabel = b.label(sweep.Name)
 		c.YLabel = o.label
 		c.Caption = heldAtMiddle(sweeps, k)
 		values := slices.Sorted(slices.Values(sweep.Values))
@@ -115,7 +115,7 @@ func (b *builder) sweeps(j *decision.Judgement, o objective) {
 				along = append(along, own)
 			}
 			addLayers(&c, layer)
-			switches.AddRow(sweep.Name, s.Model, switchesInWords(o, values, along))
+			switches.AddRow(b.label(sweep.Name), s.Model, switchesInWords(o, values, along))
 		}
 		if o.againstRival && c.Layers != nil {
 			addLayers(&c, model.Layer{Style: model.Dashed, X: []float64{values[0], values[len(values)-1]}, Y: []float64{0, 0}})

@@ -123,6 +123,7 @@ type Run struct {
 	Strategies   []Strategy  `json:"strategies,omitempty"`
 	Analyses     []Analysis  `json:"analyses,omitempty"`
 	Calibrations []Analysis  `json:"calibrations,omitempty"`
+	Parameters   []Parameter `json:"parameters,omitempty"`
 	Design       vary.Design `json:"uncertainty,omitzero"`
 	Decision     Rule        `json:"decision,omitzero"`
 	Manifest     Manifest    `json:"manifest"`
@@ -133,6 +134,15 @@ type Run struct {
 
 	// Files lists the folder's other files.
 	Files []string `json:"files"`
+}
+
+// A Parameter is one of the manifest's named parameters.
+type Parameter struct {
+	Name   string `json:"name"`
+	Label  string `json:"label,omitempty"`
+	Source string `json:"source,omitempty"`
+	// Value is nil unless the base case is one number in the manifest.
+	Value *float64 `json:"value,omitempty"`
 }
 
 // What schedules.csv says of each schedule that a search found.
