@@ -90,10 +90,15 @@ func (b *builder) simulationAssumptions() []string {
 
 	var drawn []string
 	for _, d := range b.Run.Design.Distributions {
-		drawn = append(drawn, d.Name+" ("+d.Family+")")
+		if b.fittedIn(d.Name) == nil {
+			drawn = append(drawn, d.Name+" ("+d.Family+")")
+		}
 	}
 	if drawn != nil && b.Run.Design.Draws > 0 {
 		items = append(items, "These parameters are drawn independently: "+diag.Some(drawn)+".")
+	}
+	if b.Calibrations != nil && b.Run.Design.Draws > 0 {
+		items = append(items, "A model's calibrated parameters are drawn together, from its posterior.")
 	}
 	return items
 }

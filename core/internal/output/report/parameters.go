@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn/sojourn/core/internal/output/results"
 	"github.com/sojourn/sojourn/core/internal/output/summary"
 	"github.com/sojourn/sojourn/core/model"
 )
@@ -39,7 +38,7 @@ func (b *builder) parameters() {
 				row[3] = d.InWords()
 			}
 		}
-		if fitted := b.fittedIn(p); fitted != nil {
+		if fitted := b.fittedIn(p.Name); fitted != nil {
 			row[1] = "calibrated in " + strings.Join(fitted, ", ")
 			row[3] = "prior: " + row[3]
 		}
@@ -49,8 +48,8 @@ func (b *builder) parameters() {
 }
 
 // fittedIn names the models whose calibration estimates a parameter, or its parts.
-func (b *builder) fittedIn(p results.Parameter) []string {
-	isOwn := func(e model.Estimate) bool { return e.Name == p.Name || strings.HasPrefix(e.Name, p.Name+".") }
+func (b *builder) fittedIn(parameter string) []string {
+	isOwn := func(e model.Estimate) bool { return e.Name == parameter || strings.HasPrefix(e.Name, parameter+".") }
 	var names []string
 	for _, c := range b.Calibrations {
 		if slices.ContainsFunc(c.Findings.Estimates, isOwn) {

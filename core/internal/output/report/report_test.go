@@ -7,6 +7,7 @@ import (
 	"github.com/sojourn/sojourn/core/internal/decision"
 	"github.com/sojourn/sojourn/core/internal/input/vary"
 	"github.com/sojourn/sojourn/core/internal/output/results"
+	"github.com/sojourn/sojourn/core/model"
 )
 
 func TestASweepIsDrawnThroughTheMiddleOfTheOthers(t *testing.T) {
@@ -39,5 +40,14 @@ func TestFiguresHaveSafeAndDistinctFileNames(t *testing.T) {
 	got := []string{b.fileName("../Frontier A"), b.fileName("frontier/a")}
 	if !slices.Equal(got, []string{"frontier-a", "frontier-a-2"}) {
 		t.Errorf("the names are %q", got)
+	}
+}
+
+func TestAPriorIsNotSaidToBeDrawn(t *testing.T) {
+	b := &builder{Result: &results.Result{}}
+	b.Run.Design = vary.Design{Draws: 10, Distributions: []vary.Distribution{{Name: "price", Family: "gamma"}, {Name: "start", Family: "dirichlet"}}}
+	b.Calibrations = []results.Analysis{{Name: "m", Findings: &model.Findings{Estimates: []model.Estimate{{Name: "start.local"}}}}}
+	if got := b.simulationAssumptions(); !slices.Contains(got, "These parameters are drawn independently: price (gamma).") {
+		t.Errorf("the assumptions are %q", got)
 	}
 }
