@@ -74,7 +74,8 @@ func (c *calibration) fitTo(evidenceName string) *pieceFit {
 	fit := &pieceFit{Intervals: map[string][2]float64{}}
 	targets := results.TableOf(c.findings.Tables, "targets")
 	for i := range targets.Rows() {
-		lower, upper := targets.Number("lower", i), targets.Number("upper", i)
+		lower := targets.Number("lower", i)
+		upper := targets.Number("upper", i)
 		if targets.Text("evidence", i) == evidenceName && c.changes == nil && lower <= upper {
 			fit.Intervals[targets.Text("id", i)] = [2]float64{lower, upper}
 		}

@@ -79,7 +79,9 @@ func (c *calibration) provenance() provenance {
 		scores[i] = 0.01 * float64(i+1)
 	}
 	b := &plan.Binding{Variant: c.variantAt(scores)}
-	ofModel, ofTests, ofEvidence := newDigest(), newDigest(), newDigest()
+	ofModel := newDigest()
+	ofTests := newDigest()
+	ofEvidence := newDigest()
 	addJSON(ofModel, c.Priors)
 	for _, m := range c.models[slices.Index(c.Manifest.Models, c.model.Plan.Name)] {
 		b.States = nil

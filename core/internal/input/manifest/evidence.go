@@ -58,7 +58,8 @@ func (it item) evidenceBody() item {
 	it.only("file", "size")
 	mark := it.d.Mark()
 	local := file.local()
-	if file.checkFile(local); !it.d.SoundSince(mark) {
+	file.checkFile(local)
+	if !it.d.SoundSince(mark) {
 		return it.voided()
 	}
 	root := readOnce(file, it.d.Binding, local, func() (*document.Node, *table.Data, error) { return readDocument(local) })
