@@ -14,7 +14,6 @@ import (
 	"github.com/sojourn/sojourn/core/internal/engine"
 	"github.com/sojourn/sojourn/core/internal/engine/enginetest"
 	"github.com/sojourn/sojourn/core/internal/engine/microsim"
-	"github.com/sojourn/sojourn/core/internal/input/manifest"
 	"github.com/sojourn/sojourn/core/internal/input/vary"
 	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/internal/plugin/hosttest"
@@ -117,17 +116,7 @@ func manifestOf(c *enginetest.Case) string {
 func openWith(t *testing.T, text string, plugins ...sdk.Plugin) *Model {
 	t.Helper()
 	h := hosttest.New(t, append(plugins, standard.Plugin())...)
-	m, notes := manifest.Parse(t.Context(), "study.yaml", []byte(text), h, manifest.Overrides{})
-	if err := notes.Err(); err != nil {
-		t.Fatal(err)
-	}
-	p, notes := m.Plan(t.Context(), nil)
-	models, more := Open(t.Context(), h.Host, p)
-	notes.Add(more)
-	if err := notes.Err(); err != nil {
-		t.Fatal(err)
-	}
-	return models[0][0]
+	return openOn(t, h, text)
 }
 
 // referenceMeasures returns some measures of each strategy from the plain simulator, per woman.

@@ -46,6 +46,12 @@ func openStudy(t *testing.T, text string, values map[string]float64) (*Model, *h
 		text += fmt.Sprintf("  %s: {value: %v, range: [%[2]v, %v]}\n", name, value, value*1.01)
 	}
 	h := hosttest.New(t, standard.Plugin(), multistate.Plugin())
+	return openOn(t, h, text), h
+}
+
+// openOn opens the first model of a manifest.
+func openOn(t *testing.T, h *hosttest.Host, text string) *Model {
+	t.Helper()
 	m, notes := manifest.Parse(t.Context(), "study.yaml", []byte(text), h, manifest.Overrides{})
 	if err := notes.Err(); err != nil {
 		t.Fatal(err)
@@ -56,7 +62,7 @@ func openStudy(t *testing.T, text string, values map[string]float64) (*Model, *h
 	if err := notes.Err(); err != nil {
 		t.Fatal(err)
 	}
-	return models[0][0], h
+	return models[0][0]
 }
 
 func evaluate(t *testing.T, m *Model, r Request) estimate.ByStrategy {
