@@ -123,7 +123,11 @@ func TestOptimizeEqualsBruteForce(t *testing.T) {
 			t.Errorf("the models agree on %d screens, so regret is not tested", n)
 		}
 	}
-	sojourn(t, dir, "optimize", "study.yaml", "--force", "--screens", "3", "--maximize", "women_with_false_positive").fails(t, 2, "not a sum over screens")
+	sojourn(t, dir, "optimize", "study.yaml", "--force", "--screens", "3", "--maximize", "overdiagnosis_percent").fails(t, 2, "that is no ratio")
+	// This measure is no sum over screens, so it gets no proof.
+	sojourn(t, dir, "optimize", "study.yaml", "--force", "--ages", "50-60.5", "--every", "1.5", "--models", "m", "--limit", "women_with_false_positive=300").ok(t)
+	unproved := records(t, dir, "optimized", "schedules.csv")[0]
+	near(t, unproved["proof"], unproved.number(t, "value"), bestOf(0, under("women_with_false_positive", 300)), 1e-6)
 	sojourn(t, dir, "optimize", "study.yaml", "--force", "--screens", "3", "--max-false-positives", "1").fails(t, 2, "no schedule within the limits")
 }
 

@@ -39,6 +39,20 @@ func overrideFlags(c *cobra.Command, o *manifest.Overrides) {
 		}
 		return nil
 	})
+	womenFlags(c, o)
+	c.Flags().Func("strategies", "add the strategies in this `file`, as sojourn optimize writes it", func(path string) error {
+		text, err := table.ReadFile(path, document.MaxBytes)
+		if err != nil {
+			return err
+		}
+		o.Strategies = string(text)
+		o.StrategiesFile = path
+		return nil
+	})
+}
+
+// womenFlags adds those of them that choose the simulated women.
+func womenFlags(c *cobra.Command, o *manifest.Overrides) {
 	c.Flags().Func("size", "simulate `N` women, as 1000000 or 1e6", func(text string) error {
 		n, err := strconv.ParseFloat(strings.ReplaceAll(text, "_", ""), 64)
 		if err != nil || n < 1 || n > plan.MaxWomen || n != math.Trunc(n) {
@@ -53,15 +67,6 @@ func overrideFlags(c *cobra.Command, o *manifest.Overrides) {
 			return fmt.Errorf("give a whole number from 0 to %d", uint64(math.MaxUint64))
 		}
 		o.Seed = &seed
-		return nil
-	})
-	c.Flags().Func("strategies", "add the strategies in this `file`, as sojourn optimize writes it", func(path string) error {
-		text, err := table.ReadFile(path, document.MaxBytes)
-		if err != nil {
-			return err
-		}
-		o.Strategies = string(text)
-		o.StrategiesFile = path
 		return nil
 	})
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/sojourn/sojourn/core/internal/app"
 	"github.com/sojourn/sojourn/core/internal/decision"
+	"github.com/sojourn/sojourn/core/internal/input/manifest"
 	"github.com/sojourn/sojourn/core/internal/optimize"
 	"github.com/sojourn/sojourn/core/internal/output/results"
 	"github.com/sojourn/sojourn/core/internal/output/terminal"
@@ -99,25 +100,36 @@ func requestFlags(c *cobra.Command, r *optimize.Request) {
 		return err
 	})
 	flags.Float64Var(&r.Every, "every", 1, "the `years` between candidate ages")
-	flags.StringSliceVar(&r.Models, "models", nil, "search these `models` only (default: all that can be)")
+	flags.StringSliceVar(&r.Models, "models", nil, "search these `models` only (default: all that give the measures)")
+	flags.StringSliceVar(&r.Tests, "test", nil, "screen with this `test`; of several, choose one for each screen (default: the comparator's)")
+	flags.Func("attendance", "the `share` who come to each screen (default: the comparator's)", func(text string) error {
+		share, err := parseFinite(text)
+		if err != nil || share <= 0 || share > 1 {
+			return errors.New("give a share above 0 and up to 1, as 0.8")
+		}
+		r.Attendance = &share
+		return nil
+	})
 	flags.BoolVar(&r.Relative, "relative-regret", false, "across models, take regret as a share of each model's best gain")
 }
 
 func (p *program) optimize() *cobra.Command {
 	var out app.Output
+	var overrides manifest.Overrides
 	r := optimize.Request{From: math.NaN(), Limits: map[string]float64{}}
 	c := &cobra.Command{
 		Use:     "optimize MANIFEST",
 		Aliases: []string{"optimise"},
 		Short:   "Search for the best screening ages",
-		Long: `Optimize searches irregular schedules in the manifest's models that have rates. With several
-models it finds the schedule whose worst regret, against each model's own best, is least.
-It says whether an answer is proved best or is the best found. It then runs the schedules beside
-the manifest's own strategies, and writes a result folder with schedules.csv and strategies.yaml.`,
-		Example: `  sojourn optimize study/scenario.yaml --screens 1-20 --models bansal
+		Long: `Optimize searches irregular schedules in the manifest's models, with the comparator's attendance and
+test. With several models it finds the schedule whose worst regret, against each model's own best,
+is least. It says whether an answer is proved best or is the best found. It then runs the schedules
+beside the manifest's own strategies, and writes a result folder with schedules.csv and strategies.yaml.`,
+		Example: `  sojourn optimize study/scenario.yaml --screens 1-20 --models staged
   sojourn optimize study/scenario.yaml --screens 10 --maximize deaths_averted
   sojourn optimize study/scenario.yaml --budget 400000 --max-false-positives 1000
   sojourn optimize study/scenario.yaml --willingness-to-pay 50000
+  sojourn optimize study/scenario.yaml --willingness-to-pay 50000 --test digital,tomosynthesis
   sojourn run study/scenario.yaml --strategies optimized/strategies.yaml`,
 		Args: arguments("MANIFEST"),
 		RunE: func(c *cobra.Command, args []string) error {
@@ -130,19 +142,20 @@ the manifest's own strategies, and writes a result folder with schedules.csv and
 			if err := checkOutput(out); err != nil {
 				return err
 			}
-			return p.search(c.Context(), args[0], r, out)
+			return p.search(c.Context(), args[0], r, overrides, out)
 		},
 	}
 	c.Flags().SortFlags = false
 	requestFlags(c, &r)
 	outputFlags(c, &out, "optimized")
 	resumeFlag(c, &out)
+	womenFlags(c, &overrides)
 	p.workersFlag(c)
 	return c
 }
 
-func (p *program) search(ctx context.Context, path string, r optimize.Request, out app.Output) error {
-	result, err := withApp(p, func(a *app.App) (*results.Result, error) { return a.Optimize(ctx, path, r, out) })
+func (p *program) search(ctx context.Context, path string, r optimize.Request, overrides manifest.Overrides, out app.Output) error {
+	result, err := withApp(p, func(a *app.App) (*results.Result, error) { return a.Optimize(ctx, path, r, overrides, out) })
 	if err != nil {
 		p.hintAtSavedWork(out.Dir, err)
 		return err

@@ -18,9 +18,9 @@ import (
 const StrategiesFile = "strategies.yaml"
 
 // Optimize searches for schedules, and runs them beside the manifest's strategies.
-func (a *App) Optimize(ctx context.Context, path string, request optimize.Request, out Output) (*results.Result, error) {
+func (a *App) Optimize(ctx context.Context, path string, request optimize.Request, overrides manifest.Overrides, out Output) (*results.Result, error) {
 	search := &study.Search{Request: request.String()}
-	s, err := study.Load(ctx, path, a.Host, manifest.Overrides{}, a.complete(study.Options{Search: search}))
+	s, err := study.Load(ctx, path, a.Host, overrides, a.complete(study.Options{Search: search}))
 	if err != nil {
 		return nil, err
 	}
@@ -33,7 +33,14 @@ func (a *App) Optimize(ctx context.Context, path string, request optimize.Reques
 
 	var found *optimize.Outcome
 	search.Find = func(ctx context.Context, models [][]*evaluate.Model) (*study.Found, error) {
-		found, err = optimize.Search(ctx, models, request, a.Stage("searching"))
+		found, err = optimize.Search(ctx, optimize.Subject{
+			Models:     models,
+			Comparator: s.Manifest.Decision.Comparator,
+			Seed:       s.Manifest.Seed,
+			Size:       s.Manifest.Size,
+			Workers:    a.Workers,
+			Progress:   a.Stage("searching"),
+		}, request)
 		if err != nil {
 			return nil, err
 		}

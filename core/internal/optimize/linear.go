@@ -13,7 +13,6 @@ import (
 	"github.com/sojourn/sojourn/core/internal/evaluate"
 	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/model"
-	"github.com/sojourn/sojourn/internal/diag"
 )
 
 // A linearModel is one model in one risk group, reduced to what a screen at each
@@ -21,6 +20,7 @@ import (
 type linearModel struct {
 	*evaluate.Model
 	ages []float64
+	test string
 	// states counts the undiagnosed states: healthy, the preclinical ones, regressed.
 	states int
 	memory model.Memory
@@ -56,19 +56,20 @@ func (l *linearModel) situation(k, before, previous int) situation {
 	return situation{age: k, round: min(before+1, l.memory.Rounds), previous: previous}
 }
 
-func newLinearModel(ctx context.Context, m *evaluate.Model, ages []float64, mostScreens int, measures []string) (*linearModel, error) {
+func newLinearModel(ctx context.Context, m *evaluate.Model, ages []float64, test string, mostScreens int, measures []string) (*linearModel, error) {
 	// The ledger then has a dose if the test gives one, and a cell wherever a screen needs it.
-	strategies := []plan.Strategy{m.Strategies[0], attendedByAll("candidates", ages)}
+	strategies := []plan.Strategy{m.Strategies[0], everyone.strategy("candidates", ages, slices.Repeat([]string{test}, len(ages)))}
 	l := &linearModel{
 		Model:      m.WithStrategies(strategies),
 		ages:       ages,
+		test:       test,
 		states:     len(m.Setting.Disease.States) + 2,
 		memory:     model.Memory{Rounds: mostScreens, Years: math.Inf(1)},
 		results:    map[situation][]engine.TestResult{},
 		unscreened: map[string]float64{},
 		marginals:  map[string][]marginal{},
 	}
-	if memory := m.Tests[engine.DefaultTest].Memory; memory != nil {
+	if memory := m.Tests[test].Memory; memory != nil {
 		l.memory = *memory
 	}
 	if err := l.askTest(ctx, mostScreens); err != nil {
@@ -95,7 +96,7 @@ func (l *linearModel) askTest(ctx context.Context, mostScreens int) error {
 			}
 		}
 	}
-	_, err := questions.Ask(l.ScreeningTests(ctx)[engine.DefaultTest])
+	_, err := questions.Ask(l.ScreeningTests(ctx)[l.test])
 	return err
 }
 
@@ -118,10 +119,10 @@ const (
 
 func (l *linearModel) events(e *cohort.Engine, age float64) []ledger.Ledger {
 	events := []ledger.Ledger{
-		oneScreen:        e.Posted(engine.Round{Invitations: 1, Screens: 1}, age),
-		oneFalsePositive: e.Posted(engine.Round{FalsePositives: 1}, age),
-		oneBiopsy:        e.Posted(engine.Round{BenignBiopsies: 1}, age),
-		oneDose:          e.Posted(engine.Round{Dose: 1}, age),
+		oneScreen:        e.Posted(engine.Round{Invitations: 1, Screens: 1}, age, l.test),
+		oneFalsePositive: e.Posted(engine.Round{FalsePositives: 1}, age, l.test),
+		oneBiopsy:        e.Posted(engine.Round{BenignBiopsies: 1}, age, l.test),
+		oneDose:          e.Posted(engine.Round{Dose: 1}, age, l.test),
 	}
 	for state := range l.Setting.Disease.States {
 		events = append(events, e.Detected(state, age), e.Undetected(state, age))
@@ -167,12 +168,11 @@ func (l *linearModel) linearise(ctx context.Context, measures []string) error {
 func (l *linearModel) addMarginal(name string, answers [][]model.Measure) error {
 	values := make([]float64, len(answers))
 	for i, measures := range answers {
-		amounts := slices.DeleteFunc(slices.Clone(measures), func(m model.Measure) bool { return m.IsRatio })
-		found := slices.IndexFunc(amounts, func(m model.Measure) bool { return m.Name == name })
+		found := slices.IndexFunc(measures, func(m model.Measure) bool { return m.Name == name })
 		if found < 0 {
-			return noAmount(name, amounts)
+			return errNotAdditive
 		}
-		values[i] = amounts[found].Value
+		values[i] = measures[found].Value
 	}
 
 	base, withEvent := values[0], values[1:]
@@ -186,14 +186,6 @@ func (l *linearModel) addMarginal(name string, answers [][]model.Measure) error 
 	l.unscreened[name] = base
 	l.marginals[name] = append(l.marginals[name], m)
 	return nil
-}
-
-func noAmount(name string, amounts []model.Measure) error {
-	var known []string
-	for _, m := range amounts {
-		known = append(known, m.Name)
-	}
-	return unsearchable{"it gives no amount " + name, "name a measure that it gives, and that is no ratio; " + diag.Choose(name, known)}
 }
 
 // advance sets next = women × transition.

@@ -1,16 +1,20 @@
 // Package optimize searches irregular screening schedules, in one model or across several.
+// Across models it minimises the worst-case regret. It has two methods.
 //
-// With everyone attending, the undiagnosed women are a vector on which ageing and
-// screening act linearly, and each additive measure is a sum of linear functions of it
-// (linear.go). The search is therefore dynamic programming over the candidate ages, by
-// label setting: it keeps only the partial schedules that no other dominates, which proves
-// its answer best (search.go). Across models it minimises the worst-case regret.
+// If every model has rates and everyone attends, the undiagnosed women are a vector on which
+// ageing and screening act linearly, and each additive measure is a sum of linear functions
+// of it (linear.go). The search is then dynamic programming over the candidate ages, by label
+// setting: it keeps only the partial schedules that no other dominates, which proves its
+// answer best (proof.go, search.go).
+//
+// Otherwise it evaluates a few hundred schedules, fits a response surface to them (surface.go),
+// and climbs that (climb.go). It then evaluates its finds on fresh women (heuristic.go).
 package optimize
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/sojourn/sojourn/core/internal/evaluate"
@@ -18,6 +22,18 @@ import (
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/diag"
 )
+
+// A Subject is the study that is searched.
+type Subject struct {
+	// Models is the base case, by model and risk group.
+	Models [][]*evaluate.Model
+	// Comparator names the strategy whose attendance and test the schedules get.
+	Comparator string
+	// Seed and Size give the women whose values are reported, in models without rates.
+	Seed, Size uint64
+	Workers    int
+	Progress   model.Progress
+}
 
 // An Outcome is what a search found.
 type Outcome struct {
@@ -29,33 +45,40 @@ type Outcome struct {
 	// Unequal names the manifest's strategies that cannot be run on the schedules' terms.
 	Unequal []string
 
-	models []*searchedModel
-	// taken names the manifest's own strategies.
-	taken []string
-	// countsRounds says that some test may tell more than MaxScreens rounds apart.
+	subject Subject
+	models  []*searchedModel
+	// names is beside Schedules.
+	names []string
+	// attendance is that of the schedules, by risk group.
+	attendance []attendance
+	// countsRounds says that the search must stop at MaxScreens.
 	countsRounds bool
-	// attendance has, for each risk group, a strategy without ages that has the terms on
-	// which the schedules are run.
-	attendance []model.Strategy
-	groups     []string
 }
 
 // A searchedModel is one model of the search.
 type searchedModel struct {
-	name   string
-	groups []*linearModel
-	// criteria has the objective first, then the limits.
+	name string
+	// base is by risk group.
+	base []*evaluate.Model
+	// unscreened is the objective without screening.
+	unscreened float64
+
+	// These serve a proof. Criteria has the objective first, then the limits. Own is the search for
+	// this model's own best schedules.
+	groups   []*linearModel
 	criteria []criterion
-	// own is the search for this model's own best schedules.
-	own *search
+	own      *search
 }
 
-// unscreened returns the model's objective without screening.
-func (m *searchedModel) unscreened() float64 { return m.criteria[0].unscreened() }
+func (m *searchedModel) isExact() bool {
+	return !slices.ContainsFunc(m.base, func(group *evaluate.Model) bool { return !group.HasRates() })
+}
 
 // A Schedule is the answer for one number of screens.
 type Schedule struct {
-	Ages   []float64
+	Ages []float64
+	// Tests is beside Ages.
+	Tests  []string
 	Proved bool
 	// In is by model.
 	In []Standing
@@ -70,53 +93,56 @@ type Standing struct {
 
 	Best, BestRegular float64
 	BestAges          []float64
+	BestTests         []string
 	BestProved        bool
 }
 
-// Search finds the schedules, and confirms their values on the cohort engine. It takes
-// the base case by model and risk group.
-func Search(ctx context.Context, models [][]*evaluate.Model, r Request, progress model.Progress) (*Outcome, error) {
-	o := &Outcome{Request: r}
+// Search finds the schedules.
+func Search(ctx context.Context, subject Subject, r Request) (*Outcome, error) {
+	o := &Outcome{Request: r, subject: subject}
 	if results.IsHarm(r.Effect) {
 		o.Warnings = append(o.Warnings, results.Harmful(r.Effect))
 	}
-	if err := o.prepare(ctx, models); err != nil {
+	if err := o.prepare(ctx); err != nil {
+		return nil, err
+	}
+	if err := o.find(ctx); err != nil {
 		return nil, err
 	}
 
-	stages := len(o.models) + 1
-	for i, m := range o.models {
-		progress(i, stages)
-		if err := o.searchOwn(ctx, m); err != nil {
-			return nil, err
-		}
-	}
-	progress(len(o.models), stages)
-	joint, err := o.searchJoint(ctx)
-	if err != nil {
-		return nil, err
-	}
-
-	var impossible []string
-	for _, n := range o.wanted() {
-		best, proved := joint.answer(ctx, n)
-		if best.exists() {
-			o.record(ctx, joint, n, best, proved)
-		} else {
-			impossible = append(impossible, fmt.Sprint(n))
-		}
-	}
 	if o.Schedules == nil {
 		return nil, diag.New("no schedule within the limits was found", "raise the limits, which are per 1000 women, or ask for fewer screens")
 	}
+	o.names = o.chooseNames()
 	if o.Screens == nil && o.mostScreens() < len(o.Ages) {
-		o.Warnings = append(o.Warnings, fmt.Sprintf(
-			"the search stops at %d screens, since the test may tell every round apart; a schedule with more may be better", MaxScreens))
+		o.Warnings = append(o.Warnings, fmt.Sprintf("the search stops at %d screens; a schedule with more may be better", MaxScreens))
+	}
+	var impossible []string
+	for _, n := range o.Screens {
+		if !slices.ContainsFunc(o.Schedules, func(s Schedule) bool { return len(s.Ages) == n }) {
+			impossible = append(impossible, fmt.Sprint(n))
+		}
 	}
 	if impossible != nil {
 		o.Warnings = append(o.Warnings, "no schedule within the limits was found with "+diag.Some(impossible)+" screens")
 	}
-	return o, o.confirm(ctx)
+	return o, nil
+}
+
+// find uses the method that can prove its answer, if that applies.
+func (o *Outcome) find(ctx context.Context) error {
+	if o.isProvable() {
+		o.countsRounds = slices.ContainsFunc(o.models, func(m *searchedModel) bool {
+			memory := m.base[0].Tests[o.Tests[0]].Memory
+			return memory == nil || memory.Rounds > MaxScreens
+		})
+		if err := o.prove(ctx); !errors.Is(err, errNotAdditive) {
+			return err
+		}
+		o.Schedules = nil
+	}
+	o.countsRounds = true
+	return newHeuristic(o).run(ctx)
 }
 
 func (o *Outcome) mostScreens() int {
@@ -127,117 +153,4 @@ func (o *Outcome) mostScreens() int {
 		return min(len(o.Ages), MaxScreens)
 	}
 	return len(o.Ages)
-}
-
-// searchOwn finds a model's own best schedules. It first looks without the limits,
-// since that is quick, and proves every answer that keeps within them anyway.
-func (o *Outcome) searchOwn(ctx context.Context, m *searchedModel) error {
-	loss := func(values []float64, _ int) float64 { return -values[0] }
-	unlimited := newSearch(newSpace(m.criteria[:1]), o.mostScreens(), loss)
-	if err := unlimited.run(ctx); err != nil {
-		return err
-	}
-	m.own = unlimited
-	if len(m.criteria) == 1 {
-		return nil
-	}
-
-	var starts [][]int
-	for _, best := range unlimited.best {
-		starts = append(starts, best.schedule)
-	}
-	m.own = newSearch(newSpace(m.criteria), o.mostScreens(), loss)
-	if err := m.own.run(ctx, starts...); err != nil {
-		return err
-	}
-
-	leastLoss := m.own.best[m.own.leader()].loss
-	for n, bound := range unlimited.best {
-		reached := m.own.best[n].loss
-		if o.Screens == nil {
-			reached = leastLoss // it is enough that n screens cannot beat the leader
-		}
-		if unlimited.proved[n] && reached <= bound.loss+rounding*math.Abs(bound.loss) {
-			m.own.proved[n] = true
-		}
-	}
-	return nil
-}
-
-// An ideal is a model's own best value for some number of screens. Regret is the
-// shortfall from it, over a scale.
-type ideal struct{ value, scale float64 }
-
-// searchJoint looks for minimax regret. With one model that is its own best.
-func (o *Outcome) searchJoint(ctx context.Context) (*search, error) {
-	if len(o.models) == 1 {
-		return o.models[0].own, nil
-	}
-	// ideals is by number of screens and model. Only the wanted numbers have them.
-	ideals := map[int][]ideal{}
-	var criteria []criterion
-	var starts [][]int
-	for _, m := range o.models {
-		criteria = append(criteria, m.criteria...)
-		for _, n := range o.wanted() {
-			best, _ := m.own.answer(ctx, n)
-			own := ideal{value: -best.loss, scale: 1}
-			if o.Relative && best.exists() {
-				own.scale = max(math.Abs(own.value-m.unscreened()), 1e-9)
-			}
-			ideals[n] = append(ideals[n], own)
-			starts = append(starts, best.schedule)
-		}
-	}
-
-	worstRegret := func(values []float64, screens int) float64 {
-		if o.Screens == nil {
-			screens = anyNumber
-		}
-		if ideals[screens] == nil {
-			return math.Inf(1)
-		}
-		worst := math.Inf(-1)
-		for m, own := range ideals[screens] {
-			worst = max(worst, (own.value-values[o.objectiveOf(m)])/own.scale)
-		}
-		return worst
-	}
-	joint := newSearch(newSpace(criteria), o.mostScreens(), worstRegret)
-	return joint, joint.run(ctx, starts...)
-}
-
-// objectiveOf returns the place of a model's objective among the criteria of all models.
-func (o *Outcome) objectiveOf(modelIndex int) int { return modelIndex * (1 + len(o.Limits)) }
-
-func (o *Outcome) agesOf(schedule []int) []float64 {
-	ages := make([]float64, len(schedule))
-	for i, k := range schedule {
-		ages[i] = o.Ages[k]
-	}
-	return ages
-}
-
-// record adds the joint search's answer for n screens to the schedules.
-func (o *Outcome) record(ctx context.Context, joint *search, n int, found incumbent, proved bool) {
-	s := Schedule{Ages: o.agesOf(found.schedule)}
-	idealsProved := true
-	bestInAll := true
-	for i, m := range o.models {
-		m.own.try(found.schedule) // it may beat an unproved best
-		best, bestProved := m.own.answer(ctx, n)
-		s.In = append(s.In, Standing{
-			Model:       m.name,
-			Value:       found.value(o.objectiveOf(i)),
-			Regular:     joint.regular[len(found.schedule)].value(o.objectiveOf(i)),
-			Best:        best.value(0),
-			BestRegular: m.own.regular[len(best.schedule)].value(0),
-			BestAges:    o.agesOf(best.schedule),
-			BestProved:  bestProved,
-		})
-		idealsProved = idealsProved && bestProved
-		bestInAll = bestInAll && slices.Equal(best.schedule, found.schedule)
-	}
-	s.Proved = idealsProved && (proved || bestInAll)
-	o.Schedules = append(o.Schedules, s)
 }

@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"reflect"
@@ -12,6 +13,7 @@ import (
 	"github.com/sojourn/sojourn/core/internal/input/manifest"
 	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/internal/plugin/hosttest"
+	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/plugins/multistate"
 	"github.com/sojourn/sojourn/plugins/standard"
 )
@@ -55,8 +57,8 @@ func open(t *testing.T, text string, overrides manifest.Overrides) [][]*evaluate
 
 func find(t *testing.T, models [][]*evaluate.Model, r Request) *Outcome {
 	t.Helper()
-	r.Effect = effect
-	o, err := Search(t.Context(), models, r, func(int, int) {})
+	r.Effect = cmp.Or(r.Effect, effect)
+	o, err := Search(t.Context(), Subject{Models: models, Seed: 1, Size: 200_000, Workers: 2, Progress: func(int, int) {}}, r)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -70,7 +72,7 @@ type trial struct {
 }
 
 // everySchedule runs all 255 schedules over the ages 42, 44, ..., 56.
-func everySchedule(t *testing.T, models [][]*evaluate.Model) []trial {
+func everySchedule(t *testing.T, models [][]*evaluate.Model, attendance float64) []trial {
 	t.Helper()
 	trials := make([]trial, 255)
 	strategies := []plan.Strategy{models[0][0].Strategies[0]}
@@ -80,7 +82,7 @@ func everySchedule(t *testing.T, models [][]*evaluate.Model) []trial {
 				trials[i].ages = append(trials[i].ages, float64(42+2*k))
 			}
 		}
-		strategies = append(strategies, attendedByAll("s", trials[i].ages))
+		strategies = append(strategies, plan.AtAges("s", trials[i].ages, model.Constant(attendance)))
 	}
 	for _, groups := range models {
 		estimates, err := groups[0].WithStrategies(strategies).Evaluate(t.Context(), evaluate.Request{})
@@ -100,17 +102,22 @@ func best(trials []trial, score func(trial) float64) trial {
 	return slices.MaxFunc(trials, func(a, b trial) int { return int(math.Copysign(1, score(a)-score(b))) })
 }
 
-func TestTheSearchEqualsBruteForce(t *testing.T) {
+func TestTheProofEqualsBruteForce(t *testing.T) { checkAgainstBruteForce(t, 1) }
+
+func TestTheHeuristicEqualsBruteForce(t *testing.T) { checkAgainstBruteForce(t, 0.7) }
+
+func checkAgainstBruteForce(t *testing.T, attendance float64) {
 	models := open(t, study, manifest.Overrides{})
-	all := everySchedule(t, models)
+	all := everySchedule(t, models, attendance)
 	where := func(keep func(trial) bool) []trial {
 		return slices.DeleteFunc(slices.Clone(all), func(c trial) bool { return !keep(c) })
 	}
 	gainIn := func(m int) func(trial) float64 { return func(c trial) float64 { return c.gain[m] } }
 	check := func(what string, r Request, want trial) {
 		r.From, r.To, r.Every = 42, 56, 2
+		r.Attendance = &attendance
 		got := find(t, models, r).Schedules[0]
-		if !slices.Equal(got.Ages, want.ages) || !got.Proved {
+		if !slices.Equal(got.Ages, want.ages) || got.Proved != (attendance == 1) {
 			t.Errorf("%s: found %v (proved: %t), want %v", what, got.Ages, got.Proved, want.ages)
 		}
 	}
@@ -168,14 +175,64 @@ func TestSchedulesMeetTheirRivalsOnEqualTerms(t *testing.T) {
 func TestTwoLikeGroupsAreWorthOnePopulation(t *testing.T) {
 	valueIn := func(text string) float64 {
 		request := Request{From: 42, To: 56, Every: 2, Screens: []int{2}, Effect: "life_years"}
-		o, err := Search(t.Context(), open(t, text, manifest.Overrides{}), request, func(int, int) {})
-		if err != nil {
-			t.Fatal(err)
-		}
-		return o.Schedules[0].In[0].Value
+		return find(t, open(t, text, manifest.Overrides{}), request).Schedules[0].In[0].Value
 	}
 	whole := valueIn(study)
 	if got := valueIn(strings.Replace(study, "us-2012}", "us-2012, groups: {a: 0.3, b: 0.7}}", 1)); math.Abs(got-whole) > 1e-9*whole {
 		t.Errorf("with groups the schedule is worth %v, and without them %v", got, whole)
+	}
+}
+
+// A dwell time with the shape 1 is exponential, but gives no rates. The model with rates is then the truth.
+func TestASearchOnSimulatedWomenComesNearTheProvedBest(t *testing.T) {
+	text := strings.Replace(study, "engine: cohort\n", "", 1)
+	text = strings.Replace(text, "next: {clinical: 0.2}", "dwell: {distribution: weibull, shape: 1, mean: 5}, exits: {clinical: 1}", 1)
+	request := Request{From: 42, To: 62, Every: 1, Screens: []int{4}, Models: []string{"late"}, Limits: map[string]float64{"false_positives": 290}}
+	found := find(t, open(t, text, manifest.Overrides{}), request).Schedules[0]
+	if in := found.In[0]; found.Proved || in.Value < in.Regular {
+		t.Errorf("found %+v", found)
+	}
+
+	exact := open(t, study, manifest.Overrides{})
+	best := find(t, exact, request).Schedules[0]
+	strategies := []plan.Strategy{plan.Unscreened(), everyone.strategy("found", found.Ages, found.Tests)}
+	truth, err := exact[1][0].WithStrategies(strategies).Evaluate(t.Context(), evaluate.Request{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if value := truth.Find(1, effect).Value; value < 0.98*best.In[0].Value {
+		t.Errorf("%v is truly worth %v, and %v is worth %v", found.Ages, value, best.Ages, best.In[0].Value)
+	}
+}
+
+func TestEachScreenGetsTheBetterTestForItsAge(t *testing.T) {
+	text := study + `tests:
+  young: {plugin: standard, params: {sensitivity: {by_age: {0: 0.9, 49: 0.2}}, specificity: 0.9}}
+  old: {plugin: standard, params: {sensitivity: {by_age: {0: 0.2, 49: 0.9}}, specificity: 0.9}}
+`
+	o := find(t, open(t, text, manifest.Overrides{}), Request{From: 42, To: 56, Every: 2, Screens: []int{4}, Tests: []string{"young", "old"}})
+	s := o.Schedules[0]
+	for i, age := range s.Ages {
+		if (s.Tests[i] == "young") != (age < 49) {
+			t.Errorf("the ages %v have the tests %v", s.Ages, s.Tests)
+		}
+	}
+	again := open(t, text, manifest.Overrides{Strategies: o.YAML(manifest.Version), StrategiesFile: "strategies.yaml"})
+	if found := o.Strategies(0)[0]; len(found.Rounds) != 2 || !reflect.DeepEqual(found, again[0][0].Strategies[1]) {
+		t.Errorf("found %+v, and strategies.yaml has %+v", found, again[0][0].Strategies[1])
+	}
+}
+
+func TestTheSchedulesHaveTheComparatorsAttendanceAndTest(t *testing.T) {
+	text := study + `tests: {other: {plugin: standard, params: {sensitivity: 0.5, specificity: 0.9}}}
+strategies: {usual: {ages: [50]}, current: {ages: [50], attendance: 0.6, test: other}}
+`
+	subject := Subject{Models: open(t, text, manifest.Overrides{}), Comparator: "current", Progress: func(int, int) {}}
+	o, err := Search(t.Context(), subject, Request{From: 48, To: 52, Every: 2, Screens: []int{1}, Effect: effect})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if round := o.Strategies(0)[0].Rounds[0]; round.Test != "other" || round.Attendance.Value != 0.6 || o.Unequal != nil {
+		t.Errorf("the schedule has %+v, and %v are left out", round, o.Unequal)
 	}
 }

@@ -3,6 +3,7 @@ package optimize
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 )
 
@@ -27,12 +28,23 @@ type Request struct {
 	Models []string
 	// Relative takes regret as a share of each model's best gain, not as a difference.
 	Relative bool
+	// Tests has those among which each screen chooses; nil is the comparator's.
+	Tests []string
+	// Attendance, if not nil, replaces the comparator's.
+	Attendance *float64
 }
 
 // String writes the request in full, so that two differ if their texts do.
 func (r Request) String() string {
-	return fmt.Sprintf("objective %v, ages %g to %g every %g, screens %v, limits %v, models %q, relative %t",
+	text := fmt.Sprintf("objective %v, ages %g to %g every %g, screens %v, limits %v, models %q, relative %t",
 		r.objective(), r.From, r.To, r.Every, r.Screens, r.Limits, r.Models, r.Relative)
+	if r.Tests != nil {
+		text += fmt.Sprintf(", tests %q", r.Tests)
+	}
+	if r.Attendance != nil {
+		text += fmt.Sprintf(", attendance %g", *r.Attendance)
+	}
+	return text
 }
 
 func (r Request) objective() []term {
@@ -42,9 +54,12 @@ func (r Request) objective() []term {
 	return []term{{measure: r.Effect, weight: *r.WillingnessToPay}, {measure: r.Cost, weight: -1}}
 }
 
+// limited lists the measures that have a limit.
+func (r Request) limited() []string { return slices.Sorted(maps.Keys(r.Limits)) }
+
 // measures lists all that the search needs.
 func (r Request) measures() []string {
-	names := slices.Collect(maps.Keys(r.Limits))
+	names := r.limited()
 	for _, t := range r.objective() {
 		names = append(names, t.measure)
 	}
@@ -61,4 +76,15 @@ func (r Request) wanted() []int {
 		return []int{anyNumber}
 	}
 	return r.Screens
+}
+
+// An ideal is a model's own best value for some number of screens. Regret is the
+// shortfall from it, over a scale.
+type ideal struct{ value, scale float64 }
+
+func (r Request) idealOf(best, unscreened float64) ideal {
+	if !r.Relative || math.IsInf(best, 0) {
+		return ideal{value: best, scale: 1}
+	}
+	return ideal{value: best, scale: max(math.Abs(best-unscreened), 1e-9)}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/sojourn/sojourn/core/internal/evaluate"
 	"github.com/sojourn/sojourn/core/internal/evidence"
 	"github.com/sojourn/sojourn/core/internal/input/vary"
+	"github.com/sojourn/sojourn/core/internal/ordered"
 	"github.com/sojourn/sojourn/core/internal/output/results"
 	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/internal/study/journal"
@@ -241,7 +242,7 @@ func (c *calibration) evaluate(ctx context.Context, points []calibrate.Point, ba
 	for _, q := range c.inquiries {
 		models = append(models, q.Groups...)
 	}
-	return inOrder(ctx, max(c.options.Workers, exactAtOnce(models)), len(points), try, func(_ int, o outcome) error {
+	return ordered.Each(ctx, max(c.options.Workers, exactAtOnce(models)), len(points), try, func(_ int, o outcome) error {
 		batch.Predicted = append(batch.Predicted, o.predicted)
 		batch.Refusal = cmp.Or(batch.Refusal, o.refusal)
 		return nil

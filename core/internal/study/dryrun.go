@@ -8,6 +8,7 @@ import (
 
 	"github.com/sojourn/sojourn/core/internal/decision"
 	"github.com/sojourn/sojourn/core/internal/evaluate"
+	"github.com/sojourn/sojourn/core/internal/ordered"
 	"github.com/sojourn/sojourn/core/internal/output/results"
 	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/internal/diag"
@@ -126,7 +127,7 @@ func (s *Study) measuresOf(ctx context.Context, models []*evaluate.Model, strate
 		request := evaluate.Request{Women: evaluate.WomenOf(s.Manifest.Seed, i%len(s.models[0]), 1, women)}
 		return unitsOf(ctx, m, request, women > dryRunWomen)
 	}
-	err := inOrder(ctx, s.options.Workers, len(models), measure, func(_ int, own units) error {
+	err := ordered.Each(ctx, s.options.Workers, len(models), measure, func(_ int, own units) error {
 		given = append(given, own)
 		return nil
 	})

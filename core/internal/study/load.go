@@ -11,6 +11,7 @@ import (
 	"github.com/sojourn/sojourn/core/internal/evaluate"
 	"github.com/sojourn/sojourn/core/internal/input/charset"
 	"github.com/sojourn/sojourn/core/internal/input/manifest"
+	"github.com/sojourn/sojourn/core/internal/ordered"
 	"github.com/sojourn/sojourn/core/internal/output/results"
 	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/internal/plugin/host"
@@ -166,7 +167,7 @@ func (s *Study) identify(ctx context.Context) error {
 
 	plugins := s.host.Started()
 	identifyOne := func(ctx context.Context, i int) (results.Software, error) { return softwareOf(ctx, plugins[i]) }
-	err = inOrder(ctx, s.options.Workers, len(plugins), identifyOne, func(_ int, software results.Software) error {
+	err = ordered.Each(ctx, s.options.Workers, len(plugins), identifyOne, func(_ int, software results.Software) error {
 		s.identity.Plugins = append(s.identity.Plugins, software)
 		return nil
 	})

@@ -11,7 +11,7 @@ import (
 )
 
 // A Search finds strategies for a study to run beside the manifest's own. Such a study
-// is of the base case alone, and is exact if all its models have rates.
+// is of the base case alone, and is exact in each model that has rates.
 type Search struct {
 	// Request says what is searched for, to tell one search's saved work from another's.
 	Request string
@@ -44,14 +44,16 @@ func (s *Study) search(ctx context.Context) error {
 	recorded := s.flags()
 	recorded.Strategies = found.File
 	isLeftOut := func(strategy plan.Strategy) bool { return slices.Contains(found.LeftOut, strategy.Name) }
-	exact := !slices.ContainsFunc(slices.Concat(s.models...), func(m *evaluate.Model) bool { return !m.HasRates() })
+	lacksRates := func(m *evaluate.Model) bool { return !m.HasRates() }
+	if !slices.ContainsFunc(slices.Concat(s.models...), lacksRates) {
+		recorded.Engine = plan.Cohort
+	}
 	for _, groups := range s.models {
 		for g, m := range groups {
 			strategies := slices.Concat(m.Strategies, found.Strategies(g))
 			groups[g] = m.WithStrategies(slices.DeleteFunc(strategies, isLeftOut))
-			if exact {
+			if !slices.ContainsFunc(groups, lacksRates) {
 				m.Plan.Engine = plan.Cohort
-				recorded.Engine = plan.Cohort
 			}
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/sojourn/sojourn/core/internal/estimate"
 	"github.com/sojourn/sojourn/core/internal/evaluate"
 	"github.com/sojourn/sojourn/core/internal/input/vary"
+	"github.com/sojourn/sojourn/core/internal/ordered"
 	"github.com/sojourn/sojourn/core/internal/output/histories"
 	"github.com/sojourn/sojourn/core/internal/output/results"
 	"github.com/sojourn/sojourn/core/internal/plan"
@@ -91,7 +92,7 @@ func (s *simulation) eachUnit(ctx context.Context, see func(*journal.Unit) error
 		encoded, err := s.work.Encode(unit)
 		return finished{unit: unit, encoded: encoded}, err
 	}
-	return inOrder(ctx, s.unitsAtOnce(), units-saved, do, func(_ int, f finished) error {
+	return ordered.Each(ctx, s.unitsAtOnce(), units-saved, do, func(_ int, f finished) error {
 		if err := s.work.Append(f.encoded); err != nil {
 			return err
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/sojourn/sojourn/core/internal/ordered"
 	"github.com/sojourn/sojourn/core/internal/output/results"
 )
 
@@ -25,7 +26,7 @@ func TestResultsAreMergedInOrderAndTheFirstErrorWins(t *testing.T) {
 		return i, nil
 	}
 	var merged []int
-	err := inOrder(t.Context(), 4, 100, work, func(_, result int) error {
+	err := ordered.Each(t.Context(), 4, 100, work, func(_, result int) error {
 		merged = append(merged, result)
 		return nil
 	})

@@ -51,8 +51,8 @@ func (e *Engine) Detected(state int, age float64) ledger.Ledger {
 }
 
 // Posted returns the ledger of a round with the default test, for women who live to its age.
-func (e *Engine) Posted(round engine.Round, age float64) ledger.Ledger {
+func (e *Engine) Posted(round engine.Round, age float64, test string) ledger.Ledger {
 	l := e.task.Layout.New()
-	e.task.Post(l, &engine.Offer{Age: age, Test: engine.DefaultTest}, 0, &round, e.task.Timeline.At(age).AliveAt(age))
+	e.task.Post(l, &engine.Offer{Age: age, Test: test}, 0, &round, e.task.Timeline.At(age).AliveAt(age))
 	return l
 }

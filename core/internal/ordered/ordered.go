@@ -1,18 +1,15 @@
-package study
+// Package ordered does jobs in parallel, and takes their results in order.
+package ordered
 
 import (
 	"context"
-	"math"
 	"sync"
-	"sync/atomic"
-
-	"github.com/sojourn/sojourn/core/model"
 )
 
-// inOrder does n jobs on several goroutines, and hands their results to merge one at a
+// Each does n jobs on several goroutines, and hands their results to merge one at a
 // time in order, so that sums do not depend on the workers. Only a few results wait at
 // any time. Of several errors it returns the first in order.
-func inOrder[R any](ctx context.Context, workers, n int,
+func Each[R any](ctx context.Context, workers, n int,
 	work func(ctx context.Context, i int) (R, error), merge func(i int, result R) error) error {
 	type outcome struct {
 		result R
@@ -64,17 +61,4 @@ func inOrder[R any](ctx context.Context, workers, n int,
 		}
 	}
 	return ctx.Err()
-}
-
-// A meter adds up shares of units of work from many goroutines, and reports the total.
-type meter struct {
-	units  int
-	report model.Progress
-	done   atomic.Int64
-}
-
-func (m *meter) add(share float64) {
-	const partsOfUnit = 1 << 20
-	done := m.done.Add(int64(math.Round(share * partsOfUnit)))
-	m.report(int(done), m.units*partsOfUnit)
 }
