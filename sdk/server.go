@@ -172,6 +172,11 @@ func (s *server) Open(_ context.Context, m *wire.Module) (*wire.OpenReply, error
 		memory := test.Memory()
 		reply.Memory = &wire.Memory{Rounds: uint32(max(memory.Rounds, 1)), Years: memory.Years}
 	}
+	if presenter, ok := made.module.(model.Presenter); ok {
+		if reply.PresentationJson, err = json.Marshal(presenter.Presentation()); err != nil {
+			return nil, fmt.Errorf("describing the presentation: %w", err)
+		}
+	}
 	return reply, nil
 }
 

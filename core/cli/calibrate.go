@@ -30,5 +30,6 @@ need not calibrate in each run.`,
 	resumeFlag(c, &r.Output)
 	overrideFlags(c, &r.Overrides)
 	p.workersFlag(c)
+	p.fullFlag(c)
 	return c
 }

@@ -38,6 +38,8 @@ type program struct {
 	log      zerolog.Logger
 
 	verbose bool
+	// full prints every table of a result, not only its answer.
+	full    bool
 	timeout time.Duration
 	workers int
 	// everyCore says that the workers may use all that the machine has.

@@ -81,6 +81,10 @@ func outputFlags(c *cobra.Command, out *app.Output, dir string) {
 	c.Flags().BoolVar(&out.Force, "force", false, "replace an earlier result in that folder")
 }
 
+func (p *program) fullFlag(c *cobra.Command) {
+	c.Flags().BoolVar(&p.full, "full", false, "print every table, and not only the answer")
+}
+
 func resumeFlag(c *cobra.Command, out *app.Output) {
 	c.Flags().BoolVar(&out.Resume, "resume", false, "go on with the unfinished run in that folder")
 }

@@ -5,7 +5,6 @@ import (
 
 	"github.com/sojourn/sojourn/core/internal/app"
 	"github.com/sojourn/sojourn/core/internal/output/results"
-	"github.com/sojourn/sojourn/core/internal/output/terminal"
 )
 
 func (p *program) merge() *cobra.Command {
@@ -22,11 +21,11 @@ Missing, repeated, unfinished, damaged and foreign shards are refused.`,
 			if err != nil {
 				return err
 			}
-			terminal.Result(p.out, result)
-			p.sayWhere(out.Dir)
+			p.show(result, out.Dir)
 			return nil
 		},
 	}
 	outputFlags(c, &out, "results")
+	p.fullFlag(c)
 	return c
 }

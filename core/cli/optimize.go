@@ -17,7 +17,6 @@ import (
 	"github.com/sojourn/sojourn/core/internal/input/manifest"
 	"github.com/sojourn/sojourn/core/internal/optimize"
 	"github.com/sojourn/sojourn/core/internal/output/results"
-	"github.com/sojourn/sojourn/core/internal/output/terminal"
 	"github.com/sojourn/sojourn/internal/diag"
 )
 
@@ -151,6 +150,7 @@ beside the manifest's own strategies, and writes a result folder with schedules.
 	resumeFlag(c, &out)
 	womenFlags(c, &overrides)
 	p.workersFlag(c)
+	p.fullFlag(c)
 	return c
 }
 
@@ -160,8 +160,7 @@ func (p *program) search(ctx context.Context, path string, r optimize.Request, o
 		p.hintAtSavedWork(out.Dir, err)
 		return err
 	}
-	terminal.Search(p.out, result)
-	p.sayWhere(out.Dir)
+	p.show(result, out.Dir)
 	fmt.Fprintf(p.out, "To run the schedules again: sojourn run %s --strategies %s\n", path, filepath.Join(out.Dir, app.StrategiesFile))
 	return nil
 }

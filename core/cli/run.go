@@ -39,7 +39,7 @@ func (p *program) run() *cobra.Command {
 		Use:   "run MANIFEST",
 		Short: "Run a manifest and write a result folder",
 		Long: `Run checks a manifest, runs its analyses, then runs every model against every strategy.
-It prints the comparison and writes a result folder, with report.html. An earlier result is
+It prints the answer and writes a result folder, with report.html. An earlier result is
 replaced only with --force, and only once the new one is whole. Work is saved as it is done:
 after an interruption, the same command with --resume goes on from there.`,
 		Example: `  sojourn run study/scenario.yaml
@@ -65,6 +65,7 @@ after an interruption, the same command with --resume goes on from there.`,
 	resumeFlag(c, &f.Output)
 	overrideFlags(c, &f.Overrides)
 	p.workersFlag(c)
+	p.fullFlag(c)
 	f.addStudyFlags(c)
 	f.addSlurmFlags(c)
 	return c
@@ -153,8 +154,7 @@ func (p *program) runStudy(ctx context.Context, r app.Run) error {
 		p.hintAtSavedWork(r.Output.Dir, err)
 		return err
 	case result != nil:
-		terminal.Result(p.out, result)
-		p.sayWhere(r.Output.Dir)
+		p.show(result, r.Output.Dir)
 	case r.Cluster != nil:
 		fmt.Fprintln(p.out, "The jobs are on the cluster. To wait for them and collect the result, run this command with --resume in place of --detach.")
 	default:
@@ -163,8 +163,16 @@ func (p *program) runStudy(ctx context.Context, r app.Run) error {
 	return nil
 }
 
-func (p *program) sayWhere(dir string) {
-	fmt.Fprintf(p.out, "\nThe results are in %s; open %s\n", dir, filepath.Join(dir, report.Page))
+// show prints a result, and says where it is.
+func (p *program) show(result *results.Result, dir string) {
+	where := fmt.Sprintf("The results are in %s; open %s", dir, filepath.Join(dir, report.Page))
+	if p.full {
+		terminal.Full(p.out, result)
+	} else {
+		terminal.Brief(p.out, result)
+		where += ", or add --full to print every table"
+	}
+	fmt.Fprintf(p.out, "\n%s\n", where)
 }
 
 // hintAtSavedWork says how to go on after an error, if some work is saved.

@@ -22,6 +22,8 @@ type Progress func(done, total int)
 
 // Findings is what an analysis found.
 type Findings struct {
+	// Headline states the result in a sentence or two that need no key. It opens the report.
+	Headline string `json:"headline,omitempty"`
 	// Estimates become estimates.csv. A manifest reads one as {from: ANALYSIS.NAME}.
 	Estimates []Estimate `json:"estimates"`
 	// Tables become a CSV file each, and can feed a parameter that takes a table.
@@ -35,7 +37,8 @@ type Findings struct {
 	Parameters map[string]any `json:"parameters,omitempty"`
 	Plots      []Plot         `json:"plots,omitempty"`
 	// Warnings say why the findings may mislead. Notes say what a reader must know
-	// of any such findings, for example that the data are synthetic.
+	// of any such findings. A note that calls something synthetic, invented, a stand-in
+	// or derived stands beside the headline.
 	Warnings []string `json:"warnings,omitempty"`
 	Notes    []string `json:"notes,omitempty"`
 }
@@ -43,7 +46,9 @@ type Findings struct {
 // An Estimate is one number, with whatever is known of its uncertainty. All
 // must be finite: leave out what cannot be estimated.
 type Estimate struct {
-	Name  string   `json:"name"`
+	Name string `json:"name"`
+	// Label is the words for it, if its name is not plain.
+	Label string   `json:"label,omitempty"`
 	Unit  string   `json:"unit,omitempty"`
 	Value float64  `json:"value"`
 	SE    *float64 `json:"se,omitempty"`

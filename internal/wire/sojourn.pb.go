@@ -387,13 +387,14 @@ func (x *Problem) GetFix() string {
 }
 
 type OpenReply struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Problems      []*Problem             `protobuf:"bytes,1,rep,name=problems,proto3" json:"problems,omitempty"`
-	Warnings      []string               `protobuf:"bytes,2,rep,name=warnings,proto3" json:"warnings,omitempty"`
-	DiseaseJson   []byte                 `protobuf:"bytes,3,opt,name=disease_json,json=diseaseJson,proto3" json:"disease_json,omitempty"` // from a natural history; welcome even beside problems
-	Memory        *Memory                `protobuf:"bytes,4,opt,name=memory,proto3" json:"memory,omitempty"`                              // from a test, optionally
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	state            protoimpl.MessageState `protogen:"open.v1"`
+	Problems         []*Problem             `protobuf:"bytes,1,rep,name=problems,proto3" json:"problems,omitempty"`
+	Warnings         []string               `protobuf:"bytes,2,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	DiseaseJson      []byte                 `protobuf:"bytes,3,opt,name=disease_json,json=diseaseJson,proto3" json:"disease_json,omitempty"`                // from a natural history; welcome even beside problems
+	Memory           *Memory                `protobuf:"bytes,4,opt,name=memory,proto3" json:"memory,omitempty"`                                             // from a test, optionally
+	PresentationJson []byte                 `protobuf:"bytes,5,opt,name=presentation_json,json=presentationJson,proto3" json:"presentation_json,omitempty"` // from an outcome module, optionally
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
 }
 
 func (x *OpenReply) Reset() {
@@ -450,6 +451,13 @@ func (x *OpenReply) GetDiseaseJson() []byte {
 func (x *OpenReply) GetMemory() *Memory {
 	if x != nil {
 		return x.Memory
+	}
+	return nil
+}
+
+func (x *OpenReply) GetPresentationJson() []byte {
+	if x != nil {
+		return x.PresentationJson
 	}
 	return nil
 }
@@ -1769,12 +1777,13 @@ const file_sojourn_proto_rawDesc = "" +
 	"\x04path\x18\x01 \x01(\tR\x04path\x12\x10\n" +
 	"\x03row\x18\x02 \x01(\x04R\x03row\x12\x18\n" +
 	"\amessage\x18\x03 \x01(\tR\amessage\x12\x10\n" +
-	"\x03fix\x18\x04 \x01(\tR\x03fix\"\xa7\x01\n" +
+	"\x03fix\x18\x04 \x01(\tR\x03fix\"\xd4\x01\n" +
 	"\tOpenReply\x12/\n" +
 	"\bproblems\x18\x01 \x03(\v2\x13.sojourn.v1.ProblemR\bproblems\x12\x1a\n" +
 	"\bwarnings\x18\x02 \x03(\tR\bwarnings\x12!\n" +
 	"\fdisease_json\x18\x03 \x01(\fR\vdiseaseJson\x12*\n" +
-	"\x06memory\x18\x04 \x01(\v2\x12.sojourn.v1.MemoryR\x06memory\"6\n" +
+	"\x06memory\x18\x04 \x01(\v2\x12.sojourn.v1.MemoryR\x06memory\x12+\n" +
+	"\x11presentation_json\x18\x05 \x01(\fR\x10presentationJson\"6\n" +
 	"\x06Memory\x12\x16\n" +
 	"\x06rounds\x18\x01 \x01(\rR\x06rounds\x12\x14\n" +
 	"\x05years\x18\x02 \x01(\x01R\x05years\"|\n" +

@@ -65,7 +65,7 @@ func (c calibrator) Run(context.Context, model.Progress) (*model.Findings, error
 		c.rates.onsetPlot(),
 		c.rates.diagnosisPlot(),
 	}
-	return findings, nil
+	return labelled(findings), nil
 }
 
 // A groupFit is the given and the fitted incidence in one age group, per 100,000.

@@ -112,14 +112,15 @@ func (d *dwellSweep) Run(ctx context.Context, progress model.Progress) (*model.F
 	}
 
 	ends := endResults(steps)
-	return &model.Findings{
+	return labelled(&model.Findings{
+		Headline:   sweepHeadline(steps[0].optima, steps[d.steps].optima),
 		Estimates:  d.estimates(ends, 1),
 		Tables:     []model.Table{d.scheduleTable(steps)},
 		Parameters: scheduleParameters(ends),
 		Plots:      []model.Plot{d.gainPlot(steps), d.agesPlot(steps)},
 		Warnings:   dwellWarnings(steps),
 		Notes:      d.sweepNotes(),
-	}, nil
+	}), nil
 }
 
 func (d *dwellSweep) solve(ctx context.Context, step int) (dwellStep, error) {

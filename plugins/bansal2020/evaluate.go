@@ -224,13 +224,14 @@ func (e *evaluator) Run(context.Context, model.Progress) (*model.Findings, error
 		b.AddLabel("schedule", r.name)
 		e.addResultCells(b, r)
 	}
-	return &model.Findings{
+	return labelled(&model.Findings{
+		Headline:  gainsHeadline(results),
 		Estimates: e.estimates(append(results, none), leadingMeasures),
 		Tables:    []model.Table{b.Table()},
 		Plots:     e.plots(results),
 		Warnings:  m.lowerDiagnosisWarnings(results),
 		Notes:     e.notes(),
-	}, nil
+	}), nil
 }
 
 func (e *evaluator) plots(results []result) []model.Plot {

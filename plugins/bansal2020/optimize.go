@@ -37,6 +37,7 @@ func (s optimizer) Run(ctx context.Context, _ model.Progress) (*model.Findings, 
 
 	results := o.results()
 	f := &model.Findings{
+		Headline:   o.headline(),
 		Estimates:  s.estimates(append(results, o.unscreened), 1),
 		Tables:     []model.Table{s.scheduleTable(o)},
 		Parameters: scheduleParameters(results),
@@ -51,7 +52,7 @@ func (s optimizer) Run(ctx context.Context, _ model.Progress) (*model.Findings, 
 		f.Tables = append(f.Tables, s.sweepTable(o))
 		f.Notes = append(f.Notes, s.skippedCountNotes(o)...)
 	}
-	return f, nil
+	return labelled(f), nil
 }
 
 func (s optimizer) scheduleTable(o *optima) model.Table {
@@ -71,7 +72,7 @@ func (s optimizer) sweepTable(o *optima) model.Table {
 	return b.Table()
 }
 
-// bestAgesNote puts the best schedules into words, since a terminal shows no tables.
+// bestAgesNote puts the best schedules into words.
 func (o *optima) bestAgesNote() string {
 	var parts []string
 	for _, r := range o.best {

@@ -96,7 +96,7 @@ func (a biasAnalysis) Run(ctx context.Context, _ model.Progress) (*model.Finding
 		})
 	}
 	out.Tables = append(out.Tables, b.Table())
-	return out, nil
+	return labelled(out), nil
 }
 
 // biasPercent returns 100 × (estimate / RR - 1). It is rounded to eight decimals,

@@ -156,6 +156,7 @@ func (c *excessCurve) report(out *model.Findings) {
 		out.Estimates = append(out.Estimates, e)
 	}
 	out.Tables = append(out.Tables, c.table("excess_incidence"))
+	out.Headline = c.headline(out)
 }
 
 // reportAsCrossSection adds the curve's estimates and table under the cross-section's names.

@@ -116,7 +116,7 @@ func (p excessParams) fromModel(m *rateModel, ages span, source string, w warnin
 		return nil, model.Mistake("", err.Error(),
 			"keep cohort, year and ht near the data, and check that any coefficients belong with their splines")
 	}
-	return out, nil
+	return labelled(out), nil
 }
 
 func (p excessParams) fromIncidence() (*model.Findings, error) {
@@ -146,5 +146,5 @@ func (p excessParams) fromIncidence() (*model.Findings, error) {
 	curve.report(out)
 	out.Notes = append(out.Notes, "These figures follow from "+p.Incidence.Name+
 		", with incidence unscreened = excess / (relative incidence - 1). A table gives no intervals.")
-	return out, nil
+	return labelled(out), nil
 }

@@ -214,7 +214,7 @@ func (f *fit) Run(ctx context.Context, progress model.Progress) (*model.Findings
 	if f.synthetic {
 		findings.Mark(out, "synthetic", syntheticNote)
 	}
-	return out, nil
+	return labelled(out), nil
 }
 
 // regress fits the Poisson regression. The mixture starts from the fit of the approximation.

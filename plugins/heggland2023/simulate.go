@@ -60,12 +60,12 @@ func (s simulation) Run(ctx context.Context, progress model.Progress) (*model.Fi
 	trueShare.Name = "true_" + trueShare.Name
 
 	const madeUp = " Its rates follow Table S.2; its counties, populations, dates and hormone therapy are made up."
-	return &model.Findings{
+	return labelled(&model.Findings{
 		Estimates: []model.Estimate{trueShare, {Name: "rows", Unit: "synthetic rows", Value: float64(len(r.cells))}},
 		Tables:    []model.Table{r.table("synthetic_registry"), rollout.Table()},
 		Warnings:  w,
 		Notes:     []string{syntheticNote + madeUp},
-	}, nil
+	}), nil
 }
 
 // startDate spreads the counties evenly from 1996 to 2005, to the nearest quarter of a year.

@@ -133,6 +133,7 @@ func (a *analysis) firstPhaseIncrement(reduction float64, risk riskModel) balanc
 func (a *analysis) Run(ctx context.Context, progress model.Progress) (*model.Findings, error) {
 	parts := []func(*model.Findings){
 		a.addEstimates,
+		addHeadline,
 		a.addByAge,
 		a.addRounds,
 		a.addByDose,

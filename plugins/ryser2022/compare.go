@@ -128,7 +128,7 @@ func (c *comparison) Run(ctx context.Context, progress model.Progress) (*model.F
 	out.Parameters = map[string]any{"changepoints": best.fit.changepoints}
 	out.Notes = c.notes(candidates)
 	out.Plots = []model.Plot{comparisonPlot(candidates)}
-	return out, nil
+	return withHeadline(out, "Of the sets of ages at which onset may change, "+best.label()+" predicts the records best."), nil
 }
 
 // fitSet fits and cross-validates one set of changepoints.

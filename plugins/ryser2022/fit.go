@@ -102,7 +102,7 @@ func (r *fitResult) findings(statistics ...model.Estimate) *model.Findings {
 		Notes:     slices.Clone(r.records.notes),
 	}
 	r.addParameters(out)
-	return out
+	return withHeadline(out, fitHeadline(out))
 }
 
 // addParameters gives the findings the values that a manifest can refer to, such as

@@ -173,7 +173,7 @@ func (o *overdiagnosis) Run(ctx context.Context, progress model.Progress) (*mode
 			"Values are means over %d draws, se is their standard deviation, and intervals hold 95%% of them.",
 			len(o.draws)))
 	}
-	return out, nil
+	return withHeadline(out, overdiagnosisHeadline(out, results)), nil
 }
 
 // evaluate works out one schedule's yields in every draw, and summarises them.

@@ -203,7 +203,7 @@ func (c *predictiveCheck) Run(ctx context.Context, progress model.Progress) (*mo
 	if len(c.draws) == 1 {
 		out.Estimates = appendFinite(out.Estimates, c.logLikelihoodAt(c.draws[0]))
 	}
-	return out, nil
+	return withHeadline(out, checkHeadline(pValue, len(outside), len(predictions))), nil
 }
 
 func (c *predictiveCheck) logLikelihoodAt(m mixture) model.Estimate {

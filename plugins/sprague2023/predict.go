@@ -51,7 +51,7 @@ func (p *prediction) Run(ctx context.Context, progress model.Progress) (*model.F
 	out.Notes = append(out.Notes, p.Women.notes()...)
 	reportMeans(p.women, risks, p.formula(), out)
 	markPlots(p.source, out)
-	return out, nil
+	return withHeadline(out), nil
 }
 
 // table has a row for each woman and interval.

@@ -52,7 +52,7 @@ func (f *fit) Run(ctx context.Context, progress model.Progress) (*model.Findings
 	r.reportModels()
 	r.out.Tables = append(r.out.Tables, models.Table)
 	markPlots(f.source, r.out)
-	return r.out, nil
+	return withHeadline(r.out), nil
 }
 
 // countJobs counts the chains, fits and scorings of the whole analysis.

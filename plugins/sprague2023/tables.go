@@ -81,5 +81,5 @@ func (t *tablesAnalysis) Run(ctx context.Context, progress model.Progress) (*mod
 		return nil, err
 	}
 	markPlots(t.source, out)
-	return out, nil
+	return withHeadline(out), nil
 }

@@ -5,6 +5,10 @@
 version: 1
 name: Optimised schedules and CISNET's strategies
 question: Do optimised schedules give more for their cost than screening at fixed intervals?
+report:                               # each optimised schedule beside the even one with as many screens
+  analyses: []
+  strategies: [best-10, B50-69, best-15, B40-69, best-20, A50-69]
+  measures: [life_years_gained, extra_cost, false_positives]
 
 analyses:
   calibration:
@@ -14,6 +18,7 @@ analyses:
 
   # CISNET's strategies start at 40, so these do too.
   optimal:
+    label: the best schedules
     plugin: bansal2020
     method: optimize
     params: {rates: {from: calibration.rates}, life_table: us-2010-2015, first_age: 40, max_screens: 20}
@@ -21,6 +26,7 @@ analyses:
   # cisnet-2009.csv has six models' life-years gained per 1000 women (Mandelblatt et al. 2009). They
   # are drawn beside the paper's yearly matrices, and nothing is fitted to them.
   cisnet:
+    label: CISNET's strategies
     plugin: bansal2020
     method: evaluate
     data: {other_models: cisnet-2009.csv}
@@ -54,15 +60,21 @@ analyses:
 engine: cohort
 population: {start_age: 40, end_age: 100, life_table: us-2010-2015}
 discount: {costs: 0, effects: 0}
+decision:
+  frontiers:
+    - {cost: extra_cost_discounted, effect: qalys_gained_discounted}
+    - {cost: screens, effect: life_years_gained}
 
 models:
   # The paper's two-step rates, for which the schedules were optimised.
   two-step:
+    label: the paper's calibration
     plugin: bansal2020
     params: {rates: {from: calibration.rates}}
   # Rates that give the incidence and stage shares in continuous time. More of its cancers are found
   # late without screening, so a few screens save more treatment than they cost.
   consistent:
+    label: calibrated in continuous time
     plugin: bansal2020
     params: {country: us}
 
@@ -71,14 +83,14 @@ cost: {plugin: bansal2020}
 
 strategies:
   # The best schedules with so many screens. The Markov decision process's are optimal.mdp_10 and so on.
-  best-3: {ages: {from: optimal.best_3}}
-  best-5: {ages: {from: optimal.best_5}}
-  best-8: {ages: {from: optimal.best_8}}
-  best-10: {ages: {from: optimal.best_10}}
-  best-12: {ages: {from: optimal.best_12}}
-  best-15: {ages: {from: optimal.best_15}}
-  best-18: {ages: {from: optimal.best_18}}
-  best-20: {ages: {from: optimal.best_20}}
+  best-3: {ages: {from: optimal.best_3}, label: the best 3 screens}
+  best-5: {ages: {from: optimal.best_5}, label: the best 5 screens}
+  best-8: {ages: {from: optimal.best_8}, label: the best 8 screens}
+  best-10: {ages: {from: optimal.best_10}, label: the best 10 screens}
+  best-12: {ages: {from: optimal.best_12}, label: the best 12 screens}
+  best-15: {ages: {from: optimal.best_15}, label: the best 15 screens}
+  best-18: {ages: {from: optimal.best_18}, label: the best 18 screens}
+  best-20: {ages: {from: optimal.best_20}, label: the best 20 screens}
   mdp-10: {ages: {from: optimal.mdp_10}}
   mdp-15: {ages: {from: optimal.mdp_15}}
   mdp-20: {ages: {from: optimal.mdp_20}}

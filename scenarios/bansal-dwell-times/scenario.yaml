@@ -5,9 +5,11 @@
 version: 1
 name: Uncertain dwell times
 question: How much do the best schedules depend on how fast the cancer progresses?
+report: {analyses: [peru, us]}
 
 analyses:
   peru:
+    label: Peru
     plugin: bansal2020
     method: dwell_sweep
     params:
@@ -22,17 +24,20 @@ analyses:
       recalibrate: false
 
   us:
+    label: US
     plugin: bansal2020
     method: dwell_sweep
     params: {country: us, life_table: us-2010-2015}
 
   # Screens spread evenly between the first and last ages that Table S12 prints for each end.
   paper-lower:
+    label: the paper's schedules, shortest dwell times
     plugin: bansal2020
     method: evaluate
     data: {windows: {file: windows.csv, where: {dwell_times: lower}}}
     params: {country: peru, life_table: peru-2010-2015, dwell_times: *lower}
   paper-upper:
+    label: the paper's schedules, longest dwell times
     plugin: bansal2020
     method: evaluate
     data: {windows: {file: windows.csv, where: {dwell_times: upper}}}

@@ -14,6 +14,9 @@
 version: 1
 name: Mammography for a new country (stand-in data)
 question: With a few lifetime mammograms for each woman, at what ages should they be offered?
+caveats:
+  - The incidence, the stages, the life table and the prices are stand-ins. Replace them with your own.
+report: {analyses: [optimal]}
 
 analyses:
   # The paper's calibration. Read its warnings and its plots before you trust what follows.
@@ -28,6 +31,7 @@ analyses:
 
   # The best ages for each number of screens. Without prices, only the exact search is run.
   optimal:
+    label: the best schedules
     plugin: bansal2020
     method: optimize
     params:

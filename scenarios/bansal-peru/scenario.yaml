@@ -6,6 +6,7 @@
 version: 1
 name: Mammography schedules for Peru
 question: For each number of lifetime screens, at what ages should Peruvian women be screened?
+report: {analyses: [optimal]}
 
 analyses:
   # The two steps: onset rates from incidence, then the rates of diagnosis without screening.
@@ -20,6 +21,7 @@ analyses:
 
   # The paper's Markov decision process (mdp_1, mdp_2, ...) and the exact best (best_1, best_2, ...).
   optimal:
+    label: the best schedules
     plugin: bansal2020
     method: optimize
     params:
@@ -32,6 +34,7 @@ analyses:
 
   # Any schedule, at whole ages.
   chosen:
+    label: three chosen schedules
     plugin: bansal2020
     method: evaluate
     params:
@@ -45,6 +48,7 @@ analyses:
   # The paper prints only the first and last age of its schedules (Tables S10 and S12), so these
   # spread the screens evenly between them.
   paper:
+    label: the paper's schedules
     plugin: bansal2020
     method: evaluate
     data: {windows: windows.csv}

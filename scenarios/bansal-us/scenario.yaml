@@ -4,6 +4,7 @@
 version: 1
 name: Mammography schedules for the US
 question: For each number of lifetime screens, at what ages should US women be screened?
+report: {analyses: [optimal]}
 
 analyses:
   # Fitted to incidence from before screening (Table S3). Its plots are the paper's Figure S4, and
@@ -14,6 +15,7 @@ analyses:
     params: {country: us, life_table: us-2010-2015}
 
   optimal:
+    label: the best schedules
     plugin: bansal2020
     method: optimize
     params:
@@ -24,6 +26,7 @@ analyses:
   # Table S9: two of CISNET's strategies, and screens spread evenly between the first and last ages
   # of the paper's own schedules.
   paper:
+    label: the paper's schedules, and some usual ones
     plugin: bansal2020
     method: evaluate
     data: {windows: windows.csv}

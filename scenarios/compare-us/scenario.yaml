@@ -11,9 +11,10 @@ version: 1
 name: Mammography for US women
 question: At what ages, and how often, should US women be offered a mammogram?
 caveats:
-  - The intervals of the rows that the models are calibrated to are our assumptions, and so are the priors and parts of the trials' designs.
-  - The two growth models have no in-situ disease, so they understate overdiagnosis, and probably the benefit.
-  - Every model predicts far too few interval cancers in the UK Age trial, whose test was probably weaker than the one that they are fitted to.
+  - The priors, the intervals of the calibration targets and parts of the trials' designs are assumed.
+  - The growth models lack in-situ disease, so they understate overdiagnosis, and probably benefit.
+  - Every model predicts far too few interval cancers in the UK Age trial.
+report: {setting: United States, perspective: "the payer: direct medical costs"}
 seed: 1
 
 # Results are per 1000 of the women who are alive and undiagnosed at start_age.
@@ -29,29 +30,29 @@ discount: {costs: 0.03, effects: 0.03}
 # $name stands for a parameter. These distributions are priors, and all are our assumptions. Those of
 # the growth models are centred on their published values. Each model gets a posterior of its own.
 parameters:
-  scale: {distribution: lognormal, meanlog: 0, sdlog: 0.3}      # today's incidence over that of 1975-1979
+  scale: {distribution: lognormal, meanlog: 0, sdlog: 0.3, label: incidence over that of 1975-1979}
   sensitivity_under_50: {distribution: beta, shape1: 8, shape2: 2}
-  sensitivity: {distribution: beta, shape1: 8, shape2: 2}
+  sensitivity: {distribution: beta, shape1: 8, shape2: 2, label: sensitivity from 50}
 
-  start: {distribution: dirichlet, alpha: {indolent: 1, in_situ: 3, local: 3}}
-  in_situ_local: &rate {distribution: lognormal, meanlog: -1, sdlog: 1}
-  in_situ_clinical: {distribution: lognormal, meanlog: -3, sdlog: 1}
-  local_regional: *rate
-  local_clinical: *rate
-  regional_distant: *rate
-  regional_clinical: *rate
+  start: {distribution: dirichlet, alpha: {indolent: 1, in_situ: 3, local: 3}, label: share of cancers that start as}
+  in_situ_local: &rate {distribution: lognormal, meanlog: -1, sdlog: 1, label: rate from in situ to local}
+  in_situ_clinical: {distribution: lognormal, meanlog: -3, sdlog: 1, label: rate from in situ to symptoms}
+  local_regional: {<<: *rate, label: rate from local to regional}
+  local_clinical: {<<: *rate, label: rate from local to symptoms}
+  regional_distant: {<<: *rate, label: rate from regional to distant}
+  regional_clinical: {<<: *rate, label: rate from regional to symptoms}
 
   mean_sojourn: {distribution: lognormal, meanlog: 1.1, sdlog: 0.8}
   indolent_fraction: {distribution: beta, shape1: 1, shape2: 9}
-  screen: &stages {distribution: dirichlet, alpha: {in_situ: 1, local: 4, regional: 3, distant: 1}}
-  clinical: *stages
+  screen: &stages {distribution: dirichlet, alpha: {in_situ: 1, local: 4, regional: 3, distant: 1}, label: stage at a screen}
+  clinical: {<<: *stages, label: stage at symptoms}
 
-  log_rate_mean: {distribution: normal, mean: 1.07, sd: 0.3}
-  logistic_half_under_50: &logistic_half {distribution: lognormal, meanlog: 1.87, sdlog: 0.3}
-  logistic_half: *logistic_half
-  inverse_rate_mean: {distribution: lognormal, meanlog: 0, sdlog: 0.3}
-  exponential_half_under_50: &exponential_half {distribution: lognormal, meanlog: 2.2, sdlog: 0.3}
-  exponential_half: *exponential_half
+  log_rate_mean: {distribution: normal, mean: 1.07, sd: 0.3, label: mean log growth rate}
+  logistic_half_under_50: &logistic_half {distribution: lognormal, meanlog: 1.87, sdlog: 0.3, label: size at which half are found under 50}
+  logistic_half: {<<: *logistic_half, label: size at which half are found from 50}
+  inverse_rate_mean: {distribution: lognormal, meanlog: 0, sdlog: 0.3, label: mean inverse growth rate}
+  exponential_half_under_50: &exponential_half {distribution: lognormal, meanlog: 2.2, sdlog: 0.3, label: size at which half are found under 50}
+  exponential_half: {<<: *exponential_half, label: size at which half are found from 50}
   spread_size: {distribution: lognormal, meanlog: 3.2, sdlog: 0.5}
   spread_power: {distribution: lognormal, meanlog: 0, sdlog: 0.5}
   distant_power: {distribution: lognormal, meanlog: 0.7, sdlog: 0.5}
@@ -60,6 +61,7 @@ parameters:
 models:
   # Cancers pass from stage to stage at yearly rates. Some in-situ disease never progresses.
   staged:
+    label: stage by stage
     plugin: multistate
     engine: cohort                    # exact; without this line, women are simulated one by one
     params:
@@ -81,6 +83,7 @@ models:
   # The structure of Ryser et al. 2022, refitted: most cancers surface after an exponential time, and a few never do.
   # A screen shifts the stage. The published estimates do not fit this evidence: see the scenario papers-us.
   mixture:
+    label: progressive or indolent
     plugin: ryser2022
     engine: cohort
     params: {incidence: *incidence, mean_sojourn: $mean_sojourn, indolent_fraction: $indolent_fraction}
@@ -94,6 +97,7 @@ models:
   # Tumours grow continuously, and their size decides detection and stage (Weedon-Fekjær et al. 2008).
   # This model and the next have no in-situ disease, so they understate overdiagnosis.
   logistic:
+    label: logistic growth
     plugin: growth
     params:
       <<: &growth {incidence: *incidence, spread_size: $spread_size, spread_power: $spread_power, distant_power: $distant_power}
@@ -108,6 +112,7 @@ models:
 
   # The same with the law of Syriopoulou et al. 2021, under which fast tumours are larger at symptoms.
   exponential:
+    label: exponential growth
     plugin: growth
     params: {<<: *growth, law: exponential, inverse_rate_mean: $inverse_rate_mean}
     test:

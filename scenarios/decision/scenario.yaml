@@ -1,13 +1,13 @@
 # From a question to a decision: ranges, draws and a willingness to pay, in four calibrated models.
 #
 # The models and their calibrations are those of the scenario compare-us, which explains them. The
-# attendance, the range of the price and the disutility of a false positive are invented for this example.
+# attendance, the range of the price, the loss from a false alarm and the figures for research are invented.
 version: 1
 name: When should screening start?
 question: Should biennial screening start at 40, 45 or 50, and is annual screening worth its cost?
 caveats:
-  - Attendance, the range of the price, the loss from a false positive and the figures for further research are invented. The year of the prices is not known.
-  - The two growth models have no in-situ disease. The scenario compare-us shows how well each model fits.
+  - The growth models lack in-situ disease, and the figures for further research are invented.
+report: {setting: United States, perspective: "the payer: direct medical costs"}
 seed: 1
 population: {size: 200000, start_age: 40, end_age: 100, life_table: us-2017-other-causes}
 
@@ -32,26 +32,26 @@ parameters:
   alarm: {distribution: uniform, min: 0, max: 0.02, range: [0, 0.02], label: loss per false alarm, source: invented}
 
   # The priors of the calibrations. Each model's draws come from its own posterior instead.
-  scale: {distribution: lognormal, meanlog: 0, sdlog: 0.3}
+  scale: {distribution: lognormal, meanlog: 0, sdlog: 0.3, label: incidence over that of 1975-1979}
   sensitivity_under_50: {distribution: beta, shape1: 8, shape2: 2}
-  sensitivity: {distribution: beta, shape1: 8, shape2: 2}
-  start: {distribution: dirichlet, alpha: {indolent: 1, in_situ: 3, local: 3}}
-  in_situ_local: &rate {distribution: lognormal, meanlog: -1, sdlog: 1}
-  in_situ_clinical: {distribution: lognormal, meanlog: -3, sdlog: 1}
-  local_regional: *rate
-  local_clinical: *rate
-  regional_distant: *rate
-  regional_clinical: *rate
+  sensitivity: {distribution: beta, shape1: 8, shape2: 2, label: sensitivity from 50}
+  start: {distribution: dirichlet, alpha: {indolent: 1, in_situ: 3, local: 3}, label: share of cancers that start as}
+  in_situ_local: &rate {distribution: lognormal, meanlog: -1, sdlog: 1, label: rate from in situ to local}
+  in_situ_clinical: {distribution: lognormal, meanlog: -3, sdlog: 1, label: rate from in situ to symptoms}
+  local_regional: {<<: *rate, label: rate from local to regional}
+  local_clinical: {<<: *rate, label: rate from local to symptoms}
+  regional_distant: {<<: *rate, label: rate from regional to distant}
+  regional_clinical: {<<: *rate, label: rate from regional to symptoms}
   mean_sojourn: {distribution: lognormal, meanlog: 1.1, sdlog: 0.8}
   indolent_fraction: {distribution: beta, shape1: 1, shape2: 9}
-  screen: &stages {distribution: dirichlet, alpha: {in_situ: 1, local: 4, regional: 3, distant: 1}}
-  clinical: *stages
-  log_rate_mean: {distribution: normal, mean: 1.07, sd: 0.3}
-  logistic_half_under_50: &logistic_half {distribution: lognormal, meanlog: 1.87, sdlog: 0.3}
-  logistic_half: *logistic_half
-  inverse_rate_mean: {distribution: lognormal, meanlog: 0, sdlog: 0.3}
-  exponential_half_under_50: &exponential_half {distribution: lognormal, meanlog: 2.2, sdlog: 0.3}
-  exponential_half: *exponential_half
+  screen: &stages {distribution: dirichlet, alpha: {in_situ: 1, local: 4, regional: 3, distant: 1}, label: stage at a screen}
+  clinical: {<<: *stages, label: stage at symptoms}
+  log_rate_mean: {distribution: normal, mean: 1.07, sd: 0.3, label: mean log growth rate}
+  logistic_half_under_50: &logistic_half {distribution: lognormal, meanlog: 1.87, sdlog: 0.3, label: size at which half are found under 50}
+  logistic_half: {<<: *logistic_half, label: size at which half are found from 50}
+  inverse_rate_mean: {distribution: lognormal, meanlog: 0, sdlog: 0.3, label: mean inverse growth rate}
+  exponential_half_under_50: &exponential_half {distribution: lognormal, meanlog: 2.2, sdlog: 0.3, label: size at which half are found under 50}
+  exponential_half: {<<: *exponential_half, label: size at which half are found from 50}
   spread_size: {distribution: lognormal, meanlog: 3.2, sdlog: 0.5}
   spread_power: {distribution: lognormal, meanlog: 0, sdlog: 0.5}
   distant_power: {distribution: lognormal, meanlog: 0.7, sdlog: 0.5}
@@ -72,6 +72,7 @@ decision:
 
 models:
   staged:
+    label: stage by stage
     plugin: multistate
     engine: cohort
     params:
@@ -90,6 +91,7 @@ models:
     calibrate: &calibrate {result: calibrated}
 
   mixture:
+    label: progressive or indolent
     plugin: ryser2022
     engine: cohort
     params: {incidence: *incidence, mean_sojourn: $mean_sojourn, indolent_fraction: $indolent_fraction}
@@ -101,6 +103,7 @@ models:
     calibrate: *calibrate
 
   logistic:
+    label: logistic growth
     plugin: growth
     params:
       <<: &growth {incidence: *incidence, spread_size: $spread_size, spread_power: $spread_power, distant_power: $distant_power}
@@ -114,6 +117,7 @@ models:
     calibrate: *calibrate
 
   exponential:
+    label: exponential growth
     plugin: growth
     params: {<<: *growth, law: exponential, inverse_rate_mean: $inverse_rate_mean}
     test:
@@ -131,7 +135,8 @@ test:
 survival: {builtin: us-survival}
 cost:
   plugin: standard
-  params:                               # Bansal et al. 2020, whose price year is not known
+  source: Bansal et al. 2020
+  params:
     currency: USD
     screen: $screen_price
     false_positive: {by_age: {40: 229.16, 50: 271.61, 65: 272.35, 75: 280.52}}
@@ -140,7 +145,8 @@ cost:
     terminal: {by_state: {in_situ: 35335, local: 35335, regional: 41825, distant: 58665}}
 outcomes:
   - plugin: standard
-    params:                             # Fryback et al. 2007; Raftery 2011
+    source: {healthy_utility: Fryback et al. 2007, utility: Raftery 2011}
+    params:
       healthy_utility: {by_age: {35: 0.89, 45: 0.87, 55: 0.84, 75: 0.82}}
       utility: 0.94
       false_positive_disutility: $alarm

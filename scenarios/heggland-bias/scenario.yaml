@@ -19,13 +19,16 @@ population:
 models:
   # Ryser et al. 2022, at the published estimates: a mean sojourn of 6.6 years.
   ryser:
+    label: as in Ryser et al.
     plugin: ryser2022
   # Two made-up variants. With a short sojourn, lead time has run out by 85 ...
   short-sojourn:
+    label: a short sojourn
     plugin: ryser2022
     params: {mean_sojourn: 2}
   # ... and with no indolent cancers at all, whatever excess is left is bias.
   all-progressive:
+    label: all progress
     plugin: ryser2022
     params: {indolent_fraction: 0}
 

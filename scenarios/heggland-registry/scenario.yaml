@@ -11,11 +11,13 @@ analyses:
   # SYNTHETIC data, drawn from the paper's coefficients. Compare true_nonprogressive_percent with
   # the fits below.
   generated:
+    label: the synthetic registry
     plugin: heggland2023
     method: simulate
     params: {women: 18000}   # ten times the size of Norway's registry; with 1800 the standard error is 6 points
 
   fit:
+    label: the paper's model
     plugin: heggland2023
     method: fit
     # For your own data, write  registry: registry.csv  and  rollout: rollout.csv,  with the columns
@@ -34,6 +36,7 @@ analyses:
 
   # A check of the paper's choices: shares as an exact mixture, and a stiffer curve after screening.
   sensitivity:
+    label: with an exact mixture and other knots
     plugin: heggland2023
     method: fit
     data:

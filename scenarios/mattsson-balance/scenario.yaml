@@ -11,6 +11,7 @@ question: Does mammography at 40-49 save more lives than its radiation costs?
 analyses:
   # The paper's first programme, the left half of its Table 1.
   ages-40-49:
+    label: screening at 40-49
     plugin: mattsson2000
     method: balance
     params:
@@ -32,6 +33,7 @@ analyses:
   # The right half of Table 1. With several phases, the figures named added_ and the table
   # added_phase give the gain from adding the first phase to the others.
   ages-40-69:
+    label: screening at 40-69
     plugin: mattsson2000
     method: balance
     params:
@@ -48,6 +50,7 @@ analyses:
           recall_rate: 0.03
 
   ages-50-69:
+    label: screening at 50-69
     plugin: mattsson2000
     method: balance
     params:

@@ -9,6 +9,7 @@ question: At what dose, or at how small an effect, does screening at 40-49 do ne
 analyses:
   # The 90th percentile of dose in Swedish screening in 1994.
   dose-p90:
+    label: a high dose, every 18 months
     plugin: mattsson2000
     method: balance
     params:
@@ -23,6 +24,7 @@ analyses:
 
   # The centre with the highest dose. The paper does not give its views; two fit its ratios.
   dose-highest:
+    label: the highest dose, every 18 months
     plugin: mattsson2000
     method: balance
     params:
@@ -38,6 +40,7 @@ analyses:
   # The paper's worst case. break_even_reduction_deaths is the least effect that makes up for the
   # dose, and break_even_dose_deaths_mgy the most dose that this effect makes up for.
   annual:
+    label: 3 mGy a view, every year
     plugin: mattsson2000
     method: balance
     params:

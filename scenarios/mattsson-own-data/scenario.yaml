@@ -4,7 +4,10 @@
 # rescaled to the lifetime incidence and mortality of Mattsson et al. 2000. Replace them with your
 # own, then:  sojourn check scenario.yaml   and   sojourn run scenario.yaml
 version: 1
-name: Radiation risk against benefit (stand-in files; replace them with your own)
+name: Radiation risk against benefit, on stand-in files
+question: Does this programme save more lives than its radiation costs?
+caveats:
+  - The incidence and the survival are stand-ins. Replace the two files with your own.
 
 analyses:
   programme:

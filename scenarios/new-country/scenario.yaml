@@ -4,15 +4,17 @@
 # its counts were drawn once from this model at the values below. Put your own files in their place.
 version: 1
 name: A new country (synthetic data)
-question: What would screening from 45 add to a programme from 50, in a model fitted to this country's records? (The data are synthetic.)
+question: What would screening from 45 add to a programme from 50, in a model fitted to this country's records?
+caveats:
+  - The country's records are synthetic, and US survival stands in for its own.
 engine: cohort
 population: {start_age: 40, life_table: {file: life-table.csv}}
 
 # Each distribution is a prior. A calibration does not read `value`: here it is the truth behind the counts.
 parameters:
-  local_regional: {value: 0.35, distribution: lognormal, meanlog: -1, sdlog: 0.8}
-  local_clinical: {value: 0.25, distribution: lognormal, meanlog: -1, sdlog: 0.8}
-  regional_clinical: {value: 1.2, distribution: lognormal, meanlog: 0, sdlog: 0.8}
+  local_regional: {value: 0.35, distribution: lognormal, meanlog: -1, sdlog: 0.8, label: rate from local to regional}
+  local_clinical: {value: 0.25, distribution: lognormal, meanlog: -1, sdlog: 0.8, label: rate from local to symptoms}
+  regional_clinical: {value: 1.2, distribution: lognormal, meanlog: 0, sdlog: 0.8, label: rate from regional to symptoms}
   sensitivity: {value: 0.78, distribution: beta, shape1: 4, shape2: 2}
 uncertainty: {draws: 200}                     # from the posterior
 
@@ -40,5 +42,5 @@ evidence:
 
 decision: {comparator: from_50}
 strategies:
-  from_50: {ages: {from: 50, to: 69, every: 2}, attendance: 0.75}
-  from_45: {ages: [45, 47.5, {from: 50, to: 69, every: 2}], attendance: 0.75}
+  from_50: {ages: {from: 50, to: 69, every: 2}, attendance: 0.75, label: screening from 50}
+  from_45: {ages: [45, 47.5, {from: 50, to: 69, every: 2}], attendance: 0.75, label: screening from 45}

@@ -3,7 +3,10 @@
 # Their benefits are too high to be believed: see docs/papers-us.md. The scenario compare-us has calibrated models.
 version: 1
 name: The papers' models as published
-question: What do the published models predict for US women, and do they meet registries and trials? (They do not fit well enough to be believed.)
+question: What do the published models predict for US women, and do they meet registries and trials?
+caveats:
+  - These models do not fit well enough to be believed. The scenario compare-us has calibrated ones.
+  - A Swedish dose of 1994 stands in for the US one.
 engine: cohort
 
 # Results are per 1000 of the women who are alive and undiagnosed at start_age.
@@ -20,6 +23,7 @@ models:
   # Ryser et al. 2022, at the published estimates: most cancers progress, and a few never surface.
   # The paper has no survival, so this model gives no deaths, life-years or total cost.
   ryser:
+    label: Ryser et al.
     plugin: ryser2022
     # A model may bring its own test, cost, outcomes or engine in place of the shared ones below.
     # This sensitivity was fitted together with the disease, so it belongs to the model.
@@ -39,16 +43,19 @@ models:
   # by our own method, which gives larger benefits than the paper's.
   # Every cancer spends about five years in situ, where a screen finds it as easily as later.
   bansal:
+    label: Bansal et al.
     plugin: bansal2020
     params: {country: us}
 
   # The same incidence, but a screen finds only 28% (under 50) or 40% of in-situ disease.
   bansal-case1:
+    label: Bansal, case 1
     plugin: bansal2020
     params: {country: us, in_situ_case: 1}
 
   # In-situ disease lasts two years and is found 40% of the time; 19% of cancers skip it.
   bansal-case4:
+    label: Bansal, case 4
     plugin: bansal2020
     params: {country: us, in_situ_case: 4}
     # The paper starts the risk of cancer death at diagnosis, so finding a cancer early can bring a

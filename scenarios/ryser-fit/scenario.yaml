@@ -6,6 +6,10 @@
 version: 1
 name: Fitting the mixture to synthetic screening histories
 question: What do screening records say of sojourn time, sensitivity and overdiagnosis?
+report:
+  analyses: [fit, overdiagnosis, check]
+  strategies: [biennial]              # the others only make the synthetic records
+  measures: [overdiagnosis_percent]
 engine: cohort
 # Try other seeds: even this many women pin the indolent fraction down only loosely, and with some
 # seeds its interval misses the truth.
@@ -18,6 +22,7 @@ exports:
 analyses:
   # Where does the onset hazard change? Without `sets`, the paper's six are compared.
   choice:
+    label: ages at which onset changes
     plugin: ryser2022
     method: compare_changepoints
     data: {histories: {from: synthetic.histories}}
@@ -25,6 +30,7 @@ analyses:
       sets: {constant: [40], rising: [40, 55, 65]}
 
   fit:
+    label: the fit
     plugin: ryser2022
     method: fit
     data: {histories: {from: synthetic.histories}}
@@ -38,6 +44,7 @@ analyses:
 
   # Does the fit reproduce the cancers of each round?
   check:
+    label: a check of the fit
     plugin: ryser2022
     method: predictive_check
     data: {histories: {from: synthetic.histories}, posterior: {from: fit.posterior}}
@@ -57,9 +64,11 @@ uncertainty: {draws: 100}
 
 models:
   truth:
+    label: the truth behind the records
     plugin: ryser2022
     test: {plugin: standard, params: {sensitivity: 0.814, specificity: 1}}
   fitted:
+    label: as fitted
     plugin: ryser2022
     params: {from: fit.natural_history}
     test: {plugin: standard, params: {sensitivity: {from: fit.sensitivity}, specificity: 1}}

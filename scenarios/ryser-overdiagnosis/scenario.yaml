@@ -10,6 +10,7 @@ seed: 1
 
 analyses:
   mixture:
+    label: at the published estimates
     plugin: ryser2022
     method: overdiagnosis
     # For intervals, replace the four point values by draws:  data: {posterior: draws.csv}
@@ -26,6 +27,7 @@ analyses:
   # The paper's variant without indolent cancers. Its onset hazards are not printed, so the
   # mixture's stand in for them; a share overdiagnosed depends little on their level.
   progressive_only:
+    label: if every cancer progresses
     plugin: ryser2022
     method: overdiagnosis
     params:

@@ -13,6 +13,10 @@
 version: 1
 name: The mixture, fitted to synthetic histories from a rival model
 question: If the disease does not follow the mixture, does the mixture still find its overdiagnosis?
+report:
+  analyses: [check]
+  strategies: [biennial]              # the others only make the synthetic records
+  measures: [overdiagnosis_percent]
 engine: cohort
 seed: 1
 
@@ -21,6 +25,7 @@ exports:
 
 analyses:
   fit:
+    label: the fit
     plugin: ryser2022
     method: fit
     data: {histories: {from: synthetic.histories}}
@@ -28,6 +33,7 @@ analyses:
 
   # Would the analyst notice that the model is wrong?
   check:
+    label: a check of the fitted mixture
     plugin: ryser2022
     method: predictive_check
     data: {histories: {from: synthetic.histories}, posterior: {from: fit.posterior}}
@@ -48,10 +54,12 @@ uncertainty: {draws: 100}
 
 models:
   truth:
+    label: the truth, which has four stages
     plugin: bansal2020
     params: {country: us}
     test: {plugin: bansal2020}
   estimated:
+    label: the fitted mixture
     plugin: ryser2022
     params: {from: fit.natural_history}
     # The fit says nothing of false positives.

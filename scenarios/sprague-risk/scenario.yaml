@@ -5,10 +5,12 @@
 version: 1
 name: Six-year risk of screen-detected DCIS
 question: How much more DCIS does annual screening find than biennial or triennial?
+report: {analyses: [etables]}
 
 analyses:
   # analyses/women/risks.csv has each woman's probability under each interval. Add rows to women.csv.
   women:
+    label: five made-up women
     plugin: sprague2023
     method: predict
     data: {women: women.csv}
@@ -16,6 +18,7 @@ analyses:
   # analyses/etables/risk_by_group.csv has the layout of eTables 1-4. `sojourn verify sprague2023`
   # sets it beside them, and says which cells the default was derived from.
   etables:
+    label: women aged 40 to 74
     plugin: sprague2023
     method: tables
     params:

@@ -2,17 +2,20 @@
 version: 1
 name: A DCIS risk model from synthetic screens
 question: How well do interval and risk factors predict screen-detected DCIS?
+report: {analyses: [fit]}
 seed: 1
 
 analyses:
   # SYNTHETIC screens, with missing values. The paper has 3.2 million; these few have 100 times
   # the odds of DCIS, so that there are cases enough to fit. Their risks are far above real ones.
   generated:
+    label: the synthetic screens
     plugin: sprague2023
     method: simulate
     params: {screens: 8000, odds_multiplier: 100}
 
   fit:
+    label: the fit
     plugin: sprague2023
     method: fit
     # For your own data, write  screens: screens.csv,  with the columns of
@@ -33,6 +36,7 @@ analyses:
 
   # The risks of a table of women, from that fit.
   women:
+    label: three made-up women
     plugin: sprague2023
     method: predict
     data:

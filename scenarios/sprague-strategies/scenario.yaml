@@ -4,6 +4,7 @@
 # model is DERIVED from the paper's tables: it is not the authors' model, and not for clinical use.
 version: 1
 name: DCIS risk by strategy
+question: How often does each strategy find ductal carcinoma in situ (DCIS)?
 engine: cohort
 
 population: {start_age: 40, end_age: 100, life_table: us-2012}

@@ -5,12 +5,15 @@
 # The progression rates and the sensitivity are invented.
 version: 1
 name: What if the disease runs otherwise?
-question: How far do the benefits and harms of screening hang on how the disease progresses? (The progression rates are invented.)
+question: How far do the benefits and harms of screening hang on how the disease progresses?
+caveats:
+  - The rates of progression and the test's sensitivity are invented.
 engine: cohort
 population: {size: 4000000, start_age: 40, life_table: us-2017-other-causes}
 
 models:
   base:
+    label: all progress
     plugin: multistate
     params:
       incidence: {builtin: us-incidence}      # SEER, 1975-1979; for your own, write {file: incidence.csv}
@@ -21,6 +24,7 @@ models:
 
   # Three in ten in-situ cancers never progress. More must then begin, to give the same incidence.
   indolent:
+    label: some are indolent
     plugin: multistate
     params:
       incidence: {builtin: us-incidence}
@@ -36,6 +40,7 @@ models:
 
   # The same mean time in situ as in the base, but it is seldom very short or very long.
   steady:
+    label: a steady time in situ
     plugin: multistate
     engine: microsim                          # a dwell time needs it
     params:

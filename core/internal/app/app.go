@@ -145,14 +145,14 @@ func (a *App) commit(folder *results.Folder, result *results.Result) (*results.R
 }
 
 // Report writes a result folder's report and figures again, these also in some format.
-func Report(dir, format string) error {
+func Report(dir, format string) (*results.Result, error) {
 	result, err := results.Load(dir)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	files, err := report.FilesAs(result, format)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return results.WriteFiles(dir, files)
+	return result, results.WriteFiles(dir, files)
 }

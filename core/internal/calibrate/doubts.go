@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/sojourn/sojourn/core/internal/output/results"
 	"github.com/sojourn/sojourn/internal/diag"
 )
 
@@ -45,7 +46,7 @@ func (w *writeUp) unidentified() string {
 	if reasons == nil {
 		return ""
 	}
-	return "some parameters are not identified: " + strings.Join(reasons, "; ") + ". Results that turn on them rest on their priors"
+	return results.Unidentified + ": " + strings.Join(reasons, "; ") + ". Results that turn on them rest on their priors"
 }
 
 func (w *writeUp) otherModes() string {
@@ -110,7 +111,8 @@ func (w *writeUp) unmet() string {
 	if faults == nil {
 		return ""
 	}
-	return "the fit is poor, so its intervals are too narrow: " + strings.Join(faults, "; ") + ". Check those rows, free more of the model, or give them a dispersion"
+	return results.PoorFit + ", so its intervals are too narrow: " + strings.Join(faults, "; ") +
+		". Check the rows of targets.csv that fit worst, free more of the model, or give them a dispersion"
 }
 
 func (w *writeUp) refusals(first string) string {

@@ -27,6 +27,7 @@ func ValuedAxes(rule results.Rule) results.Axes {
 func Settle(r *results.Result) []string {
 	rule := &r.Run.Decision
 	valued := ValuedAxes(*rule)
+	rule.Unasked = rule.Frontiers == nil
 	if rule.Frontiers == nil {
 		rule.Frontiers = given(r, CostPerQALY, screensPerLifeYear)
 	}

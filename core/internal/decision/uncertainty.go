@@ -19,6 +19,8 @@ type Uncertainty struct {
 	rule    results.Rule
 	// samples is by model. They stay empty without a willingness to pay.
 	samples []sample
+	// planes has, by model, the options in each of the first draws.
+	planes [][][]Option
 }
 
 // NewUncertainty prepares for the draws of a result that has its base case.
@@ -29,6 +31,7 @@ func NewUncertainty(r *results.Result) *Uncertainty {
 		models:     r.Run.Models,
 		rule:       rule,
 		samples:    make([]sample, len(r.Run.Models)),
+		planes:     make([][][]Option, len(r.Run.Models)),
 		strategies: r.Run.StrategyNames(),
 		byModel:    make([]*Acceptability, len(r.Run.Models)),
 	}
@@ -61,12 +64,34 @@ func (u *Uncertainty) Add(modelIndex int, figures *estimate.Figures) {
 		}
 	}
 	u.byModel[modelIndex].Add(options)
+	if len(u.planes[modelIndex]) < planeDraws {
+		u.planes[modelIndex] = append(u.planes[modelIndex], options)
+	}
 	if value := u.rule.WillingnessToPay; value != nil {
 		u.samples[modelIndex].add(options, *value, figures)
 	}
 }
 
-// Tables returns acceptability.csv and evpi.csv, if any model gives them. Net benefit
+// planeDraws is as many as a figure can show.
+const planeDraws = 300
+
+// plane returns plane.csv: each strategy's cost and effect beyond the comparator's, in the first draws.
+func (u *Uncertainty) plane() model.Table {
+	b := model.NewTableBuilder("plane", "draw", "model", "strategy", "cost", "effect")
+	comparator := max(0, slices.Index(u.strategies, u.rule.Comparator))
+	for m, draws := range u.planes {
+		for draw, options := range draws {
+			for i, o := range options {
+				if i != comparator && u.byModel[m] != nil {
+					b.AddRow(draw+1, u.models[m].Name, u.strategies[i], o.Cost-options[comparator].Cost, o.Effect-options[comparator].Effect)
+				}
+			}
+		}
+	}
+	return b.Table()
+}
+
+// Tables returns acceptability.csv, evpi.csv and plane.csv, if any model gives them. Net benefit
 // is against no screening.
 func (u *Uncertainty) Tables() []model.Table {
 	curves := model.NewTableBuilder("acceptability", "model", "willingness_to_pay", "strategy", "probability", "expected_net_benefit")
@@ -87,5 +112,8 @@ func (u *Uncertainty) Tables() []model.Table {
 		}
 		tables = []model.Table{curves.Table(), evpi.Table()}
 	}
-	return tables
+	if tables == nil || len(u.strategies) < 2 {
+		return tables
+	}
+	return append(tables, u.plane())
 }

@@ -59,6 +59,21 @@ type Plan struct {
 	Unused []*Module
 	// DrawSources counts the independent sources of joint draws.
 	DrawSources int
+	// Assumptions lists the values that are no named parameters, for the report.
+	Assumptions []Assumption
+}
+
+// PluginDefault is the source of a value that the manifest leaves out.
+const PluginDefault = "the plugin's default"
+
+// An Assumption is one value of the manifest, as it is written.
+type Assumption struct {
+	Key string `json:"key"`
+	// Group is empty unless the value differs between risk groups.
+	Group  string `json:"group,omitempty"`
+	Value  string `json:"value"`
+	Unit   string `json:"unit,omitempty"`
+	Source string `json:"source,omitempty"`
 }
 
 // A Group is one risk group.

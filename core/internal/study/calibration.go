@@ -79,7 +79,10 @@ func (s *Study) calibrate(ctx context.Context, folder *results.Folder, work *jou
 		if err != nil {
 			return nil, err
 		}
-		s.warn(step.Warnings...)
+		// The doubts of an earlier calibration were told when it was made, and the answer's caveats recall them.
+		if c.Earlier == nil || c.changes != nil {
+			s.warn(step.Warnings...)
+		}
 		c.findings = step.Findings
 		s.calibrations[i] = c
 		steps = append(steps, step)

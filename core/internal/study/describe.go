@@ -53,6 +53,11 @@ func describeModel(m *evaluate.Model) results.Model {
 		brief.Clock = string(survival.Clock)
 		brief.SurvivalFrom = m.Plan.Survival.Source()
 	}
+	for _, outcome := range m.Strata[0].Outcomes {
+		if outcome.Presentation != nil {
+			brief.Presentations = append(brief.Presentations, *outcome.Presentation)
+		}
+	}
 	for _, treatment := range m.Treatments {
 		brief.Treatments = append(brief.Treatments, treatment.Name)
 	}

@@ -49,7 +49,7 @@ func (s *Study) dryRun(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if s.checkFrontiers(given) != nil {
+	if s.checkMeasures(given) != nil {
 		// A module may give a measure for some strategies only, or only with many women.
 		given, err = s.measuresOf(ctx, models, plan.MaxStrategies+1, pilotWomen)
 		if err != nil {
@@ -62,7 +62,7 @@ func (s *Study) dryRun(ctx context.Context) error {
 	if err := s.checkUnits(models, given); err != nil {
 		return err
 	}
-	return s.checkFrontiers(given).Err()
+	return s.checkMeasures(given).Err()
 }
 
 func (s *Study) warnOfHarmlessStates(ctx context.Context, models []*evaluate.Model) error {
@@ -196,20 +196,20 @@ func (s *Study) checkUnits(models []*evaluate.Model, given []units) error {
 	return nil
 }
 
-// checkFrontiers returns the mistakes of frontiers whose measures no model gives.
-func (s *Study) checkFrontiers(given []units) diag.List {
+// checkMeasures returns the mistakes of naming measures that no model gives.
+func (s *Study) checkMeasures(given []units) diag.List {
 	all := units{}
 	for _, own := range given {
 		maps.Copy(all, own)
 	}
 	var mistakes diag.List
-	for _, axes := range s.Manifest.Decision.Frontiers {
-		for _, name := range []string{axes.Cost, axes.Effect} {
-			if _, known := all[name]; !known {
-				fix := diag.Choose(name, slices.Sorted(maps.Keys(all)))
-				mistakes = append(mistakes, s.Manifest.MeasurePlaces[name].Mistake("no model gives the measure "+diag.Quote(name), fix))
-			}
+	for _, name := range slices.Sorted(maps.Keys(s.Manifest.MeasurePlaces)) {
+		if _, known := all[name]; !known {
+			fix := diag.Choose(name, slices.Sorted(maps.Keys(all)))
+			mistakes = append(mistakes, s.Manifest.MeasurePlaces[name].Mistake("no model gives the measure "+diag.Quote(name), fix))
 		}
+	}
+	for _, axes := range s.Manifest.Decision.Frontiers {
 		if all.hasBoth(axes) && !slices.ContainsFunc(given, func(own units) bool { return own.hasBoth(axes) }) {
 			mistakes = append(mistakes, s.Manifest.MeasurePlaces[axes.Cost].Mistake(
 				fmt.Sprintf("no model gives the frontier of %s against %s: some give the one, and others the other", axes.Effect, axes.Cost),

@@ -157,6 +157,7 @@ func (s *Study) identify(ctx context.Context) error {
 		Question:   m.Question,
 		Caveats:    m.Caveats,
 		Parameters: m.Parameters,
+		Report:     m.Report,
 		Seed:       m.Seed,
 		Inputs:     append([]results.Input{}, m.Inputs()...),
 		Design:     m.Design,

@@ -100,6 +100,7 @@ func (s *Study) outline(ctx context.Context, size uint64) (*outline, error) {
 	if s.models == nil {
 		return o, nil
 	}
+	o.Run.Assumptions = s.plan.Assumptions
 	s.outlineEvidence(o)
 	for _, name := range s.Manifest.Calibrated() {
 		o.Calibrations = append(o.Calibrations, calibrationStep+name)

@@ -212,16 +212,18 @@ class Module(_message.Message):
     def __init__(self, kind: _Optional[str] = ..., method: _Optional[str] = ..., params_json: _Optional[bytes] = ..., setting_json: _Optional[bytes] = ..., tables: _Optional[_Iterable[_Union[Table, _Mapping]]] = ...) -> None: ...
 
 class OpenReply(_message.Message):
-    __slots__ = ["disease_json", "memory", "problems", "warnings"]
+    __slots__ = ["disease_json", "memory", "presentation_json", "problems", "warnings"]
     DISEASE_JSON_FIELD_NUMBER: _ClassVar[int]
     MEMORY_FIELD_NUMBER: _ClassVar[int]
+    PRESENTATION_JSON_FIELD_NUMBER: _ClassVar[int]
     PROBLEMS_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     disease_json: bytes
     memory: Memory
+    presentation_json: bytes
     problems: _containers.RepeatedCompositeFieldContainer[Problem]
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, problems: _Optional[_Iterable[_Union[Problem, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., disease_json: _Optional[bytes] = ..., memory: _Optional[_Union[Memory, _Mapping]] = ...) -> None: ...
+    def __init__(self, problems: _Optional[_Iterable[_Union[Problem, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., disease_json: _Optional[bytes] = ..., memory: _Optional[_Union[Memory, _Mapping]] = ..., presentation_json: _Optional[bytes] = ...) -> None: ...
 
 class PerformanceReply(_message.Message):
     __slots__ = ["biopsy", "dose", "positive"]

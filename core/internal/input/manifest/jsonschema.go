@@ -157,7 +157,7 @@ func (s schemaWriter) module(kind schema.Kind, plugins []*schema.Plugin, moreKey
 		named = shape{"enum": names, "description": "An installed plugin; see `sojourn plugin list`."}
 	}
 
-	properties := shape{"plugin": named, "params": shape{}}
+	properties := shape{"plugin": named, "params": shape{}, "source": sourceShape}
 	maps.Copy(properties, moreKeys)
 	full := record(properties, "plugin")
 	full["allOf"] = cases
@@ -199,6 +199,8 @@ var (
 	numberShape = value("", typed("number"))
 	factorShape = value("What multiplies every value of the lookup.", bounded("number", "[0,)"))
 	stringShape = typed("string")
+	labelShape  = shape{"type": "string", "description": "Its name in the report."}
+	sourceShape = shape{"anyOf": []shape{stringShape, mapOf(stringShape)}, "description": "Where its values come from: one text, or one for each key."}
 	rangeShape  = record(shape{"from": numberShape, "to": numberShape, "every": numberShape}, "from", "to", "every")
 )
 
@@ -248,6 +250,7 @@ func withOverridable(keys shape) shape {
 
 func (s schemaWriter) survival() shape {
 	return anyOf(oneOf(plan.None), value("How a diagnosed cancer kills.", record(shape{
+		"source": sourceShape,
 		"clock":  oneOf(clocks...),
 		"fatal":  s.param(fatal),
 		"hazard": s.param(hazard),
@@ -261,6 +264,7 @@ func (s schemaWriter) population() shape {
 	population := record(shape{
 		"size":            value("The number of women to simulate.", bounded("integer", "[1,)")),
 		"start_age":       numberShape,
+		"source":          sourceShape,
 		"entry":           value("In place of start_age: ages with their shares, {from, below}, or a file.", anyOf(typed("number"), mapOf(numberShape), ref("file"))),
 		"end_age":         numberShape,
 		"follow_up":       value("The years for which each woman is followed.", bounded("number", anyYears)),
@@ -301,6 +305,15 @@ var informationShape = record(shape{
 	}, "parameter", "participant_cost")),
 })
 
+var reportShape = record(shape{
+	"analyses":    value("The analyses whose headlines open the report.", listOf(stringShape)),
+	"strategies":  value("The strategies that the answer speaks of.", listOf(stringShape)),
+	"measures":    value("The measures that the answer gives.", listOf(stringShape)),
+	"setting":     value("The country and the health service.", stringShape),
+	"perspective": value("Whose costs are counted.", stringShape),
+	"price_year":  value("The year of the prices.", textShape(nil)),
+})
+
 var calibrateShape = record(shape{
 	"to":         value("The evidence to fit.", listOf(stringShape)),
 	"parameters": value("The parameters to fit; by default, all of the model's that have a distribution.", listOf(stringShape)),
@@ -318,6 +331,8 @@ func (s schemaWriter) strategy() shape {
 		"relative_sensitivity": value("What multiplies the chance of finding a cancer.", bounded("number", "[0,1]")),
 	}
 	strategy := shape{
+		"label":           labelShape,
+		"source":          sourceShape,
 		"rounds":          value("Kinds of invitation. At one age, the later replaces the earlier.", listOf(value("", record(round)))),
 		"never_attend":    value("The share who come to no screen.", bounded("number", "[0,1]")),
 		"interval_window": value("The longest time after a screen in which a cancer is an interval cancer.", bounded("number", anyYears)),
@@ -334,7 +349,7 @@ func parameterShape() shape {
 		"sweep":        anyOf(typed("array"), rangeShape),
 		"distribution": oneOf(vary.Families()...),
 		"alpha":        mapOf(typed("number")),
-		"label":        value("Its name in the report.", stringShape),
+		"label":        labelShape,
 		"source":       value("Where its value comes from.", stringShape),
 	}
 	for _, family := range vary.Families() {
@@ -367,16 +382,17 @@ func JSONSchema(plugins []*schema.Plugin) map[string]any {
 		"name":        stringShape,
 		"question":    stringShape,
 		"caveats":     listOf(stringShape),
+		"report":      reportShape,
 		"seed":        value("The random seed.", bounded("integer", "[0,)")),
 		"population":  s.population(),
 		"discount":    anyOf(record(shape{"costs": rate, "effects": rate}, "costs", "effects"), rate),
-		"models":      mapOf(s.module(schema.NaturalHistory, plugins, withOverridable(shape{"stages": stages, "calibrate": calibrateShape}))),
+		"models":      mapOf(s.module(schema.NaturalHistory, plugins, withOverridable(shape{"stages": stages, "calibrate": calibrateShape, "label": labelShape}))),
 		"evidence":    mapOf(s.evidence()),
 		"strategies":  mapOf(s.strategy()),
 		"parameters":  mapOf(parameterShape()),
 		"uncertainty": record(shape{"draws": bounded("integer", "[0,)")}, "draws"),
 		"decision":    record(shape{"comparator": stringShape, "willingness_to_pay": numberShape, "nearly": numberShape, "frontiers": listOf(frontier), "information": informationShape}),
-		"analyses":    mapOf(s.module(schema.Analysis, plugins, shape{"method": stringShape, "data": shape{}, "seed": stepSeed})),
+		"analyses":    mapOf(s.module(schema.Analysis, plugins, shape{"method": stringShape, "data": shape{}, "seed": stepSeed, "label": labelShape})),
 		"exports":     mapOf(export),
 		"plugins":     mapOf(record(shape{"version": shape{}, "sha256": stringShape})),
 	}), "version")

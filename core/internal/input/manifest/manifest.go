@@ -69,6 +69,7 @@ type Manifest struct {
 	Parameters []results.Parameter
 	// Caveats stand beside the answer.
 	Caveats    []string
+	Report     results.Report
 	Seed, Size uint64
 	// Women is the size of the real population, for totals; 0 if not given.
 	Women float64
@@ -80,7 +81,7 @@ type Manifest struct {
 	Steps    []string
 	Design   vary.Design
 	Decision results.Rule
-	// MeasurePlaces has the place of each measure that `decision` names. Only
+	// MeasurePlaces has the place of each measure that `decision` or `report` names. Only
 	// results can show whether it exists.
 	MeasurePlaces map[string]plan.Place
 
@@ -97,7 +98,7 @@ type Manifest struct {
 var (
 	simulationKeys = []string{"population", "discount", "models", "survival", "test", "tests", "cost", "outcomes", "strategies", "evidence"}
 	topKeys        = slices.Concat([]string{
-		"version", "name", "question", "caveats", "engine", "seed", "parameters", "uncertainty", "decision", "analyses", "exports", "plugins",
+		"version", "name", "question", "caveats", "report", "engine", "seed", "parameters", "uncertainty", "decision", "analyses", "exports", "plugins",
 	}, simulationKeys)
 )
 
@@ -206,6 +207,7 @@ func (d *decoder) outline() {
 	d.outlineSimulation()
 	d.decision()
 	d.orderSteps()
+	d.report()
 	if !top.has("models") && len(m.Steps) == 0 {
 		top.fail("the manifest has nothing to run", "add `models` or `analyses`; `sojourn init` lists examples")
 	}

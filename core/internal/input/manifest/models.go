@@ -42,11 +42,12 @@ func (it item) decodeModel(name string, top item) *plan.Model {
 func (it item) decodeDisease(name string, top item) *plan.Model {
 	m := &plan.Model{Name: name, Place: it.place, Engine: plan.Microsim}
 	it.d.usedParameters = nil
-	m.History = it.decodeModule(schema.NaturalHistory, "stages", "survival", "test", "tests", "cost", "outcomes", "engine", "calibrate")
+	m.History = it.decodeModule(schema.NaturalHistory, "stages", "survival", "test", "tests", "cost", "outcomes", "engine", "calibrate", "label")
 	// All that follows goes by the states that the natural history declares.
 	it.model = m
 	if stages, given := it.get("stages"); given {
 		m.Stages = stages.stages()
+		it.noteInput("stages", stages, "")
 	}
 
 	if engine, given := it.shared().getOr("engine", top.shared()); given {

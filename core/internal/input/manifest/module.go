@@ -23,7 +23,7 @@ type moduleDecoder struct {
 func (it item) decodeModule(kind schema.Kind, moreKeys ...string) *plan.Module {
 	name := it
 	if it.Kind != document.Scalar {
-		it.only(append([]string{"plugin", "params"}, moreKeys...)...)
+		it.only(append([]string{"plugin", "params", "source"}, moreKeys...)...)
 		name = it.need("plugin", "add `plugin: NAME`; `sojourn plugin list` shows the names")
 	}
 	description := name.describePlugin()

@@ -31,6 +31,7 @@ func (it item) params() encoded {
 	}
 	params.only(names...)
 	data.only(files...)
+	it.checkSource(append(names, "stages"))
 
 	var fields object
 	for _, p := range it.module.described {
@@ -45,6 +46,9 @@ func (it item) params() encoded {
 		}
 
 		c, given := parent.param(&p)
+		if given {
+			it.noteInput(p.Name, c, p.Unit)
+		}
 		if given && p.Type == schema.Table {
 			it.module.Tables[p.Name] = c.tableParam(&p)
 		} else if given {
@@ -82,7 +86,7 @@ func (it item) param(p *schema.Param) (item, bool) {
 		parsed = document.Text(p.Default)
 	}
 	it.foreign = true
-	it.origin = "the plugin's default"
+	it.origin = plan.PluginDefault
 	it.void = false
 	it.partsOf = ""
 	return it.child(p.Name, it.place.Line, parsed), true

@@ -11,7 +11,7 @@ import (
 var (
 	// followUpKeys say who is followed, and for how long.
 	followUpKeys   = []string{"size", "start_age", "entry", "end_age", "follow_up", "screened_before", "life_table"}
-	populationKeys = append([]string{"groups", "women"}, followUpKeys...)
+	populationKeys = append([]string{"groups", "women", "source"}, followUpKeys...)
 )
 
 // A knownPopulation is a population that may be a stand-in.

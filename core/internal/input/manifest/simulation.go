@@ -47,6 +47,8 @@ func (it item) riskGroup() *plan.Group {
 	if discount, given := it.shared().get("discount"); given {
 		group.Discount = discount.discount()
 	}
+	population.noteInputs("life_table", "entry", "groups")
+	it.noteInputs("discount")
 	// A strategy may well leave out one of several groups.
 	if p := population.checkStrata(followUp, len(it.d.manifest.Groups)); p.known && group.Name == "" {
 		warnOfIdleStrategies(it.d.Binding, group.Strategies.In(&plan.Binding{}), &p.Population)

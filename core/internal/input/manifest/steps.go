@@ -32,7 +32,7 @@ func (m *Manifest) Analysis(ctx context.Context, findings Findings, name string)
 	d := m.newDecoder(ctx, inStep, findings)
 	analyses, _ := d.top().get("analyses")
 	it, _ := analyses.get(name)
-	module := it.decodeModule(schema.Analysis, "method", "data", "seed")
+	module := it.decodeModule(schema.Analysis, "method", "data", "seed", "label")
 	seed := it.stepSeed(name)
 
 	binding := &plan.Binding{Notes: d.Notes}

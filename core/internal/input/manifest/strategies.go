@@ -23,7 +23,7 @@ var attendance = &schema.Param{
 // roundKeys are those of an entry of `rounds`. A strategy may have them too.
 var (
 	roundKeys    = []string{"ages", "years", "test", "attendance", "below_age", "entered", "relative_sensitivity"}
-	strategyKeys = append([]string{"rounds", "never_attend", "interval_window"}, roundKeys...)
+	strategyKeys = append([]string{"rounds", "never_attend", "interval_window", "label", "source"}, roundKeys...)
 )
 
 // A strategySet is some strategies, with none first, and the tests that they use.
@@ -86,6 +86,7 @@ func (set *strategySet) strategy(e entry, population plan.Value[knownPopulation]
 		rounds = append(rounds, set.round(own, e.item, population))
 	}
 	list := plan.List(e.d.Binding, rounds)
+	e.noteInputs("attendance", "never_attend", "relative_sensitivity")
 	neverAttends := e.or("never_attend", "0").number("[0,1]")
 	window := e.optionalNumber("interval_window", anyYears)
 
@@ -122,6 +123,7 @@ func (e entry) roundItems() []item {
 	}
 	for _, round := range rounds {
 		round.only(roundKeys...)
+		round.noteInputs("attendance", "relative_sensitivity")
 	}
 	return rounds
 }

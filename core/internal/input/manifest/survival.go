@@ -53,7 +53,9 @@ func (it item) survival() *plan.Survival {
 		return s
 	}
 	mark := it.d.Mark()
-	it.only("clock", "fatal", "hazard", "curve", "treatments")
+	keys := []string{"clock", "fatal", "hazard", "curve", "treatments"}
+	it.only(append(keys, "source")...)
+	it.noteInputs(keys...)
 	curve, hasCurve := it.get("curve")
 	rate, hasRate := it.get("hazard")
 	switch {

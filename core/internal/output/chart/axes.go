@@ -119,7 +119,7 @@ func (l *layout) setAxes(p *plot.Plot) {
 	if l.XNames != nil {
 		var names plot.ConstantTicks
 		for i, name := range l.XNames {
-			names = append(names, plot.Tick{Value: float64(i), Label: fit(name, smallSize, 125)})
+			names = append(names, plot.Tick{Value: float64(i), Label: wrap(name, smallSize, rowNameWidth, 2)})
 		}
 		x.Min = -0.5
 		x.Max = float64(len(names)) - 0.5
@@ -127,8 +127,8 @@ func (l *layout) setAxes(p *plot.Plot) {
 	}
 	x.Label.Text = l.XLabel
 	y.Label.Text = l.YLabel
-	p.X.Label.Text = wrap(p.X.Label.Text, textSize, width-100)
-	p.Y.Label.Text = wrap(p.Y.Label.Text, textSize, l.body-35)
+	p.X.Label.Text = wrap(p.X.Label.Text, textSize, width-130, 4)
+	p.Y.Label.Text = wrap(p.Y.Label.Text, textSize, l.body-15, 4)
 
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Font = style(textSize).Font

@@ -2,7 +2,6 @@
 package chart
 
 import (
-	"bytes"
 	"image/color"
 	"io"
 	"slices"
@@ -40,6 +39,8 @@ type Chart struct {
 	Plain string
 	// AlwaysLegend names a layer even if it is the only one.
 	AlwaysLegend bool
+	// Cloud draws points small, as for many draws.
+	Cloud bool
 	// Short makes a lower plot, for one of many.
 	Short bool
 	// Family names the panels that ShareScales gives one scale.
@@ -68,6 +69,8 @@ const (
 	textSize   vg.Length = 9
 	smallSize  vg.Length = 8
 	lineHeight vg.Length = 12
+	// A longer name of a row takes two lines.
+	rowNameWidth vg.Length = 125
 )
 
 var (
@@ -106,8 +109,8 @@ func fit(s string, size, limit vg.Length) string {
 	return s
 }
 
-// wrap breaks text into lines no wider than a limit.
-func wrap(s string, size, limit vg.Length) string {
+// wrap breaks text into at most so many lines, no wider than a limit.
+func wrap(s string, size, limit vg.Length, most int) string {
 	var lines []string
 	for _, word := range strings.Fields(plain(s)) {
 		if n := len(lines); n > 0 && style(size).Width(lines[n-1]+" "+word) <= limit {
@@ -116,7 +119,10 @@ func wrap(s string, size, limit vg.Length) string {
 			lines = append(lines, fit(word, size, limit))
 		}
 	}
-	return strings.Join(lines[:min(len(lines), 4)], "\n")
+	if len(lines) > most {
+		lines = append(lines[:most-1], fit(strings.Join(lines[most-1:], " "), size, limit))
+	}
+	return strings.Join(lines, "\n")
 }
 
 // A layout is a chart made ready to draw.
@@ -125,14 +131,16 @@ type layout struct {
 	// names lists the layers' names, each once.
 	names  []string
 	legend []legendEntry
-	title  string
+	// interleaved has the dashes of the lines that coincide, by name.
+	interleaved map[string][]vg.Length
+	title       string
 	// The heights of the title, the plot with its axes, and the legend.
 	top, body, bottom vg.Length
 }
 
 func (c *Chart) layout() *layout {
 	own := *c
-	l := &layout{Chart: &own, title: wrap(c.Title, textSize+1, width-2*margin), body: usualBody}
+	l := &layout{Chart: &own, title: wrap(c.Title, textSize+1, width-2*margin, 4), body: usualBody}
 	for _, layer := range c.Layers {
 		if layer.Name != "" && !slices.Contains(l.names, layer.Name) {
 			l.names = append(l.names, layer.Name)
@@ -152,9 +160,13 @@ func (c *Chart) layout() *layout {
 		if !c.Overlaid {
 			row = max(row, min(5*vg.Length(len(l.names)), 30))
 		}
+		if longest > rowNameWidth {
+			row = max(row, 2*rowHeight-4)
+		}
 		l.body = max(85, 42+row*vg.Length(len(c.XNames)))
 	}
 	l.top = margin + (lineHeight+1)*vg.Length(strings.Count(l.title, "\n")+1) + 4
+	l.interleaved = c.interleave()
 	l.layOutLegend()
 	return l
 }
@@ -193,19 +205,9 @@ func (c *Chart) Write(w io.Writer, format string) error {
 	case "png":
 		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(300))}
 	default:
-		canvas = vgsvg.New(width, height)
+		canvas = &svgCanvas{Canvas: vgsvg.New(width, height)}
 	}
 	l.draw(canvas)
-	var out bytes.Buffer
-	if _, err := canvas.WriteTo(&out); err != nil {
-		return err
-	}
-	data := out.Bytes()
-	if format == "svg" {
-		// Arial and Helvetica have the same widths, and few readers have Liberation.
-		data = bytes.ReplaceAll(data, []byte(`style="font-family:Liberation Sans;font-variant:normal;font-weight:normal;font-style:normal;`),
-			[]byte(`style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`))
-	}
-	_, err := w.Write(data)
+	_, err := canvas.WriteTo(w)
 	return err
 }

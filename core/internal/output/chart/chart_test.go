@@ -3,9 +3,12 @@ package chart
 import (
 	"bytes"
 	"encoding/xml"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/plot/vg"
 
 	"github.com/sojourn/sojourn/core/model"
 )
@@ -48,5 +51,16 @@ func TestOnlyPanelsOfAFamilyShareTheirScale(t *testing.T) {
 		if _, ys := charts[i].positions(); slices.Max(ys) != want {
 			t.Errorf("panel %d reaches %g, want %g", i, slices.Max(ys), want)
 		}
+	}
+}
+
+func TestEqualCurvesTakeTurns(t *testing.T) {
+	line := func(name string, y float64) model.Layer {
+		return model.Layer{Name: name, Style: model.Line, X: []float64{0, 1}, Y: []float64{0, y}}
+	}
+	c := Chart{Plot: model.Plot{Layers: []model.Layer{line("a", 1), line("apart", 2), line("b", 1), line("c", 1.001)}}}
+	want := map[string][]vg.Length{"a": {15, 0}, "b": {10, 5}, "c": {5, 10}}
+	if got := c.interleave(); !reflect.DeepEqual(got, want) {
+		t.Errorf("the dashes are %v", got)
 	}
 }

@@ -62,7 +62,12 @@ func (l *layout) pen(layer model.Layer) pen {
 	if layer.Style == model.Dashed {
 		p.line.Dashes = []vg.Length{4, 3}
 	}
-	if len(layer.X) > 100 { // many points need a finer pen
+	if pattern, coincides := l.interleaved[layer.Name]; coincides {
+		p.line.Dashes = pattern
+	}
+	if l.Cloud && layer.Name != "" {
+		p.glyph.Radius = 1.3
+	} else if len(layer.X) > 100 { // many points need a finer pen
 		p.glyph.Radius = 1.6
 		p.line.Width = min(p.line.Width, 1.2-0.6*min(1, vg.Length(len(layer.X)-100)/200))
 	}
@@ -86,15 +91,25 @@ func (m marks) Plot(c draw.Canvas, p *plot.Plot) {
 	}
 	m.drawGrid(c, p)
 
-	var taken []vg.Rectangle
+	var taken obstacles
 	for _, layer := range m.Layers {
 		points := m.drawLayer(c, layer, at)
-		for _, point := range points[:min(len(points), 200*len(m.Labels))] {
-			taken = append(taken, vg.Rectangle{Min: point.Sub(vg.Point{X: 2.5, Y: 2.5}), Max: point.Add(vg.Point{X: 2.5, Y: 2.5})})
+		if m.Labels == nil {
+			continue
+		}
+		if layer.Style == model.Line || layer.Style == model.Dashed {
+			taken.addLine(points)
+			continue
+		}
+		for i, point := range points {
+			taken.addPoint(point, 2.8)
+			if layer.Lower != nil {
+				taken.addLine([]vg.Point{at(layer.X[i], layer.Lower[i]), at(layer.X[i], layer.Upper[i])})
+			}
 		}
 	}
 	for _, label := range m.Labels {
-		taken = drawLabel(c, at(label.X, label.Y), label, taken)
+		taken.drawLabel(c, at(label.X, label.Y), label)
 	}
 }
 
@@ -179,28 +194,4 @@ func (m marks) drawLayer(c draw.Canvas, layer model.Layer, at func(x, y float64)
 		}
 	}
 	return points
-}
-
-// drawLabel writes a label on the first side of its point that is free, if any is.
-func drawLabel(c draw.Canvas, point vg.Point, label Label, taken []vg.Rectangle) []vg.Rectangle {
-	s := style(smallSize - 1)
-	name := fit(label.Text, smallSize-1, 90)
-	w := s.Width(name)
-	h := smallSize - 1
-	sides := []vg.Point{{X: -w - 3, Y: 2}, {X: -w / 2, Y: 4}, {X: -w - 5, Y: -h / 2}, {X: 5, Y: -h / 2}, {X: -w / 2, Y: -h - 4}, {X: 4, Y: -h - 1}}
-	if label.Below {
-		slices.Reverse(sides)
-	}
-	for _, offset := range sides {
-		box := vg.Rectangle{Min: point.Add(offset), Max: point.Add(offset).Add(vg.Point{X: w, Y: h})}
-		overlaps := func(r vg.Rectangle) bool {
-			return box.Min.X < r.Max.X && r.Min.X < box.Max.X && box.Min.Y < r.Max.Y && r.Min.Y < box.Max.Y
-		}
-		inside := box.Min.X > c.Min.X && box.Max.X < c.Max.X+margin && box.Min.Y > c.Min.Y && box.Max.Y < c.Max.Y+4
-		if inside && !slices.ContainsFunc(taken, overlaps) {
-			c.FillText(s, box.Min, name)
-			return append(taken, box)
-		}
-	}
-	return taken
 }

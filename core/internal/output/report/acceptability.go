@@ -55,13 +55,13 @@ func (b *builder) acceptability(j *decision.Judgement) {
 
 	for _, s := range first(j.Models, mostModels) {
 		curves := curvesBy(t, "strategy", "probability", func(row int) bool { return t.Text("model", row) == s.Model })
-		c := chart.Chart{Order: order, Family: "acceptability"}
+		for i := range curves {
+			curves[i].Name = b.labels.Strategy(curves[i].Name)
+		}
+		c := chart.Chart{Order: summary.Each(b.labels.Strategy, order), Family: "acceptability", AlwaysLegend: true}
 		c.Layers = slices.DeleteFunc(curves, func(l model.Layer) bool { return slices.Max(l.Y) < shownFrom })
 		c.Name = "acceptability-" + s.Model
-		c.Title = "How often each strategy is best, in " + s.Model
-		if len(c.Layers) == 1 {
-			c.Title = "How often " + c.Layers[0].Name + " is best, in " + s.Model
-		}
+		c.Title = "How often each strategy is best" + b.in(s.Model)
 		c.YLabel = "Probability of being best"
 		c.Caption = "Strategies that are never best in a tenth of the draws are left out."
 		b.plotByWillingness(j, c, 1)
@@ -69,14 +69,15 @@ func (b *builder) acceptability(j *decision.Judgement) {
 }
 
 func (b *builder) evpi(j *decision.Judgement) {
-	c := chart.Chart{Order: b.modelNames()}
+	c := chart.Chart{Order: b.modelLabels()}
 	c.Name = "evpi"
 	c.Title = "Expected value of perfect information"
 	c.YLabel = "EVPI (" + j.CostUnit + ")"
 	c.Caption = "The most that it could be worth to know every parameter before choosing."
 	c.Layers = curvesBy(b.Table("evpi"), "model", "evpi", func(int) bool { return true })
 	top := 0.0
-	for _, l := range c.Layers {
+	for i, l := range c.Layers {
+		c.Layers[i].Name = b.labels.Model(l.Name)
 		top = max(top, slices.Max(l.Y))
 	}
 	b.plotByWillingness(j, c, top)

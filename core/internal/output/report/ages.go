@@ -41,22 +41,22 @@ var differences = []difference{
 func (b *builder) byAge() {
 	word, _ := b.timeAxis()
 	b.begin("ages", "By "+word)
-	b.text("by_%s.csv has these curves and the others, for every strategy.", word)
 	for _, d := range differences {
 		if !b.hasMixedAges() {
 			b.withoutScreening(d.measure)
 		}
 	}
-	for _, name := range first(b.modelNames(), mostModels) {
-		for _, d := range differences {
+	for _, d := range differences {
+		for _, name := range first(b.modelNames(), mostModels) {
 			b.cumulative(name, d)
 		}
 	}
+	b.text("by_%s.csv has these curves and the others, for every strategy.", word)
 }
 
 // withoutScreening draws a measure by age, in each model.
 func (b *builder) withoutScreening(measure string) {
-	c := chart.Chart{Order: b.modelNames()}
+	c := chart.Chart{Order: b.modelLabels()}
 	c.Name = "unscreened-" + measure
 	c.Title = title(measure) + " without screening"
 	c.XLabel = "Age (years)"
@@ -67,7 +67,7 @@ func (b *builder) withoutScreening(measure string) {
 		if curve == nil {
 			continue
 		}
-		layer := model.Layer{Name: name, Style: model.Line}
+		layer := model.Layer{Name: b.labels.Model(name), Style: model.Line}
 		for i, count := range curve.Values {
 			age := float64(curve.First + i)
 			// Follow-up may start or end within a year of age.
@@ -85,10 +85,10 @@ func (b *builder) cumulative(modelName string, d difference) {
 	if without == nil {
 		return
 	}
-	c := chart.Chart{Order: b.featured, Family: "cumulative-" + d.measure}
+	c := chart.Chart{Order: b.featuredLabels(), AlwaysLegend: true, Family: "cumulative-" + d.measure}
 	c.Name = "cumulative-" + d.measure + "-" + modelName
 	word, label := b.timeAxis()
-	c.Title = d.label + " up to each " + word + ", in " + modelName
+	c.Title = d.label + " up to each " + word + b.in(modelName)
 	c.Caption = "Against no screening. " + d.caption
 	c.XLabel = label
 	c.YLabel = d.label + " per 1000 women"
@@ -97,7 +97,7 @@ func (b *builder) cumulative(modelName string, d difference) {
 		if with == nil || len(with.Values) != len(without.Values) {
 			continue
 		}
-		layer := model.Layer{Name: strategy, Style: model.Line}
+		layer := model.Layer{Name: b.labels.Strategy(strategy), Style: model.Line}
 		total := 0.0
 		addPoint(&layer, float64(with.First), total)
 		for i, count := range with.Values {
@@ -105,9 +105,6 @@ func (b *builder) cumulative(modelName string, d difference) {
 			addPoint(&layer, float64(with.First+i+1), total)
 		}
 		addLayers(&c, layer)
-	}
-	if len(c.Layers) == 1 {
-		c.Title += ", with " + c.Layers[0].Name
 	}
 	b.plot(c)
 }

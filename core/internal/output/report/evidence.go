@@ -24,6 +24,7 @@ func (b *builder) evidence(pieces []*summary.Piece) {
 	if fits := summary.Fits(b.Result, pieces); fits.HasFigures() {
 		b.text("z is the observation less the prediction, in standard errors. Only rows that were held out are a test of a model. " +
 			"Rows of one study share events, so their z are not independent.")
+		fits.Relabel(0, b.labels.Model)
 		b.table("", fits)
 	}
 	b.forestPlots(pieces)
@@ -36,6 +37,7 @@ func (b *builder) evidence(pieces []*summary.Piece) {
 	b.text("observed.csv has the same, with standard errors and intervals.")
 	for _, piece := range pieces {
 		t := piece.Table(first(b.modelNames(), mostModels))
+		t.RelabelHeader(len(t.Header)-min(len(b.Run.Models), mostModels), b.labels.Model)
 		b.add(block{Summary: "Evidence " + piece.Name, Text: b.aboutEvidence(piece.Name), Table: &t, Notes: piece.Questions()})
 	}
 }
@@ -55,7 +57,7 @@ func (b *builder) observedAgainstPredicted(pieces []*summary.Piece) {
 	var charts []chart.Chart
 	var ends []float64
 	for _, name := range first(b.modelNames(), mostModels) {
-		c := scatter(pieces, name)
+		c := b.scatter(pieces, name)
 		for _, layer := range c.Layers {
 			ends = slices.Concat(ends, layer.X, layer.Y)
 		}
@@ -70,10 +72,10 @@ func (b *builder) observedAgainstPredicted(pieces []*summary.Piece) {
 	}
 }
 
-func scatter(pieces []*summary.Piece, modelName string) chart.Chart {
+func (b *builder) scatter(pieces []*summary.Piece, modelName string) chart.Chart {
 	c := chart.Chart{Order: rowKinds, LogX: true, LogY: true, AlwaysLegend: true}
 	c.Name = "observed-" + modelName
-	c.Title = "Observed against predicted, in " + modelName
+	c.Title = "Observed against predicted" + b.in(modelName)
 	c.Caption = "Each point is a row, with its observation's 95% interval. Rows beyond three standard errors are named, and zeros are left out."
 	c.XLabel = "Predicted"
 	c.YLabel = "Observed"
@@ -101,7 +103,7 @@ func scatter(pieces []*summary.Piece, modelName string) chart.Chart {
 // residuals draws z for the rows that were fitted, or for those that were held out.
 func (b *builder) residuals(pieces []*summary.Piece, fitted bool) chart.Chart {
 	models := first(b.modelNames(), mostModels)
-	c := chart.Chart{Sideways: true, Overlaid: true, Order: models}
+	c := chart.Chart{Sideways: true, Order: b.modelLabels()}
 	kind := "held out"
 	if fitted {
 		kind = "fitted"
@@ -117,7 +119,7 @@ func (b *builder) residuals(pieces []*summary.Piece, fitted bool) chart.Chart {
 			for i, name := range models {
 				p, answered := row.Predictions[name]
 				if answered && p.Fitted == fitted && !math.IsNaN(p.Z) && len(c.XNames) < mostRows {
-					layers[i].Name = name
+					layers[i].Name = b.labels.Model(name)
 					layers[i].Style = model.Points
 					addPoint(&layers[i], float64(len(c.XNames)), p.Z)
 					drawn = true
@@ -173,14 +175,14 @@ func isTrialRatio(row *summary.Observation) bool {
 
 func (b *builder) forest(pieces []*summary.Piece, measure string) chart.Chart {
 	models := first(b.modelNames(), mostModels)
-	c := chart.Chart{Sideways: true, Order: models, Plain: "observed"}
+	c := chart.Chart{Sideways: true, Order: b.modelLabels(), Plain: "observed"}
 	c.Name = "trials-" + measure
 	c.Title = title(measure) + ": one arm over the other, observed and predicted"
 	c.Caption = "The observations have their 95% intervals, and the predictions any that draws give. A row with * was fitted."
 	c.YLabel = "Ratio"
 	layers := []model.Layer{{Name: c.Plain, Style: model.Points}}
 	for _, name := range models {
-		layers = append(layers, model.Layer{Name: name, Style: model.Points})
+		layers = append(layers, model.Layer{Name: b.labels.Model(name), Style: model.Points})
 	}
 	for _, piece := range pieces {
 		for _, row := range piece.Rows {
@@ -207,15 +209,15 @@ func (b *builder) forest(pieces []*summary.Piece, measure string) chart.Chart {
 }
 
 func (b *builder) calibration(c results.Analysis) {
-	b.begin("calibration-"+c.Name, "Calibration of "+c.Name)
-	b.text("%s", summary.Calibration(c))
+	b.begin("calibration-"+c.Name, "Calibration of “"+b.labels.Model(c.Name)+"”")
+	b.text("%s", summary.Calibration(c, b.labels))
 	for _, warning := range c.Findings.Warnings {
 		b.add(block{Caution: summary.Capital(warning) + "."})
 	}
 	b.text("The value is the posterior's mode, which is the base case, and se is its standard deviation.")
-	b.table("", summary.Estimates(c, len(c.Findings.Estimates)))
+	b.table("", summary.Estimates(c, b.labels.Calibrated, len(c.Findings.Estimates)))
 	for _, group := range [][2]string{{"density-", "Prior against posterior"}, {"pair-", "The most correlated pairs"}} {
-		folded := block{Summary: group[1], Open: len(b.Calibrations) == 1}
+		folded := block{Summary: group[1], Open: len(b.Calibrations) == 1, ScreenOnly: len(b.Calibrations) > 1}
 		for _, p := range c.Findings.Plots {
 			if strings.HasPrefix(p.Name, group[0]) && p.Check() == nil {
 				p.Name = fmt.Sprintf("calibration-%s-%s", c.Name, p.Name)

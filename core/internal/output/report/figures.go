@@ -6,6 +6,7 @@ import (
 	"html/template"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/sojourn/sojourn/core/internal/disk"
@@ -24,9 +25,15 @@ type figure struct {
 
 var notInFileNames = regexp.MustCompile(`[^a-z0-9]+`)
 
-// plot adds a figure beside any that precede it, unless it has no layers.
+// plot adds a figure beside any that precede it, unless it has nothing to show but zeros.
 func (b *builder) plot(c chart.Chart) {
-	if len(c.Layers) == 0 {
+	isNotZero := func(y float64) bool { return y != 0 }
+	hasNames := slices.ContainsFunc(c.Layers, func(l model.Layer) bool { return l.Name != "" })
+	tells := func(l model.Layer) bool {
+		isGuide := hasNames && l.Name == ""
+		return !isGuide && slices.ContainsFunc(slices.Concat(l.Y, l.Lower, l.Upper), isNotZero)
+	}
+	if !slices.ContainsFunc(c.Layers, tells) {
 		return
 	}
 	f := b.newFigure(c)

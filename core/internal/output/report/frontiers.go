@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/sojourn/sojourn/core/internal/decision"
@@ -11,29 +12,31 @@ import (
 	"github.com/sojourn/sojourn/core/model"
 )
 
-// economics adds the table of an economic evaluation, if the first frontier is of money.
-func (b *builder) economics(j *decision.Judgement) {
-	if !strings.Contains(j.Cost, "cost") || len(j.Strategies) < 2 {
+// economics adds the table of an economic evaluation, if some frontier is of money.
+func (b *builder) economics() {
+	all := decision.JudgeAll(b.Result)
+	i := slices.IndexFunc(all, func(j *decision.Judgement) bool { return strings.Contains(j.Cost, "cost") })
+	if i < 0 || len(all[i].Strategies) < 2 {
 		return
 	}
+	j := all[i]
 	b.begin("economics", "Costs and effects")
 	b.text("Per 1000 women, in order of cost. Increments and their ratio, the ICER, are against %s. "+
-		"A choice among several strategies goes by the frontier's ratios instead.", summary.Against(b.Run.Comparator()))
+		"A choice among several strategies goes by the frontier's ratios instead.", b.labels.Strategy(b.Run.Comparator()))
 	for i, s := range first(j.Models, mostModels) {
-		t := summary.Economics(j, s, b.Run.Comparator())
+		t := b.byStrategy(summary.Economics(j, s, b.Run.Comparator()))
 		t.Left = 1
 		if t.Rows != nil {
-			b.add(block{Table: &t, Summary: "Model " + s.Model, Open: i == 0 && len(t.Rows) <= longTable})
+			b.add(block{Table: &t, Summary: "The model “" + b.labels.Model(s.Model) + "”", Open: i == 0 && len(t.Rows) <= longTable})
 		}
 	}
 }
 
 func (b *builder) frontiers(judgements []*decision.Judgement) {
-	b.begin("frontiers", "Efficiency frontiers")
-	if judgements == nil {
-		b.text("No model gives the measures of the usual frontiers. To name two that they do give, use decision.frontiers in the manifest.")
+	if len(judgements) == 0 {
 		return
 	}
+	b.begin("frontiers", "Efficiency frontiers")
 	b.text("A strategy is efficient if no other, and no mix of two others, gives more for as little. frontier.csv has the figures.")
 	for _, j := range judgements {
 		b.add(block{Heading: title(j.Effect) + " against " + summary.Words(j.Cost)})
@@ -52,14 +55,18 @@ func (b *builder) frontier(j *decision.Judgement, s decision.Standing) {
 	c := chart.Chart{Order: []string{efficient.Name, dominated.Name}}
 	c.Family = fmt.Sprintf("frontier-%s-%s", j.Cost, j.Effect)
 	c.Name = c.Family + "-" + s.Model
-	c.Title = "Frontier in " + s.Model
+	c.Title = "Frontier" + b.in(s.Model)
 	c.XLabel = axis(j.Cost, j.CostUnit)
 	c.YLabel = axis(j.Effect, j.EffectUnit)
 
+	const mostInWords = 5
 	var dominatedLabels []chart.Label
 	for _, o := range s.Ranked {
 		onFrontier := o.Status == decision.OnFrontier
 		label := chart.Label{X: o.Cost, Y: o.Effect, Text: o.Name, Below: !onFrontier}
+		if o.Name == unscreened || len(s.Ranked) <= mostInWords {
+			label.Text = b.labels.Strategy(o.Name)
+		}
 		if onFrontier {
 			addPoint(&efficient, o.Cost, o.Effect)
 			c.Labels = append(c.Labels, label)
@@ -76,8 +83,8 @@ func (b *builder) frontier(j *decision.Judgement, s decision.Standing) {
 	line := efficient
 	line.Style = model.Line
 	addLayers(&c, line, efficient, dominated)
-	if len(s.Ranked) > 8 {
-		c.Caption = "Points are named where there is room."
+	if len(s.Ranked) > mostInWords {
+		c.Caption = "Points are named where there is room. The table below has the words for each name."
 	}
 	b.plot(c)
 }
@@ -85,7 +92,7 @@ func (b *builder) frontier(j *decision.Judgement, s decision.Standing) {
 func (b *builder) standings(j *decision.Judgement) summary.Table {
 	t := summary.Table{Header: []string{"strategy"}}
 	for _, s := range j.Models {
-		t.Header = append(t.Header, s.Model)
+		t.Header = append(t.Header, b.labels.Model(s.Model))
 	}
 	several := len(j.Models) > 1
 	if several {
@@ -94,7 +101,7 @@ func (b *builder) standings(j *decision.Judgement) summary.Table {
 
 	ofModels := func(n int) string { return fmt.Sprintf("%d of %d", n, len(j.Models)) }
 	for _, o := range j.Models[0].Ranked {
-		row := []string{o.Name}
+		row := []string{b.labels.Keyed(o.Name)}
 		for _, s := range j.Models {
 			row = append(row, standing(s, o.Name))
 		}

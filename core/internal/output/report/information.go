@@ -53,7 +53,7 @@ func (b *builder) valuesOfKnowing(j *decision.Judgement, t results.Cells) summar
 	}
 	for _, row := range rows {
 		value := t.Number("value", row)
-		cells := []string{cmp.Or(t.Text("model", row), "all"), b.knowing(t, row), summary.Rounded(value), summary.Rounded(t.Number("se", row))}
+		cells := []string{cmp.Or(b.labels.Model(t.Text("model", row)), "all"), b.knowing(t, row), summary.Rounded(value), summary.Rounded(t.Number("se", row))}
 		if women > 0 {
 			cells = append(cells, summary.Rounded(value*women/1000))
 		}
@@ -76,7 +76,7 @@ func (b *builder) knowing(t results.Cells, row int) string {
 	}
 	var labels []string
 	for name := range strings.FieldsSeq(given) {
-		labels = append(labels, b.label(strings.TrimPrefix(name, modelName+".")))
+		labels = append(labels, b.labels.Parameter(strings.TrimPrefix(name, modelName+".")))
 	}
 	return strings.Join(labels, ", ")
 }
@@ -94,7 +94,7 @@ func (b *builder) studies(j *decision.Judgement) {
 				}
 			}
 			if sizes != nil {
-				b.text("In %s, the study %s %s", name, study.Name, summary.BestSize(sizes, currency))
+				b.text("The study “%s”%s %s", study.Name, strings.TrimPrefix(b.in(name), ","), summary.BestSize(sizes, currency))
 			}
 		}
 	}

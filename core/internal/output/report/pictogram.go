@@ -29,19 +29,19 @@ func (b *builder) pictogram(strategy string) {
 	var rows []dotRow
 	for _, p := range pictured {
 		r := b.index.Across(b.Run.Models, strategy, p.measure)
-		if r.Models == 0 || r.Median < 0 {
+		if r.Models == 0 || r.Median <= 0 {
 			continue
 		}
 		decimals := max(0, summary.Decimals(r.Median)-1)
 		row := dotRow{Number: summary.Fixed(r.Median, decimals), Text: p.text, IsBenefit: p.isBenefit}
-		if r.Models > 1 {
+		if summary.Fixed(r.Min, decimals) != summary.Fixed(r.Max, decimals) {
 			row.Text += fmt.Sprintf(" (from %s to %s across the models)", summary.Fixed(r.Min, decimals), summary.Fixed(r.Max, decimals))
 		}
 		row.Dots = dots(int(math.Round(min(r.Median, 1000))))
 		rows = append(rows, row)
 	}
 	if rows != nil {
-		b.text("Each dot is one woman. Of 1000 who are offered %s, against no screening:", summary.Explained(&b.Run, strategy))
+		b.text("Each dot is one woman. Of 1000 who are offered screening (%s), against 1000 who are not:", b.labels.Strategy(strategy))
 		b.add(block{Pictogram: rows})
 	}
 }

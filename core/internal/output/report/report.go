@@ -3,11 +3,11 @@
 package report
 
 import (
-	"cmp"
 	_ "embed"
 	"fmt"
 	"html/template"
 	"io"
+	"slices"
 
 	"github.com/sojourn/sojourn/core/internal/output/chart"
 	"github.com/sojourn/sojourn/core/internal/output/results"
@@ -22,9 +22,8 @@ var pageTemplate string
 
 // A page is what the template shows.
 type page struct {
-	Run      *results.Run
-	Question string
-	Answer   []string
+	Run *results.Run
+	summary.Answer
 	Sections []*section
 }
 
@@ -47,12 +46,15 @@ type block struct {
 	Notes []string
 	// Open unfolds it at first.
 	Open bool
+	// ScreenOnly leaves it out of a print, in which all else is unfolded.
+	ScreenOnly bool
 }
 
 // A builder gathers the sections of one result.
 type builder struct {
 	*results.Result
-	index results.Index
+	index  results.Index
+	labels *summary.Labels
 	// comparison has the figures against the comparator.
 	comparison *summary.Comparison
 	sections   []*section
@@ -93,13 +95,37 @@ func (b *builder) tableUnlessLong(foldedUnder string, t summary.Table) {
 	b.table(foldedUnder, t)
 }
 
-// list adds some items, or a sentence if there are none.
-func (b *builder) list(items []string, none string) {
-	if len(items) == 0 {
-		b.text("%s", none)
-		return
+// list adds some items, if there are any.
+func (b *builder) list(items []string) {
+	if len(items) > 0 {
+		b.add(block{Items: items})
 	}
-	b.add(block{Items: items})
+}
+
+// in returns the words that say which model a figure is of, unless there is only one.
+func (b *builder) in(modelName string) string {
+	if len(b.Run.Models) == 1 {
+		return ""
+	}
+	return ", in “" + b.labels.Model(modelName) + "”"
+}
+
+// keyedModel adds to a model's label the name by which the files know it.
+func (b *builder) keyedModel(name string) string {
+	if label := b.labels.Model(name); label != name {
+		return label + " (" + name + ")"
+	}
+	return name
+}
+
+func (b *builder) modelLabels() []string { return summary.Each(b.labels.Model, b.modelNames()) }
+
+func (b *builder) featuredLabels() []string { return summary.Each(b.labels.Strategy, b.featured) }
+
+// byStrategy gives a table, whose rows are strategies, their words.
+func (b *builder) byStrategy(t summary.Table) summary.Table {
+	t.Relabel(0, b.labels.Keyed)
+	return t
 }
 
 // Files returns the page and its figures as SVG.
@@ -107,7 +133,7 @@ func Files(r *results.Result) ([]results.File, error) { return FilesAs(r, "svg")
 
 // FilesAs also returns the figures in a format of chart.Write's.
 func FilesAs(r *results.Result, format string) ([]results.File, error) {
-	b := &builder{Result: r, index: results.NewIndex(r.Summary), fileNames: map[string]bool{}}
+	b := &builder{Result: r, index: results.NewIndex(r.Summary), labels: summary.LabelsOf(&r.Run), comparison: summary.NewComparison(r), fileNames: map[string]bool{}}
 	p := b.page()
 
 	var charts []*chart.Chart
@@ -133,47 +159,24 @@ func FilesAs(r *results.Result, format string) ([]results.File, error) {
 }
 
 func (b *builder) page() *page {
-	p := &page{Run: &b.Run, Question: cmp.Or(b.Run.Question, b.usualQuestion())}
-	hasSimulation := len(b.Run.Models) > 0
-	if hasSimulation {
+	if summary.AnalysesLead(b.Result) {
+		b.analyses()
 		b.simulation()
-		p.Answer = b.answer()
+	} else {
+		b.simulation()
+		b.analyses()
 	}
-	pieces := summary.Evidence(b.Result)
-	b.evidence(pieces)
-	if fit := summary.FitInWords(b.Result, pieces); fit != "" {
-		p.Answer = append(p.Answer, fit)
-	}
+	b.evidence(summary.Evidence(b.Result))
 	for _, c := range b.Calibrations {
 		b.calibration(c)
-		if !hasSimulation {
-			p.Answer = append(p.Answer, summary.Calibration(c))
-		}
 	}
-	for _, a := range b.Analyses {
-		b.analysis(a)
-		if !hasSimulation {
-			p.Answer = append(p.Answer, headline(a))
-		}
-	}
+	b.inputs()
 	b.assumptions()
+	b.cheers()
 	b.begin("warnings", "Warnings")
-	b.list(b.Run.Warnings, "There were none.")
+	b.list(summary.Each(summary.Capital, b.Run.Warnings))
 	b.provenance()
-	p.Sections = b.sections
-	return p
-}
 
-func (b *builder) usualQuestion() string {
-	switch {
-	case len(b.Run.Models) == 0 && len(b.Calibrations) > 0:
-		return "Which parameters fit the evidence?"
-	case len(b.Run.Models) == 0:
-		return "What do the analyses estimate?"
-	case len(b.Run.StrategyNames()) < 2:
-		return "How does the disease run without screening?"
-	case len(b.Run.Models) == 1:
-		return "Which screening strategy is best?"
-	}
-	return "Which screening strategy is best, and do the models agree?"
+	sections := slices.DeleteFunc(b.sections, func(s *section) bool { return s.Blocks == nil })
+	return &page{Run: &b.Run, Answer: summary.AnswerOf(b.Result), Sections: sections}
 }

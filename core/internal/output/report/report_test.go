@@ -7,6 +7,7 @@ import (
 	"github.com/sojourn/sojourn/core/internal/decision"
 	"github.com/sojourn/sojourn/core/internal/input/vary"
 	"github.com/sojourn/sojourn/core/internal/output/results"
+	"github.com/sojourn/sojourn/core/internal/output/summary"
 	"github.com/sojourn/sojourn/core/model"
 )
 
@@ -29,8 +30,8 @@ func TestATornadoStartsAtTheNetBenefitOverTheBestRival(t *testing.T) {
 		{Strategy: "rival", Measure: "cost", Value: 11},
 		{Strategy: "rival", Measure: "qalys", Value: 102},
 	})
-	o := newObjective(j, "s")
-	if got, _ := o.of(o.scores(index, "")); got != -4 {
+	o := j.Objective()
+	if got, _ := o.Of("s", o.Scores(index, "")); got != -4 {
 		t.Errorf("the base case is %v, want 10 × 1 - 14", got)
 	}
 }
@@ -47,6 +48,8 @@ func TestAPriorIsNotSaidToBeDrawn(t *testing.T) {
 	b := &builder{Result: &results.Result{}}
 	b.Run.Design = vary.Design{Draws: 10, Distributions: []vary.Distribution{{Name: "price", Family: "gamma"}, {Name: "start", Family: "dirichlet"}}}
 	b.Calibrations = []results.Analysis{{Name: "m", Findings: &model.Findings{Estimates: []model.Estimate{{Name: "start.local"}}}}}
+	b.labels = summary.LabelsOf(&b.Run)
+	b.comparison = summary.NewComparison(b.Result)
 	if got := b.simulationAssumptions(); !slices.Contains(got, "These parameters are drawn independently: price (gamma).") {
 		t.Errorf("the assumptions are %q", got)
 	}

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
-	"github.com/sojourn/sojourn/core/internal/decision"
 	"github.com/sojourn/sojourn/core/internal/output/chart"
 	"github.com/sojourn/sojourn/core/internal/output/results"
 	"github.com/sojourn/sojourn/core/internal/output/summary"
@@ -34,85 +34,99 @@ func first[T any](all []T, most int) []T { return all[:min(len(all), most)] }
 
 // simulation adds the sections on the strategies.
 func (b *builder) simulation() {
-	judgements := decision.JudgeAll(b.Result)
-	b.featured = b.featuredStrategies(judgements)
-	b.comparison = summary.NewComparison(b.Result)
+	if len(b.Run.Models) == 0 {
+		return
+	}
+	judgements := summary.ShownJudgements(b.Result)
+	b.featured = summary.Featured(b.Result, judgements)
+	if b.Run.Search != "" {
+		b.schedules()
+	}
 	b.budgetImpact()
-	b.benefitsAndHarms()
-	if len(judgements) > 0 {
-		b.economics(judgements[0])
+	if b.comparison.Tells("deaths_averted") {
+		b.benefitsAndHarms("Benefits and harms")
+		b.outcomeModules()
+	} else {
+		b.outcomeModules()
+		b.benefitsAndHarms("What the models give")
 	}
+	b.economics()
 	b.frontiers(judgements)
+	b.uncertainty(judgements)
 	b.byAge()
-	if len(judgements) > 0 && len(b.featured) > 0 {
-		b.uncertainty(judgements[0], b.featured[0])
+	if b.Run.Search == "" {
+		b.schedules()
 	}
-	b.schedules()
 	b.groups()
 }
 
-func (b *builder) benefitsAndHarms() {
-	b.begin("benefits", "Benefits and harms")
-	b.text("%s", summary.Population(&b.Run))
-	if len(b.featured) > 0 {
+func (b *builder) benefitsAndHarms(title string) {
+	b.begin("benefits", title)
+	if len(b.featured) > 0 && b.comparison.Tells("deaths_averted") {
 		b.pictogram(b.featured[0])
 	}
+	b.text("%s", summary.Population(&b.Run))
 	c := b.comparison
-	if c.IsAcrossModels() {
+	// The median of two models is only their midpoint.
+	isAcross := c.IsAcrossModels() && len(c.Models) > 2
+	if isAcross {
 		b.text("The tables give the median across models, and their range in brackets.")
 		b.across(c)
 	}
-
-	if len(c.Strategies) > 0 {
-		b.dotPlots(mainMeasures, first(c.Strategies, mostRows))
-	} else {
-		b.dotPlots(unscreenedMeasures, []string{unscreened})
-	}
-
-	addTable := b.table
-	if len(c.Models) == 1 {
-		addTable = b.tableUnlessLong
-	}
 	for _, m := range c.Models {
-		addTable(fmt.Sprintf("Model %s: its own figures", m.Name), c.Own(m))
-	}
-	for _, m := range c.Models {
-		heading := "Other measures in " + m.Name
-		special := c.Special(m)
-		if len(special.Header) > mostColumns {
-			b.table(heading, special)
-		} else if special.HasFigures() {
-			b.add(block{Heading: heading})
-			b.table("", special)
+		t := b.byStrategy(c.Own(m))
+		t.Left = 1
+		switch {
+		case len(c.Models) == 1:
+			b.tableUnlessLong("The figures of each strategy", t)
+		case t.HasFigures():
+			b.add(block{Table: &t, Summary: "The model “" + b.labels.Model(m.Name) + "”", Open: !isAcross && len(t.Rows) <= longTable})
 		}
 	}
-	b.text("summary.csv has every measure, and increments.csv its difference from the comparator, with Monte Carlo standard errors.")
+
+	strategies := first(c.Strategies, mostRows)
+	if len(strategies) == 0 {
+		strategies = []string{unscreened}
+	}
+	if len(strategies)*len(c.Models) > 2 {
+		b.dotPlots(summary.MainMeasures(b.Result), strategies)
+	}
+	b.text("summary.csv has every measure, and increments.csv its difference from the comparator, with any Monte Carlo standard errors.")
 	b.parts()
 }
 
 func (b *builder) across(c *summary.Comparison) {
-	b.tableUnlessLong("The benefits of each strategy", c.Benefits())
-	b.tableUnlessLong("The harms and costs of each strategy", c.Harms())
+	// A header says how many models give its measure. That is news only if some do not.
+	header := func(text string) string {
+		measure, models, _ := strings.Cut(text, "\n")
+		if strings.HasPrefix(models, fmt.Sprint(len(c.Models), " of")) {
+			return measure
+		}
+		return measure + " (" + models + ")"
+	}
+	benefits := b.byStrategy(c.Benefits())
+	harms := b.byStrategy(c.Harms())
+	benefits.RelabelHeader(1, header)
+	harms.RelabelHeader(1, header)
+	b.tableUnlessLong("The benefits of each strategy", benefits)
+	b.tableUnlessLong("The harms and costs of each strategy", harms)
 }
 
 // dotPlots draws each measure for each strategy in each model.
 func (b *builder) dotPlots(measures, strategies []string) {
 	for _, measure := range measures {
-		c := chart.Chart{Sideways: true, Order: b.modelNames()}
+		c := chart.Chart{Sideways: true, Order: b.modelLabels(), AlwaysLegend: len(b.Run.Models) > 1}
 		c.Name = measure
-		c.Title = title(measure) + ", by strategy and model"
-		c.XNames = strategies
+		c.Title = summary.Capital(b.labels.Measure(measure))
+		c.XNames = summary.Each(b.labels.Strategy, strategies)
 		for _, name := range b.modelNames() {
-			b.addDots(&c, name, measure)
+			b.addDots(&c, name, measure, strategies)
 		}
 		if len(c.Layers) == 0 {
 			continue
 		}
-		if len(c.Layers) == 1 {
-			c.Title = title(measure) + " in " + c.Layers[0].Name
-		}
 		if comparator := b.Run.Comparator(); comparator != unscreened {
-			c.Title = title(measure) + ", beyond " + comparator
+			c.Title += ", beyond " + b.labels.Strategy(comparator)
 		}
 		c.Layers = slices.Insert(c.Layers, 0, guideAcross(len(strategies), 0))
 		b.plot(c)
@@ -120,10 +134,10 @@ func (b *builder) dotPlots(measures, strategies []string) {
 }
 
 // addDots adds one model's values, with their intervals.
-func (b *builder) addDots(c *chart.Chart, modelName, measure string) {
+func (b *builder) addDots(c *chart.Chart, modelName, measure string, strategies []string) {
 	const z95 = 1.96
-	layer := model.Layer{Name: modelName, Style: model.Points}
-	for i, strategy := range c.XNames {
+	layer := model.Layer{Name: b.labels.Model(modelName), Style: model.Points}
+	for i, strategy := range strategies {
 		row, ok := b.comparison.Index.Get(modelName, strategy, measure)
 		if !ok {
 			continue
@@ -156,11 +170,15 @@ func (b *builder) schedules() {
 	byYears.Name = "schedules-by-year"
 	byYears.Title = "The years in which each strategy invites"
 	byYears.YLabel = "Years since entry"
-	if byAge.XNames == nil && byYears.XNames == nil {
+	if len(byAge.XNames)+len(byYears.XNames) < 2 && b.Run.Search == "" {
 		return
 	}
 	b.begin("schedules", "Schedules")
-	b.table("", summary.Found(b.Result))
+	if found := summary.Found(b.Result); found.HasFigures() {
+		b.text("%s", summary.FoundKey(found))
+		found.RelabelHeader(found.Left, b.labels.Model)
+		b.table("", found)
+	}
 	b.plot(byAge)
 	b.plot(byYears)
 }
@@ -185,7 +203,7 @@ func (b *builder) scheduleChart(timesOf func(results.Strategy) []float64) chart.
 			}
 			addPoint(&c.Layers[i], float64(len(c.XNames)), time)
 		}
-		name := s.Name
+		name := b.labels.Strategy(s.Name)
 		if s.Group != "" {
 			name += ", " + s.Group
 		}
@@ -211,7 +229,7 @@ func (b *builder) groups() {
 		if c := summary.NewGroupComparison(b.Result, group); c.IsAcrossModels() {
 			b.across(c)
 		} else {
-			b.tableUnlessLong("The figures of each strategy", c.Own(c.Models[0]))
+			b.tableUnlessLong("The figures of each strategy", b.byStrategy(c.Own(c.Models[0])))
 		}
 	}
 }

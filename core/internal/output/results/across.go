@@ -121,3 +121,20 @@ func (r *Result) Measures() []string {
 	}
 	return measures
 }
+
+// BaseValue returns a parameter's base case in a model, or a fallback if that is not one known number.
+func (r *Result) BaseValue(modelName, parameter string, fallback float64) float64 {
+	for _, c := range r.Calibrations {
+		for _, e := range c.Findings.Estimates {
+			if c.Name == modelName && e.Name == parameter {
+				return e.Value
+			}
+		}
+	}
+	for _, p := range r.Run.Parameters {
+		if p.Name == parameter && p.Value != nil {
+			return *p.Value
+		}
+	}
+	return fallback
+}

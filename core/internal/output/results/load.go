@@ -39,6 +39,7 @@ var storedTables = []storedTable{
 	{"one_way", []string{"parameter", "end", "model", "strategy", "measure"}, []string{"setting", "value"}, false},
 	{"sweep", []string{"model", "strategy", "measure"}, []string{"point", "value"}, false},
 	{"acceptability", []string{"model", "strategy"}, []string{"willingness_to_pay", "probability", "expected_net_benefit"}, false},
+	{"plane", []string{"model", "strategy"}, []string{"cost", "effect"}, false},
 	{"evpi", []string{"model", "best_strategy"}, []string{"willingness_to_pay", "evpi"}, false},
 	{"evppi", []string{"model", "given"}, []string{"value", "se"}, false},
 	{"evsi", []string{"model", "study"}, []string{"participants", "value", "se", "net_benefit_of_sampling"}, false},

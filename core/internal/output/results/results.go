@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/sojourn/sojourn/core/internal/input/vary"
+	"github.com/sojourn/sojourn/core/internal/plan"
 	"github.com/sojourn/sojourn/core/internal/voi"
 	"github.com/sojourn/sojourn/core/model"
 )
@@ -124,9 +125,12 @@ type Run struct {
 	Analyses     []Analysis  `json:"analyses,omitempty"`
 	Calibrations []Analysis  `json:"calibrations,omitempty"`
 	Parameters   []Parameter `json:"parameters,omitempty"`
-	Design       vary.Design `json:"uncertainty,omitzero"`
-	Decision     Rule        `json:"decision,omitzero"`
-	Manifest     Manifest    `json:"manifest"`
+	// Assumptions lists the simulation's other inputs.
+	Assumptions []plan.Assumption `json:"assumptions,omitempty"`
+	Report      Report            `json:"report,omitzero"`
+	Design      vary.Design       `json:"uncertainty,omitzero"`
+	Decision    Rule              `json:"decision,omitzero"`
+	Manifest    Manifest          `json:"manifest"`
 	// Search states the bounds of a search for schedules, as the end of a sentence.
 	Search string `json:"search,omitempty"`
 	// Flags holds the flags that change results, as given.
@@ -145,6 +149,32 @@ type Parameter struct {
 	Value *float64 `json:"value,omitempty"`
 }
 
+// A Report is what the manifest says of how its result is shown.
+type Report struct {
+	// These have the labels, by name.
+	Models     map[string]string `json:"models,omitempty"`
+	Strategies map[string]string `json:"strategies,omitempty"`
+	Analyses   map[string]string `json:"analyses,omitempty"`
+
+	Answer      Choice `json:"answer,omitzero"`
+	Setting     string `json:"setting,omitempty"`
+	Perspective string `json:"perspective,omitempty"`
+	PriceYear   string `json:"price_year,omitempty"`
+}
+
+// A Choice names what the answer speaks of. Nil leaves that to the program.
+type Choice struct {
+	Analyses   []string `json:"analyses"`
+	Strategies []string `json:"strategies,omitempty"`
+	Measures   []string `json:"measures,omitempty"`
+}
+
+// PoorFit and Unidentified begin two of a calibration's warnings.
+const (
+	PoorFit      = "the fit is poor"
+	Unidentified = "some parameters are not identified"
+)
+
 // What schedules.csv says of each schedule that a search found.
 const (
 	Proved   = "proved best"
@@ -156,6 +186,8 @@ type Rule struct {
 	// Frontiers are the pairs of measures that are set against each other. Net
 	// benefit goes by the first.
 	Frontiers []Axes `json:"frontiers,omitempty"`
+	// Unasked says that the manifest names none, so that these are the usual ones.
+	Unasked bool `json:"usual_frontiers,omitempty"`
 	// WillingnessToPay is the value of a unit of effect, in units of cost.
 	WillingnessToPay *float64 `json:"willingness_to_pay,omitempty"`
 	// Comparator is the strategy that the others are compared with. Empty is that without screening.
@@ -210,6 +242,8 @@ type Model struct {
 	Treatments   []string `json:"treatments,omitempty"`
 	// Special lists the measures of its outcome modules other than standard.
 	Special []string `json:"special_measures,omitempty"`
+	// Presentations has those that its outcome modules give.
+	Presentations []model.Presentation `json:"presentations,omitempty"`
 }
 
 // A Strategy is one strategy's invitations, in one group if they differ by group.

@@ -8,18 +8,19 @@ import (
 	"strings"
 
 	"github.com/sojourn/sojourn/core/internal/output/results"
+	"github.com/sojourn/sojourn/core/model"
 )
 
 // Estimates lays out an analysis's first estimates, without the columns that none has.
-func Estimates(a results.Analysis, most int) Table {
-	t := Table{Header: []string{"estimate", "value", "se", "95% interval", "unit"}}
+func Estimates(a results.Analysis, label func(model.Estimate) string, most int) Table {
+	t := Table{Header: []string{"estimate", "value", "se", "95% interval", "unit"}, Left: 1}
 	estimates := a.Findings.Estimates
 	for _, e := range estimates[:min(most, len(estimates))] {
 		interval := ""
 		if e.Lower != nil || e.Upper != nil {
 			interval = bound(e.Lower) + " to " + bound(e.Upper)
 		}
-		t.AddRow(e.Name, Number(e.Value), Number(results.OrAbsent(e.SE)), interval, e.Unit)
+		t.AddRow(label(e), Number(e.Value), Number(results.OrAbsent(e.SE)), interval, e.Unit)
 	}
 	for column := len(t.Header) - 1; column > 1; column-- {
 		if !slices.ContainsFunc(t.Rows, func(row []string) bool { return row[column] != "" }) {

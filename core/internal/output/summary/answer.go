@@ -1,133 +1,194 @@
 package summary
 
 import (
+	"cmp"
 	"fmt"
-	"maps"
 	"slices"
-	"strings"
 
 	"github.com/sojourn/sojourn/core/internal/decision"
-	"github.com/sojourn/sojourn/core/internal/input/table"
 	"github.com/sojourn/sojourn/core/internal/output/results"
-	"github.com/sojourn/sojourn/internal/diag"
 )
 
-// Answer says in a few sentences which strategies are best, how sure that is, and
-// whether the models agree.
-func Answer(r *results.Result) []string {
-	if len(r.Run.StrategyNames()) < 2 {
-		return nil
-	}
-	var sentences []string
-	for _, j := range decision.JudgeAll(r) {
-		if j.WillingnessToPay != nil {
-			sentences = append(sentences, choice(r, j))
-		}
-		sentences = append(sentences, efficiency(r, j))
-	}
-	if n := len(sentences); n > 0 && r.Run.Size > 0 {
-		sentences[n-1] += " Monte Carlo error can change the order of close strategies, and move one on or off a frontier."
-	}
-	return sentences
+// An Answer is what the report opens with, and all that the terminal shows unless asked.
+type Answer struct {
+	Question string
+	// Parts has the most important first.
+	Parts   []Part
+	Caveats []string
 }
 
-// inModels says which models a judgement rests on.
-func inModels(r *results.Result, j *decision.Judgement) string {
-	n := len(j.Models)
+// A Part is a paragraph, perhaps with a table below it.
+type Part struct {
+	// Lead says whose the paragraph is, among several.
+	Lead, Text string
+	Table      *Table
+	// Brackets is a sentence that says what those in the table hold.
+	Brackets string
+}
+
+// An answerer puts an answer together.
+type answerer struct {
+	*results.Result
+	Answer
+	labels     *Labels
+	comparison *Comparison
+	judgements []*decision.Judgement
+}
+
+func (a *answerer) say(sentences ...string) {
+	for _, text := range sentences {
+		if text != "" {
+			a.Parts = append(a.Parts, Part{Text: text})
+		}
+	}
+}
+
+// AnswerOf answers a result's question.
+func AnswerOf(r *results.Result) Answer {
+	a := &answerer{Result: r, labels: LabelsOf(&r.Run), comparison: NewComparison(r), judgements: ShownJudgements(r)}
+	a.Question = cmp.Or(r.Run.Question, a.usualQuestion())
+	if AnalysesLead(r) {
+		a.analyses()
+		a.simulation()
+	} else {
+		a.simulation()
+		a.analyses()
+	}
+	a.calibrations()
+	if a.Parts == nil {
+		a.say("None of the main measures differs from 0. summary.csv has all that the models give.")
+	}
+	a.Caveats = caveats(r, a.labels)
+	return a.Answer
+}
+
+func (a *answerer) usualQuestion() string {
 	switch {
-	case len(r.Run.Models) == 1:
-		return ""
-	case n == 1:
-		return " in " + j.Models[0].Model + ", the one model that gives both measures"
-	case n < len(r.Run.Models):
-		return fmt.Sprintf(" in all %d models that give both measures", n)
+	case len(a.Run.Models) == 0 && len(a.Calibrations) > 0:
+		return "Which parameters fit the evidence?"
+	case len(a.Run.Models) == 0:
+		return "What do the analyses estimate?"
+	case len(a.Run.StrategyNames()) < 2:
+		return "How does the disease run without screening?"
+	case len(a.judgements) == 0:
+		return "What does screening do?"
+	case len(a.Run.Models) == 1:
+		return "Which screening strategy is best?"
 	default:
-		return fmt.Sprintf(" in all %d models", n)
+		return "Which screening strategy is best, and do the models agree?"
 	}
 }
 
-func efficiency(r *results.Result, j *decision.Judgement) string {
-	efficient, nearly := j.InAll()
-	text := fmt.Sprintf("For %s against %s, ", Words(j.Effect), Words(j.Cost))
-	if efficient == nil {
-		text += "no strategy is efficient" + inModels(r, j) + "."
+func hasSurvival(run *results.Run) bool {
+	return slices.ContainsFunc(run.Models, func(m results.Model) bool { return m.Clock != "" })
+}
+
+// AnalysesLead reports whether the analyses come before the simulation. They do if the
+// manifest names them for the answer, or if the simulation has no benefits to weigh.
+func AnalysesLead(r *results.Result) bool {
+	if r.Run.Search != "" {
+		return false
+	}
+	if chosen := r.Run.Report.Answer.Analyses; chosen != nil {
+		return len(chosen) > 0
+	}
+	return !hasSurvival(&r.Run)
+}
+
+// LeadingAnalyses returns those that the answer speaks of: the manifest's choice, or else those that
+// have a headline. Without any of those, or a simulation, it is all of them.
+func LeadingAnalyses(r *results.Result) []results.Analysis {
+	var leading []results.Analysis
+	chosen := r.Run.Report.Answer.Analyses
+	for _, name := range chosen {
+		if i := slices.IndexFunc(r.Analyses, func(a results.Analysis) bool { return a.Name == name }); i >= 0 {
+			leading = append(leading, r.Analyses[i])
+		}
+	}
+	if chosen != nil {
+		return leading
+	}
+	leading = slices.DeleteFunc(slices.Clone(r.Analyses), func(a results.Analysis) bool { return a.Findings.Headline == "" })
+	if len(leading) == 0 && !hasSurvival(&r.Run) {
+		return r.Analyses
+	}
+	return leading
+}
+
+// MostAnalyses is the number that an answer speaks of.
+const MostAnalyses = 6
+
+func (a *answerer) analyses() {
+	const mostEstimates = 5
+	leading := LeadingAnalyses(a.Result)
+	for _, analysis := range leading[:min(len(leading), MostAnalyses)] {
+		part := Part{Text: analysis.Findings.Headline}
+		if len(leading) > 1 || a.Run.Report.Analyses[analysis.Name] != "" {
+			part.Lead = Capital(a.labels.Analysis(analysis.Name))
+		}
+		if part.Text == "" {
+			part.Text = analysis.Summary
+			if t := Estimates(analysis, a.labels.Estimate, mostEstimates); t.HasFigures() {
+				part.Table = &t
+			}
+		}
+		a.Parts = append(a.Parts, part)
+	}
+	if more := len(leading) - MostAnalyses; more > 0 {
+		a.say(fmt.Sprintf("The report has %d more such analyses.", more))
+	}
+}
+
+// calibrations gives the estimates of a lone one, and else speaks of them only if nothing else was run.
+func (a *answerer) calibrations() {
+	for _, c := range a.Calibrations {
+		part := Part{Text: Calibration(c, a.labels)}
+		if len(a.Calibrations) == 1 {
+			part.Table = new(Estimates(c, a.labels.Calibrated, len(c.Findings.Estimates)))
+		}
+		if len(a.Run.Models) <= 1 {
+			a.Parts = append(a.Parts, part)
+		}
+	}
+}
+
+func (a *answerer) simulation() {
+	if len(a.Run.Models) == 0 {
+		return
+	}
+	if a.Run.Search != "" {
+		a.search()
+		return
+	}
+	a.say(BudgetImpact(a.Result)...)
+	strategies := a.shownStrategies()
+	fit := FitInWords(a.Result, Evidence(a.Result))
+	if hasSurvival(&a.Run) || a.Run.Report.Answer.Measures != nil {
+		a.choice()
+		a.figures(strategies)
+		a.say(fit)
+		a.outcomeModules(strategies)
 	} else {
-		text += "these are efficient" + inModels(r, j) + ": " + diag.Some(efficient) + "."
-	}
-	if nearly != nil {
-		where := ""
-		if len(j.Models) > 1 {
-			where = " in each"
+		said := len(a.Parts)
+		a.outcomeModules(strategies)
+		a.choice()
+		if len(a.Parts) == said {
+			a.figures(strategies)
 		}
-		text += fmt.Sprintf(" Within %g%% of the frontier%s: %s.", 100*r.Run.Decision.Nearly, where, diag.Some(nearly))
+		a.say(fit)
 	}
-	if j.Axes == decision.ScreensPerCancer {
-		text += " No model has survival, and finding a cancer is not in itself a benefit."
-	}
-	return text
 }
 
-// choice names the strategy of greatest net benefit, or of minimax regret if the models disagree.
-func choice(r *results.Result, j *decision.Judgement) string {
-	value := *j.WillingnessToPay
-	var winners []string
-	winsIn := map[string][]string{}
-	for _, s := range j.Models {
-		best := s.Best(value).Name
-		if winsIn[best] == nil {
-			winners = append(winners, best)
-		}
-		winsIn[best] = append(winsIn[best], s.Model)
-	}
-
-	text := fmt.Sprintf("At %s %s, ", Number(value), RatioUnit(j))
-	chosen := winners[0]
-	if len(winners) == 1 {
-		text += "the best strategy" + inModels(r, j) + " is " + Explained(&r.Run, chosen) + "."
-	} else {
-		for i, name := range winners {
-			winners[i] = fmt.Sprintf("%s (%s)", name, diag.Some(winsIn[name]))
-		}
-		var regret float64
-		chosen, regret = j.Safest(value)
-		text += "the models disagree on the best strategy: " + strings.Join(winners, "; ") + "."
-		text += fmt.Sprintf(" The safest is %s, which loses at most %s %s of net benefit in any model.",
-			Explained(&r.Run, chosen), Number(regret), j.CostUnit)
-	}
-
-	subject := " It is"
-	equals := j.Equals(chosen, value)
-	if equals != nil {
-		text += " Just as good: " + diag.Some(equals) + "."
-		subject = " One of them is"
-	}
-	if often := howOftenBest(r, append(equals, chosen), value); often != "" {
-		text += subject + " the best in " + often + "."
-	}
-	return text
-}
-
-// howOftenBest gives the share of parameter draws in which one of some strategies
-// is best. It is empty if there are no draws.
-func howOftenBest(r *results.Result, strategies []string, willingnessToPay float64) string {
-	percentByModel := map[string]float64{}
-	t := r.Table("acceptability")
-	for row := range t.Rows() {
-		atValue := table.Format(t.Number("willingness_to_pay", row)) == table.Format(willingnessToPay)
-		if atValue && slices.Contains(strategies, t.Text("strategy", row)) {
-			percentByModel[t.Text("model", row)] += 100 * t.Number("probability", row)
+// outcomeModules gives the leading measures of each that has some.
+func (a *answerer) outcomeModules(strategies []string) {
+	var told []string
+	for _, m := range a.Run.Models {
+		for _, p := range m.Presentations {
+			if slices.Contains(told, p.Headline) {
+				continue
+			}
+			told = append(told, p.Headline)
+			a.addMeasures(p.Headline, a.comparison.own, strategies, p.Leading)
 		}
 	}
-	percents := slices.Collect(maps.Values(percentByModel))
-	if percents == nil {
-		return ""
-	}
-
-	low := Fixed(slices.Min(percents), 0)
-	high := Fixed(slices.Max(percents), 0)
-	draws := diag.Count(r.Run.Design.Draws, "draw", "parameter draws")
-	if low == high {
-		return fmt.Sprintf("%s%% of %s", low, draws)
-	}
-	return fmt.Sprintf("%s%% to %s%% of %s, depending on the model", low, high, draws)
 }

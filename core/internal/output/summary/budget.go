@@ -75,7 +75,7 @@ func newBudget(r *results.Result, modelName string) *Budget {
 	if b.ByYear == nil {
 		return nil
 	}
-	b.scale(r.Run.Manifest.Women, counted("cost", total.Unit), comparator)
+	b.scale(r.Run.Manifest.Women, counted("cost", total.Unit), LabelsOf(&r.Run).Strategy(comparator))
 	return b
 }
 
@@ -100,7 +100,7 @@ func (b *Budget) scale(women float64, currency, comparator string) {
 	for _, amounts := range slices.Concat(b.ByYear, b.byPart) {
 		floats.Scale(factor, amounts)
 	}
-	b.what = fmt.Sprintf("undiscounted cost beyond %s %s, in %s", Against(comparator), whom, b.Unit)
+	b.what = fmt.Sprintf("undiscounted cost %s, in %s, beyond that of %s", whom, b.Unit, comparator)
 	b.Caption = Capital(b.what) + "."
 }
 
@@ -110,18 +110,22 @@ func BudgetImpact(r *results.Result) []string {
 	if r.Run.Manifest.Women == 0 {
 		return nil
 	}
+	labels := LabelsOf(&r.Run)
 	var sentences []string
 	for _, b := range Budgets(r) {
 		var parts []string
 		decimals := Decimals(slices.Concat(b.ByYear...)...)
 		for i, strategy := range b.Strategies {
 			if len(parts) < mostNamed {
-				parts = append(parts, Fixed(floats.Sum(b.ByYear[i]), decimals)+" for "+strategy)
+				parts = append(parts, Fixed(floats.Sum(b.ByYear[i]), decimals)+" for "+labels.Strategy(strategy))
 			}
 		}
+		where := ""
+		if len(r.Run.Models) > 1 {
+			where = " in the model “" + labels.Model(b.Model) + "”"
+		}
 		if parts != nil {
-			sentences = append(sentences, fmt.Sprintf("Over %d years in the model %s, the %s: %s.",
-				len(b.ByYear[0]), b.Model, b.what, strings.Join(parts, "; ")))
+			sentences = append(sentences, fmt.Sprintf("Over %d years%s, the %s, is %s.", len(b.ByYear[0]), where, b.what, And(parts)))
 		}
 	}
 	return sentences

@@ -101,7 +101,7 @@ func (c *Comparison) Harms() Table { return c.across(false) }
 func (c *Comparison) across(benefits bool) Table {
 	t := newTable("strategy", c.Strategies)
 	for _, h := range c.usualHeadlines() {
-		if h.Benefit != benefits {
+		if h.Benefit != benefits || !c.Tells(h.Measure) {
 			continue
 		}
 		ranges := make([]results.Range, len(c.Strategies))
@@ -135,7 +135,7 @@ func writeRange(r results.Range, format func(float64) string) string {
 	switch {
 	case r.Models == 0:
 		return missing
-	case r.Models == 1:
+	case format(r.Min) == format(r.Max) && format(r.Min) == format(r.Median):
 		return format(r.Median)
 	case r.Min < 0:
 		return fmt.Sprintf("%s (%s to %s)", format(r.Median), format(r.Min), format(r.Max))
@@ -144,8 +144,19 @@ func writeRange(r results.Range, format func(float64) string) string {
 	}
 }
 
+// Tells reports whether a measure says anything: it is not always 0, nor only a copy of life-years.
+func (c *Comparison) Tells(measure string) bool {
+	return slices.ContainsFunc(c.Models, func(m results.Model) bool { return c.gives(m, measure) })
+}
+
+// gives does the same for one model.
 func (c *Comparison) gives(m results.Model, measure string) bool {
-	return slices.ContainsFunc(c.rows, func(r results.Row) bool { return r.Model == m.Name && r.Measure == measure })
+	lifeYears := strings.Replace(measure, "qalys", "life_years", 1)
+	return slices.ContainsFunc(c.all, func(strategy string) bool {
+		own, _ := c.Index.Get(m.Name, strategy, measure)
+		plain, _ := c.Index.Get(m.Name, strategy, lifeYears)
+		return own.Value != 0 && (lifeYears == measure || math.Abs(own.Value-plain.Value) > 1e-6*math.Abs(own.Value))
+	})
 }
 
 // headlines returns those that a model gives; without strategies, its main totals.
@@ -214,7 +225,9 @@ func twoLines(label string) string {
 // the usual one, but for those among the headlines.
 func (c *Comparison) Special(m results.Model) Table {
 	names := slices.DeleteFunc(slices.Clone(m.Special), func(name string) bool {
-		return slices.ContainsFunc(results.Headlines, func(h results.Headline) bool { return h.Measure == name })
+		isGiven := func(strategy string) bool { return c.own[[3]string{m.Name, strategy, name}].Value != 0 }
+		isHeadline := func(h results.Headline) bool { return h.Measure == name }
+		return slices.ContainsFunc(results.Headlines, isHeadline) || !slices.ContainsFunc(c.all, isGiven)
 	})
 	t := newTable("measure", names)
 	for _, strategy := range c.all {

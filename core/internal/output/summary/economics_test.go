@@ -25,16 +25,3 @@ func TestEconomicsGoAgainstTheComparator(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
-
-func TestOnlyEvenSchedulesAreSaidInWords(t *testing.T) {
-	for want, ages := range map[string][]float64{
-		"every two years from 50 to 54": {50, 52, 54},
-		"every 1.5 years from 40 to 43": {40, 41.5, 43},
-		"one screen at 60":              {60},
-		"":                              {40, 41, 43},
-	} {
-		if got := agesInWords(ages); got != want {
-			t.Errorf("%v: got %q, want %q", ages, got, want)
-		}
-	}
-}

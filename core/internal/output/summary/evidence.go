@@ -128,9 +128,9 @@ func signed(z float64) string {
 
 // FitInWords says how many observations the models meet, or is empty if there are none.
 func FitInWords(r *results.Result, pieces []*Piece) string {
-	const fittedRows = "rows that were fitted"
+	const fittedRows = "fitted"
 	var parts []string
-	for _, kind := range []string{fittedRows, "rows that were held out"} {
+	for _, kind := range []string{"held-out", fittedRows} {
 		var rows, met int
 		for _, m := range r.Run.Models {
 			f := fitOf(pieces, m.Name, kind == fittedRows)
@@ -138,13 +138,13 @@ func FitInWords(r *results.Result, pieces []*Piece) string {
 			met += f.rows - f.beyondTwo
 		}
 		if rows > 0 {
-			parts = append(parts, fmt.Sprintf("%d of the %d %s", met, rows, kind))
+			parts = append(parts, fmt.Sprintf("%d of %d for %s observations", met, rows, kind))
 		}
 	}
 	if parts == nil {
 		return ""
 	}
-	return "Predictions are within two standard errors of the observation in " + strings.Join(parts, ", and in ") + "."
+	return "Predictions that are within two standard errors: " + strings.Join(parts, ", and ") + "."
 }
 
 // Table lays out each row's observation beside every model's prediction and residual.
@@ -192,10 +192,9 @@ func (o *Observation) prediction(modelName string) string {
 }
 
 // Calibration says in a sentence or two what a model was calibrated to, and how.
-func Calibration(c results.Analysis) string {
-	var params results.CalibrationParams
-	_ = json.Unmarshal(c.Params, &params) // if they are damaged there is less to say
-	text := "Model " + c.Name + " is calibrated to " + diag.Some(params.To)
+func Calibration(c results.Analysis, labels *Labels) string {
+	params := paramsOf(c)
+	text := "The model “" + labels.Model(c.Name) + "” is calibrated to " + diag.Some(params.To)
 	if c.Method == "approximate" {
 		text += ", approximately, on the microsimulation"
 	}
@@ -209,4 +208,10 @@ func Calibration(c results.Analysis) string {
 		text += ". That evidence is not in this manifest, so a change to it or to the test would not show"
 	}
 	return strings.Join(append([]string{text + "."}, c.Findings.Notes...), " ")
+}
+
+func paramsOf(calibration results.Analysis) results.CalibrationParams {
+	var params results.CalibrationParams
+	_ = json.Unmarshal(calibration.Params, &params) // if they are damaged there is less to say
+	return params
 }

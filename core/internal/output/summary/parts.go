@@ -3,6 +3,8 @@ package summary
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sojourn/sojourn/core/internal/output/results"
 )
 
@@ -32,6 +34,9 @@ func (c *crossTable) table(header string) Table {
 		for _, row := range c.rows {
 			amounts = append(amounts, c.amounts[[2]string{row, column}])
 		}
+		if floats.Norm(amounts, 1) == 0 {
+			continue
+		}
 		var cells []string
 		for i, row := range c.rows {
 			cell := missing
@@ -53,7 +58,7 @@ func Stages(r *results.Result, modelName string) Table {
 	t := r.Table("by_state")
 	for row := range t.Rows() {
 		if t.Text("model", row) == modelName && t.Text("measure", row) == "diagnoses" {
-			c.add(t.Text("strategy", row), t.Text("state", row), t.Number("value", row))
+			c.add(t.Text("strategy", row), spaced(t.Text("state", row)), t.Number("value", row))
 		}
 	}
 	if len(c.columns) < 2 || len(c.columns) > mostStates {
@@ -64,13 +69,14 @@ func Stages(r *results.Result, modelName string) Table {
 
 // Tests returns what each test does in a model, under each strategy. It is empty if there is one test.
 func Tests(r *results.Result, modelName string) Table {
+	labels := LabelsOf(&r.Run)
 	var c crossTable
 	tests := map[string]bool{}
 	t := r.Table("by_test")
 	for row := range t.Rows() {
 		if t.Text("model", row) == modelName {
 			tests[t.Text("test", row)] = true
-			c.add(t.Text("strategy", row)+": "+t.Text("test", row), Words(t.Text("measure", row)), t.Number("value", row))
+			c.add(labels.Strategy(t.Text("strategy", row))+": "+spaced(t.Text("test", row)), Words(t.Text("measure", row)), t.Number("value", row))
 		}
 	}
 	if len(tests) < 2 {

@@ -38,6 +38,20 @@ func (t *Table) addColumn(header string, cells []string) {
 	}
 }
 
+// Relabel replaces each cell of a column by its label.
+func (t *Table) Relabel(column int, label func(string) string) {
+	for _, row := range t.Rows {
+		row[column] = label(row[column])
+	}
+}
+
+// RelabelHeader replaces the header's cells, from one column on, by their labels.
+func (t *Table) RelabelHeader(from int, label func(string) string) {
+	for i := from; i < len(t.Header); i++ {
+		t.Header[i] = label(t.Header[i])
+	}
+}
+
 // RemoveColumn removes the column at an index.
 func (t *Table) RemoveColumn(column int) {
 	t.Header = slices.Delete(t.Header, column, column+1)

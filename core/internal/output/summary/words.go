@@ -57,12 +57,9 @@ func counted(measure, unit string) string {
 	return strings.TrimSuffix(words, " gained")
 }
 
-// Against names a comparator.
-func Against(comparator string) string {
-	if comparator == results.Unscreened {
-		return "no screening"
-	}
-	return comparator
+// isMoney reports whether a measure is a cost.
+func isMoney(measure string) bool {
+	return strings.HasPrefix(measure, "cost") || strings.HasPrefix(measure, "extra_cost")
 }
 
 // Rivals lists the strategies that are set beside the comparator. Beside one that screens, no
@@ -91,7 +88,7 @@ func Followed(m results.Manifest) string {
 
 // Population says whom the figures are about.
 func Population(run *results.Run) string {
-	text := fmt.Sprintf("Per 1000 women %s, against %s, undiscounted.", Followed(run.Manifest), Against(run.Comparator()))
+	text := fmt.Sprintf("Per 1000 women %s, against %s, undiscounted.", Followed(run.Manifest), LabelsOf(run).Strategy(run.Comparator()))
 	if run.Size > 0 {
 		text += fmt.Sprintf(" %s simulated, seed %d.", diag.Count(run.Size, "woman", "women"), run.Seed)
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/sojourn/sojourn/core/internal/input/table"
 	"github.com/sojourn/sojourn/core/internal/output/results"
 	"github.com/sojourn/sojourn/core/internal/output/summary"
+	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/diag"
 )
 
@@ -21,28 +22,22 @@ const (
 	mostEstimates = 24
 )
 
-// Result writes what a run found: its analyses, then its comparison.
-func Result(w io.Writer, r *results.Result) {
-	Paragraph(w, "", r.Run.Name)
+// Full writes a result's answer, then its analyses, then its comparison. These go by the manifest's names.
+func Full(w io.Writer, r *results.Result) {
+	writeAnswer(w, r)
+	search(w, r)
 	for _, a := range r.Analyses {
 		analysis(w, a)
 	}
-	if len(r.Run.Models) <= 1 { // among several, the table of their fits says enough
-		for _, c := range r.Calibrations {
-			newParagraph(w, summary.Calibration(c))
-			Table(w, summary.Estimates(c, len(c.Findings.Estimates)))
-		}
+	for _, c := range r.Calibrations {
+		newParagraph(w, "Calibration of "+c.Name)
+		Table(w, summary.Estimates(c, nameOf, len(c.Findings.Estimates)))
 	}
 	if len(r.Run.Models) == 0 {
 		return
 	}
-	if len(r.Analyses) > 0 || len(r.Calibrations) > 0 {
-		fmt.Fprintln(w)
-	}
-	Paragraph(w, "", summary.Population(&r.Run))
-	for _, sentence := range summary.Answer(r) {
-		newParagraph(w, sentence)
-	}
+	newParagraph(w, summary.Population(&r.Run))
+	efficient(w, r)
 
 	c := summary.NewComparison(r)
 	if c.IsAcrossModels() {
@@ -60,14 +55,21 @@ func Result(w io.Writer, r *results.Result) {
 			Table(w, fits)
 		}
 	}
-	if r.Run.Caveats != nil {
-		fmt.Fprintln(w)
-	}
-	for _, caveat := range r.Run.Caveats {
-		Paragraph(w, "Caveat: ", caveat)
-	}
 	if r.Run.Design.Draws > 0 {
 		newParagraph(w, "These are the base case. summary.csv has the 95% interval of each over the parameter draws.")
+	}
+}
+
+func nameOf(e model.Estimate) string { return e.Name }
+
+func efficient(w io.Writer, r *results.Result) {
+	for _, j := range summary.ShownJudgements(r) {
+		on, near := j.InAll()
+		text := fmt.Sprintf("For %s against %s, efficient in every model: %s.", summary.Words(j.Effect), summary.Words(j.Cost), cmp.Or(diag.Some(on), "no strategy"))
+		if near != nil {
+			text += fmt.Sprintf(" Within %g%% of the frontier: %s.", 100*r.Run.Decision.Nearly, diag.Some(near))
+		}
+		newParagraph(w, text)
 	}
 }
 
@@ -113,7 +115,7 @@ func analysis(w io.Writer, a results.Analysis) {
 		newParagraph(w, fmt.Sprintf("Analysis %s: plugin %s, method %s", a.Name, a.Plugin, a.Method))
 	}
 	if len(a.Findings.Estimates) > 0 {
-		Table(w, summary.Estimates(a, mostEstimates))
+		Table(w, summary.Estimates(a, nameOf, mostEstimates))
 	}
 	if more := len(a.Findings.Estimates) - mostEstimates; more > 0 {
 		fmt.Fprintf(w, "... and %d more\n", more)
@@ -124,22 +126,15 @@ func analysis(w io.Writer, a results.Analysis) {
 	Paragraph(w, "Files: ", "analyses/"+a.Name+"/ has "+summary.FilesOf(a))
 }
 
-// Search writes what a search found.
-func Search(w io.Writer, r *results.Result) {
-	Paragraph(w, "", r.Run.Name)
-	for _, sentence := range summary.Schedules(r) {
-		Paragraph(w, "", sentence)
-	}
-
+// search writes the values of the schedules that a search found, if there was one.
+func search(w io.Writer, r *results.Result) {
 	t := summary.Found(r)
-	fmt.Fprintln(w)
-	for _, row := range t.Rows {
-		ages := cmp.Or(row[summary.AgesColumn], "none: no schedule within the bounds beats not screening")
-		Paragraph(w, fmt.Sprintf("%-10s ages ", row[summary.StrategyColumn]), ages)
+	if !t.HasFigures() {
+		return
 	}
+	newParagraph(w, summary.FoundKey(t))
 	t.RemoveColumn(summary.AgesColumn)
 	t.Left--
-	fmt.Fprintln(w)
 	Table(w, t)
 }
 

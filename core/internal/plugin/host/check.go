@@ -149,3 +149,16 @@ func checkFindings(f *model.Findings) error {
 	}
 	return nil
 }
+
+func checkPresentation(p *model.Presentation) error {
+	plots := names{}
+	for _, plot := range p.Plots {
+		if err := plots.add("plot", plot.Name); err != nil {
+			return err
+		}
+		if err := plot.Check(); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -95,6 +95,8 @@ type Opened struct {
 	Disease model.Disease
 	// Memory comes from a test, and is nil if the test may remember everything.
 	Memory *model.Memory
+	// Presentation comes from an outcome module, and may be nil.
+	Presentation *model.Presentation
 }
 
 // Open has the plugin check the parameters.
@@ -123,6 +125,13 @@ func (m *Module) readOpened(reply *wire.OpenReply) (Opened, error) {
 		if err := checkNumbers("the memory in years", []float64{memory.GetYears()}, 1, notNegative); err != nil {
 			return opened, err
 		}
+	}
+	if encoded := reply.GetPresentationJson(); m.Kind == schema.Outcome && len(encoded) > 0 {
+		opened.Presentation = &model.Presentation{}
+		if err := json.Unmarshal(encoded, opened.Presentation); err != nil {
+			return opened, fmt.Errorf("the presentation is malformed: %w", err)
+		}
+		return opened, checkPresentation(opened.Presentation)
 	}
 	if m.Kind != schema.NaturalHistory {
 		return opened, nil

@@ -2,58 +2,12 @@ package report
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
-	"github.com/sojourn/sojourn/core/internal/output/chart"
 	"github.com/sojourn/sojourn/core/internal/output/results"
 	"github.com/sojourn/sojourn/core/internal/output/summary"
 	"github.com/sojourn/sojourn/internal/diag"
 )
-
-// headline states an analysis's first estimates, with its notes.
-func headline(a results.Analysis) string {
-	var parts []string
-	for _, e := range first(a.Findings.Estimates, 3) {
-		text := strings.TrimSpace(fmt.Sprintf("%s is %s %s", e.Name, summary.Number(e.Value), e.Unit))
-		if e.Lower != nil && e.Upper != nil {
-			text += fmt.Sprintf(" (%s to %s)", summary.Number(*e.Lower), summary.Number(*e.Upper))
-		}
-		parts = append(parts, text)
-	}
-	if parts == nil {
-		parts = []string{"see its tables"}
-	}
-	text := a.Name + ": " + strings.Join(parts, "; ") + "."
-	if len(a.Findings.Notes) > 0 {
-		text += " " + a.Findings.Notes[0]
-	}
-	return text
-}
-
-func (b *builder) analysis(a results.Analysis) {
-	const shown, folded = 16, 2000
-	b.begin("analysis-"+a.Name, "Analysis "+a.Name)
-	if a.Plugin == "" {
-		b.text("%s", a.Summary)
-	} else {
-		b.text("Plugin %s, method %s. %s", a.Plugin, a.Method, a.Summary)
-	}
-	if notes := slices.Concat(a.Findings.Notes, a.Findings.Warnings); notes != nil {
-		b.add(block{Items: notes})
-	}
-	b.table("", summary.Estimates(a, shown))
-	if n := len(a.Findings.Estimates); n > shown {
-		b.table(fmt.Sprintf("More of its %d estimates", n), summary.Estimates(a, folded))
-	}
-	for _, p := range a.Findings.Plots {
-		p.Name = "analysis-" + a.Name + "-" + p.Name
-		if p.Check() == nil {
-			b.plot(chart.Chart{Plot: p})
-		}
-	}
-	b.text("Its files are in analyses/%s/: %s.", a.Name, summary.FilesOf(a))
-}
 
 func (b *builder) assumptions() {
 	const longestParams = 20_000
@@ -61,28 +15,30 @@ func (b *builder) assumptions() {
 	if len(b.Run.Models) > 0 {
 		b.add(block{Items: b.simulationAssumptions()})
 	}
-	b.parameters()
 	for _, a := range b.Analyses {
 		if len(a.Params) < longestParams {
-			b.add(block{Summary: "The parameters of " + a.Name + ", with their defaults", Code: summary.Params(a.Params)})
+			b.add(block{Summary: "The parameters of " + a.Name + ", with their defaults", Code: summary.Params(a.Params), ScreenOnly: true})
 		}
 	}
-	b.add(block{Summary: "The manifest, " + b.Run.Manifest.File, Code: b.Run.Manifest.Text})
+	b.add(block{Summary: "The manifest, " + b.Run.Manifest.File, Code: b.Run.Manifest.Text, ScreenOnly: true})
 }
 
 func (b *builder) simulationAssumptions() []string {
 	m := b.Run.Manifest
+	lifeTable := "Deaths from other causes follow the life table " + m.LifeTable + "."
+	if hasSurvival := b.comparison.Tells("cancer_deaths"); hasSurvival && !strings.Contains(m.LifeTable, "other-causes") {
+		lifeTable += " If it counts all causes, as most do, deaths from the cancer are counted twice."
+	}
 	items := []string{
 		"The population is women " + summary.Followed(m) + ". They are alive and undiagnosed when they enter.",
-		"Deaths from other causes follow the life table " + m.LifeTable + ". " +
-			"If it counts all causes, as most do, deaths from the cancer are counted twice.",
+		lifeTable,
 		m.Discount,
 	}
 	if m.ScreenedBefore != "" {
-		items = append(items, "Before they enter, women have had the invitations of "+m.ScreenedBefore+", under every strategy. Nothing of that is counted.")
+		items = append(items, "Before they enter, women have had the invitations of "+b.labels.Strategy(m.ScreenedBefore)+", under every strategy. Nothing of that is counted.")
 	}
 	for _, model := range b.Run.Models {
-		items = append(items, fmt.Sprintf("Model %s: %s.", model.Name, summary.About(model)))
+		items = append(items, fmt.Sprintf("The model “%s”: %s.", b.keyedModel(model.Name), summary.About(model)))
 	}
 	items = append(items, "A woman has at most one cancer. "+
 		"With the clinical clock, the time to cancer death starts when the cancer would have surfaced unscreened; "+
@@ -91,7 +47,7 @@ func (b *builder) simulationAssumptions() []string {
 	var drawn []string
 	for _, d := range b.Run.Design.Distributions {
 		if b.fittedIn(d.Name) == nil {
-			drawn = append(drawn, d.Name+" ("+d.Family+")")
+			drawn = append(drawn, b.labels.Parameter(d.Name)+" ("+d.Family+")")
 		}
 	}
 	if drawn != nil && b.Run.Design.Draws > 0 {
@@ -119,7 +75,7 @@ func (b *builder) provenance() {
 	}
 
 	b.begin("citations", "Citations")
-	b.list(citations, "None of the plugins names a publication.")
+	b.list(citations)
 	b.begin("provenance", "Provenance")
 	b.text("The seed was %d. The same manifest, inputs and executables give the same bytes on the same kind of processor. "+
 		"run.json has the resolved manifest.", b.Run.Seed)
