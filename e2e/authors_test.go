@@ -101,7 +101,7 @@ func TestPythonGrowthModelRunsBesideGoModels(t *testing.T) {
 	}
 	dir, out := filepath.Join(sdk, "examples", "growth"), filepath.Join(t.TempDir(), "out")
 	beside(t, dir, "env", "PYTHONPATH="+sdk, "sojourn", "plugin", "test", "./sojourn-growth")
-	contains(t, beside(t, dir, "env", "PYTHONPATH="+sdk, "SOJOURN_PLUGIN_PATH=.", "sojourn", "run", "scenario.yaml", "--out", out).stdout, "Model growth-illustrative", "Model ryser")
+	contains(t, beside(t, dir, "env", "PYTHONPATH="+sdk, "SOJOURN_PLUGIN_PATH=.", "sojourn", "run", "scenario.yaml", "--out", out, "--full").stdout, "Model growth-illustrative", "Model ryser")
 	gained := column(t, records(t, out, "summary.csv"), "value", "model", "growth-illustrative", "measure", "life_years_gained")
 	if !(gained[0] == 0 && 0 < gained[1] && gained[1] < gained[2] && gained[2] < gained[3]) {
 		t.Errorf("more screens should gain more: %v", gained)

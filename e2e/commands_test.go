@@ -22,7 +22,7 @@ func TestFirstScenario(t *testing.T) {
 	t.Parallel()
 	r := runScenario(t, "compare-us", "--size", "50000")
 	fitsTheScreen(t, r.stdout)
-	contains(t, r.stdout, "median (range)", "4 of 4 models", "Model exponential", "B50-74", "held out", "Caveat:")
+	contains(t, r.stdout, "median (range)", "4 of 4 models", "Model exponential", "B50-74", "held out", "Caveats")
 	for line := range strings.Lines(r.stderr) {
 		if !strings.HasPrefix(line, "warning: ") {
 			t.Errorf("standard error is not a terminal, but has %q", line)

@@ -56,7 +56,7 @@ func TestPluginGuideWordForWord(t *testing.T) {
 	if read(t, mine, "results", "summary.csv") == before {
 		t.Error("the guide's change made no difference")
 	}
-	contains(t, beside(t, checkout, "sh", "-ec", commands[2]).stdout, "0 failed", "Model mine")
+	contains(t, beside(t, checkout, "sh", "-ec", commands[2]).stdout, "0 failed", "every two years from 50 to 74  mine")
 }
 
 func TestVerify(t *testing.T) {

@@ -205,7 +205,7 @@ func run(t testing.TB, manifest string, files ...string) *result {
 func runFile(t testing.TB, path string, flags ...string) *result {
 	t.Helper()
 	r := &result{t: t, dir: filepath.Join(t.TempDir(), "out"), summary: map[string]record{}}
-	r.exit = sojourn(t, "", append([]string{"run", path, "--out", r.dir}, flags...)...).ok(t)
+	r.exit = sojourn(t, "", append([]string{"run", path, "--out", r.dir, "--full"}, flags...)...).ok(t)
 	if _, err := os.Stat(filepath.Join(r.dir, "summary.csv")); err == nil {
 		for _, row := range r.table("summary.csv") {
 			r.summary[row["model"]+"/"+row["strategy"]+"/"+row["measure"]] = row

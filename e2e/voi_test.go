@@ -85,5 +85,5 @@ func TestARunValuesWhatDecidesIt(t *testing.T) {
 	within(t, "its gain", largest.number(t, "net_benefit_of_sampling"), gain, 1e-6*1e4*values["all"])
 	page := read(t, r.dir, "report.html")
 	contains(t, page, ">price of a screen<", ">600<", ">uniform(min 0, max 1200)<", ">invented<", ">not given<")
-	contains(t, page, "What would be worth knowing", "the study survey gains most with about")
+	contains(t, page, "What would be worth knowing", "The study “survey” gains most with about")
 }

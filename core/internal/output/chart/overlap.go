@@ -21,7 +21,7 @@ func (c *Chart) interleave() map[string][]vg.Length {
 			continue
 		}
 		i := slices.IndexFunc(groups, func(group []model.Layer) bool {
-			return group[0].Name != layer.Name && coincide(group[0], layer, 0.006*(high-low))
+			return group[0].Name != layer.Name && coincide(group[0], layer, 0.015*(high-low))
 		})
 		if i < 0 {
 			i = len(groups)

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -25,7 +26,7 @@ func (b *builder) analyses() {
 
 func (b *builder) analysis(a results.Analysis, withHeadline bool) {
 	const shown, folded = 12, 2000
-	b.begin("analysis-"+a.Name, summary.Capital(b.labels.Analysis(a.Name)))
+	b.begin("analysis-"+a.Name, summary.Capital(cmp.Or(b.Run.Report.Analyses[a.Name], "Analysis "+a.Name)))
 	if a.Findings.Headline != "" && withHeadline {
 		b.text("%s", a.Findings.Headline)
 	}

@@ -17,7 +17,7 @@ func (b *builder) assumptions() {
 	}
 	for _, a := range b.Analyses {
 		if len(a.Params) < longestParams {
-			b.add(block{Summary: "The parameters of " + a.Name + ", with their defaults", Code: summary.Params(a.Params), ScreenOnly: true})
+			b.add(block{Summary: "The parameters of " + a.Name + ", with their defaults", Code: summary.Params(a.Params)})
 		}
 	}
 	b.add(block{Summary: "The manifest, " + b.Run.Manifest.File, Code: b.Run.Manifest.Text, ScreenOnly: true})

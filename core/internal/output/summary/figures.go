@@ -60,6 +60,9 @@ func (a *answerer) opening(strategy string, measures []string) string {
 		}
 	}
 	subject := "For “" + a.labels.Strategy(strategy) + "”, "
+	if a.comparison.areDifferences {
+		subject = "For “" + a.labels.Strategy(strategy) + "” against “" + a.labels.Strategy(a.Run.Comparator()) + "”, "
+	}
 	switch {
 	case amounts == nil:
 		return ""

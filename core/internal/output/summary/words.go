@@ -32,9 +32,10 @@ func Words(measure string) string {
 	return name
 }
 
-// Capital begins a text with a capital letter.
+// Capital begins a text with a capital letter, unless its first word is the name of a key.
 func Capital(text string) string {
-	if text == "" || text[0] > unicode.MaxASCII {
+	firstWord, _, _ := strings.Cut(text, " ")
+	if text == "" || text[0] > unicode.MaxASCII || strings.ContainsAny(firstWord, "_0123456789") {
 		return text
 	}
 	return strings.ToUpper(text[:1]) + text[1:]

@@ -42,7 +42,28 @@ func Brief(w io.Writer, r *results.Result) {
 		room -= len(own)
 	}
 	lines = append(lines, caveatsWithin(answer.Caveats, Height-len(lines))...)
+	lines = append(lines, notesWithin(r, answer.Caveats, Height-len(lines))...)
 	fmt.Fprintln(w, strings.Join(lines, "\n"))
+}
+
+// notesWithin returns those notes of a lone analysis that fit, and are not yet told.
+func notesWithin(r *results.Result, told []string, room int) []string {
+	const longest = 3
+	leading := summary.LeadingAnalyses(r)
+	if len(leading) != 1 {
+		return nil
+	}
+	lines := []string{""}
+	for _, note := range leading[0].Findings.Notes {
+		own := linesOf(func(w io.Writer) { Paragraph(w, "Note: ", note) })
+		if !slices.Contains(told, note) && len(own) <= longest && len(lines)+len(own) <= room {
+			lines = append(lines, own...)
+		}
+	}
+	if len(lines) == 1 {
+		return nil
+	}
+	return lines
 }
 
 func writeAnswer(w io.Writer, r *results.Result) {
