@@ -187,7 +187,7 @@ func TestReportIsRebuiltFromTheFolderAlone(t *testing.T) {
 	}
 	r := run(t, study.String())
 	page := read(t, r.dir, "report.html")
-	contains(t, page, "the best strategy is", "Benefits and harms", "Frontier, in “m”", "What moves", "as s varies", "perfect information", "Provenance")
+	contains(t, page, "the best strategy is", "Benefits and harms", "Efficiency frontiers", "What moves", "as s varies", "perfect information", "Provenance")
 	if err := errors.Join(os.Remove(filepath.Join(r.dir, "report.html")), os.RemoveAll(filepath.Join(r.dir, "figures"))); err != nil {
 		t.Fatal(err)
 	}
