@@ -7,6 +7,7 @@ import (
 
 	"github.com/sojourn/sojourn/core/internal/output/terminal"
 	"github.com/sojourn/sojourn/core/internal/shipped"
+	"github.com/sojourn/sojourn/internal/diag"
 )
 
 func (p *program) init() *cobra.Command {
@@ -33,7 +34,7 @@ func (p *program) init() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			fmt.Fprintf(p.out, "Wrote %s. To run it: sojourn run %s\n", path, path)
+			fmt.Fprintf(p.out, "Wrote %s. To run it: sojourn run %s\n", path, diag.Argument(path))
 			return nil
 		},
 	}

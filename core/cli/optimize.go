@@ -161,6 +161,6 @@ func (p *program) search(ctx context.Context, path string, r optimize.Request, o
 		return err
 	}
 	p.show(result, out.Dir)
-	fmt.Fprintf(p.out, "To run the schedules again: sojourn run %s --strategies %s\n", path, filepath.Join(out.Dir, app.StrategiesFile))
+	fmt.Fprintf(p.out, "To run the schedules again: sojourn run %s --strategies %s\n", diag.Argument(path), diag.Argument(filepath.Join(out.Dir, app.StrategiesFile)))
 	return nil
 }

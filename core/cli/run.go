@@ -158,14 +158,14 @@ func (p *program) runStudy(ctx context.Context, r app.Run) error {
 	case r.Cluster != nil:
 		fmt.Fprintln(p.out, "The jobs are on the cluster. To wait for them and collect the result, run this command with --resume in place of --detach.")
 	default:
-		fmt.Fprintf(p.out, "Shard %d/%d%s To join all %[2]d: sojourn merge %[4]s ... --out DIR\n", shard.Index, shard.Of, slurm.DoneMark, r.Output.Dir)
+		fmt.Fprintf(p.out, "Shard %d/%d%s To join all %[2]d: sojourn merge %[4]s ... --out DIR\n", shard.Index, shard.Of, slurm.DoneMark, diag.Argument(r.Output.Dir))
 	}
 	return nil
 }
 
 // show prints a result, and says where it is.
 func (p *program) show(result *results.Result, dir string) {
-	where := fmt.Sprintf("The results are in %s; open %s", dir, filepath.Join(dir, report.Page))
+	where := fmt.Sprintf("The results are in %s; open %s", dir, diag.Argument(filepath.Join(dir, report.Page)))
 	if p.full {
 		terminal.Full(p.out, result)
 	} else {
@@ -181,6 +181,6 @@ func (p *program) hintAtSavedWork(dir string, err error) {
 	case app.EndedByMistake(dir):
 		p.hint = "the work so far is saved: mend the mistake, and run the same command again"
 	case diag.Of(err) == nil && app.HasWork(dir):
-		p.hint = "the work so far is saved: run the same command with --resume"
+		p.hint = "the work so far is saved: run the same command with --resume, and without any --force"
 	}
 }

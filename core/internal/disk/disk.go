@@ -45,7 +45,13 @@ func Rename(from, to string) error {
 	if err := MakeDir(filepath.Dir(to)); err != nil {
 		return err
 	}
-	return change("rename", to, func() error { return os.Rename(from, to) })
+	err := change("rename", to, func() error { return os.Rename(from, to) })
+	// Windows moves no file that is open, and replaces none.
+	const sharingViolation = syscall.Errno(32)
+	if runtime.GOOS == "windows" && (errors.Is(err, fs.ErrPermission) || errors.Is(err, sharingViolation)) {
+		return fmt.Errorf("%s is open in another program, such as Excel, or is read-only; close it and try again (%w)", filepath.Base(to), err)
+	}
+	return err
 }
 
 // Remove removes a file or an empty folder, if it is there.
@@ -59,7 +65,25 @@ func Remove(path string) error {
 
 // RemoveAll removes a folder with all that it holds.
 func RemoveAll(path string) error {
-	return change("remove", path, func() error { return os.RemoveAll(path) })
+	return change("remove", path, func() error {
+		if os.RemoveAll(path) == nil {
+			return nil
+		}
+		return removeEach(path)
+	})
+}
+
+// removeEach does without the newest calls of Windows, which Wine lacks. It follows no link.
+func removeEach(path string) error {
+	if info, err := os.Lstat(path); err == nil && info.IsDir() {
+		entries, _ := os.ReadDir(path) // if it cannot be read, it cannot be removed either
+		for _, entry := range entries {
+			if err := removeEach(filepath.Join(path, entry.Name())); err != nil {
+				return err
+			}
+		}
+	}
+	return os.Remove(path)
 }
 
 // A File is open for reading and writing.

@@ -1,6 +1,7 @@
 package results
 
 import (
+	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -14,13 +15,14 @@ import (
 //
 // All is first written aside and synced. The earlier result goes only then, and the
 // saved work last of all. A failure at any point leaves the saved work, and either
-// a whole result or the marker.
+// a whole result or the marker. If one of its files cannot be moved, as on Windows when it is
+// open, the earlier result stays whole.
 func (f *Folder) Commit(r *Result, derive func(*Result) ([]File, error)) (*Result, error) {
 	stored, err := f.stageAll(r, derive)
 	if err != nil {
 		return nil, err
 	}
-	if err := f.removeEarlier(); err != nil {
+	if err := f.setEarlierAside(stored.Run.Files); err != nil {
 		return nil, err
 	}
 	if err := f.moveIn(append(slices.Clone(stored.Run.Files), runFile)); err != nil {
@@ -78,32 +80,68 @@ func filesBelow(dir string) ([]string, error) {
 	return names, err
 }
 
-// removeEarlier marks the folder as incomplete, and removes the files of any earlier
-// result, and their folders if left empty. Its run.json, which lists them, stays until
-// it is replaced.
-func (f *Folder) removeEarlier() error {
-	if err := f.mark(); err != nil {
+// asideDir holds the earlier result within the stage, until that is removed.
+const asideDir = ".earlier"
+
+// setEarlierAside marks the folder as incomplete, and moves away the files of any earlier
+// result, and any others that are in the way of some new ones. The earlier run.json, which lists
+// them, goes last. If one cannot be moved, it puts the others back.
+func (f *Folder) setEarlierAside(coming []string) error {
+	wasWhole := !f.has(markerFile)
+	names, err := f.inTheWay(coming)
+	if err != nil {
 		return err
 	}
-	earlier, _ := readRunFile(f.Dir)
-	if earlier == nil {
-		return nil
+	if err := f.mark(); err != nil {
+		return err
 	}
 	if err := disk.Sync(f.Dir); err != nil {
 		return err
 	}
 
+	for i, name := range names {
+		if err := disk.Rename(f.path(name), f.Stage(asideDir+"/"+name)); err != nil {
+			return errors.Join(err, f.putBack(names[:i], wasWhole))
+		}
+	}
+	for _, name := range names {
+		dir := filepath.Dir(filepath.FromSlash(name))
+		for dir != "." && os.Remove(f.path(dir)) == nil {
+			dir = filepath.Dir(dir)
+		}
+	}
+	return nil
+}
+
+// inTheWay returns those of the earlier result's files, and of some others, that are there.
+func (f *Folder) inTheWay(coming []string) ([]string, error) {
+	names := slices.Clone(coming)
+	if earlier, _ := readRunFile(f.Dir); earlier != nil {
+		names = append(names, earlier.Files...)
+	}
+	slices.Sort(names)
+	names = slices.DeleteFunc(slices.Compact(names), func(name string) bool { return name == runFile })
+
 	// The list comes from a file, so nothing outside the folder may be touched.
 	root, err := os.OpenRoot(f.Dir)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	defer root.Close()
-	for _, name := range earlier.Files {
-		name = filepath.FromSlash(name)
-		for name != "." && root.Remove(name) == nil {
-			name = filepath.Dir(name)
+	return slices.DeleteFunc(append(names, runFile), func(name string) bool {
+		info, err := root.Lstat(filepath.FromSlash(name))
+		return err != nil || info.IsDir()
+	}), nil
+}
+
+func (f *Folder) putBack(names []string, wasWhole bool) error {
+	for _, name := range names {
+		if err := disk.Rename(f.Stage(asideDir+"/"+name), f.path(name)); err != nil {
+			return err
 		}
+	}
+	if wasWhole {
+		return disk.Remove(f.path(markerFile))
 	}
 	return nil
 }
