@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -22,7 +21,8 @@ func (p *program) pluginNew() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "new NAME",
 		Short: "Write a working plugin to start from",
-		Example: `  sojourn plugin new mine --dir mine --sdk ~/sojourn
+		Example: `  sojourn plugin new mine --lang r
+  sojourn plugin new mine --dir mine --sdk ../sojourn
   sojourn plugin new biopsies --dir biopsies --kind outcome --lang python`,
 		Args: arguments("NAME"),
 		RunE: func(_ *cobra.Command, args []string) error {
@@ -33,7 +33,7 @@ func (p *program) pluginNew() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			fmt.Fprintf(p.out, "Wrote the plugin %s, with a README. To try it:\n  cd %s\n", plugin.Name, dir)
+			fmt.Fprintf(p.out, "Wrote the plugin %s, with a README. To try it:\n  cd %s\n", plugin.Name, diag.Argument(dir))
 			for _, command := range commands {
 				fmt.Fprintln(p.out, " ", command)
 			}
@@ -46,7 +46,7 @@ func (p *program) pluginNew() *cobra.Command {
 	}
 	c.Flags().StringVar(&dir, "dir", "", "write it to this `folder` (default sojourn-NAME)")
 	choiceFlag(c, &kind, "kind", "the `kind` of module", kinds...)
-	choiceFlag(c, &plugin.Language, "lang", "the `language`", scaffold.Go, scaffold.Python)
+	choiceFlag(c, &plugin.Language, "lang", "the `language`", scaffold.Go, scaffold.Python, scaffold.R)
 	c.Flags().StringVar(&plugin.SDK, "sdk", "", "build against this `checkout` of Sojourn, not a published release")
 	return c
 }
@@ -65,11 +65,6 @@ EXECUTABLE is a path, or the name of an installed plugin. A failed check ends wi
 }
 
 func (p *program) testPlugin(ctx context.Context, path string) error {
-	if !isFile(path) {
-		installed := p.newHost().Path(strings.TrimPrefix(path, "sojourn-"))
-		path = cmp.Or(installed, path)
-	}
-
 	var passed, failed, skipped int
 	err := conformance.Run(ctx, path, host.Options{Timeout: p.timeout}, func(r conformance.Result) {
 		switch {
@@ -93,9 +88,4 @@ func (p *program) testPlugin(ctx context.Context, path string) error {
 		return fmt.Errorf("the plugin failed %s", diag.Count(failed, "check", "checks"))
 	}
 	return nil
-}
-
-func isFile(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && !info.IsDir()
 }

@@ -38,6 +38,8 @@ type program struct {
 	log      zerolog.Logger
 
 	verbose bool
+	// pluginFolders come before those of the environment.
+	pluginFolders []string
 	// full prints every table of a result, not only its answer.
 	full    bool
 	timeout time.Duration
@@ -113,6 +115,7 @@ Exit status: 0 on success, 2 for a mistake in the input, 1 for another failure, 
 	}
 	root.PersistentFlags().BoolVarP(&p.verbose, "verbose", "v", false, "log more to standard error")
 	root.PersistentFlags().DurationVar(&p.timeout, "plugin-timeout", host.DefaultTimeout, "how long a plugin may take over one call")
+	root.PersistentFlags().StringArrayVar(&p.pluginFolders, "plugins", nil, "also look for plugins in this `folder`; may be repeated")
 	root.AddCommand(p.run(), p.check(), p.calibrate(), p.init(), p.inputs(), p.plugin(), p.verify(), p.merge())
 	root.AddCommand(p.report(), p.cea(), p.voi(), p.optimize(), p.schema(), p.version())
 	return root
@@ -129,7 +132,7 @@ func (p *program) start() error {
 	if !p.everyCore {
 		runtime.GOMAXPROCS(p.workers)
 	}
-	return nil
+	return host.AddFolders(p.pluginFolders)
 }
 
 func (p *program) version() *cobra.Command {

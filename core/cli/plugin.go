@@ -18,8 +18,9 @@ func (p *program) plugin() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "plugin",
 		Short: "List, describe, write and test plugins",
-		Long: `A plugin is an executable named sojourn-NAME. It is looked for beside sojourn, then in the folders
-of SOJOURN_PLUGIN_PATH, then on PATH. It runs with your rights: install only those that you trust.`,
+		Long: `A plugin is an executable named sojourn-NAME, or a script in R named sojourn-NAME.R. It is looked
+for beside sojourn, then in the folders of --plugins and SOJOURN_PLUGIN_PATH, then on PATH.
+It runs with your rights: install only those that you trust.`,
 		Example: `  sojourn plugin list
   sojourn plugin describe multistate
   sojourn plugin new mine --dir mine`,
@@ -34,7 +35,7 @@ of SOJOURN_PLUGIN_PATH, then on PATH. It runs with your rights: install only tho
 func (p *program) installed(ctx context.Context, h *host.Host) []*schema.Plugin {
 	names := h.Installed()
 	if names == nil {
-		p.log.Warn().Msg("no plugins are installed; `go install ./cmd/...` in the checkout puts them beside sojourn")
+		p.log.Warn().Msg("no plugins are installed; keep sojourn in the folder that it came in, or run `go install ./cmd/...` in a checkout")
 	}
 	var all []*schema.Plugin
 	for _, name := range names {

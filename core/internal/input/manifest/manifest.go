@@ -38,6 +38,7 @@ type Plugins interface {
 	// Path returns a plugin's executable, or "" if it is not installed.
 	Path(name string) string
 	SHA256(name string) (string, error)
+	IsPinnedBy(name, sha256 string) bool
 	Describe(ctx context.Context, name string) (*schema.Plugin, error)
 }
 

@@ -93,7 +93,7 @@ func (it item) namesInstalledPlugin() bool {
 		return false
 	}
 
-	fix := fmt.Sprintf("put the executable sojourn-%s beside sojourn, in SOJOURN_PLUGIN_PATH or on PATH", name[:min(len(name), maxName)])
+	fix := fmt.Sprintf("name the folder of sojourn-%s with --plugins, or put that beside sojourn, in SOJOURN_PLUGIN_PATH or on PATH", name[:min(len(name), maxName)])
 	installed := plugins.Installed()
 	if diag.Nearest(name, installed) != "" {
 		fix = diag.Choose(name, installed)
@@ -130,7 +130,7 @@ func (d *decoder) checkPins() {
 func (it item) checkDigest(plugin string) {
 	m := it.d.manifest
 	digest, err := m.plugins.SHA256(plugin)
-	if it.d.Record(err) && strings.EqualFold(digest, it.text()) {
+	if it.d.Record(err) && m.plugins.IsPinnedBy(plugin, it.text()) {
 		return
 	}
 	it.fail(fmt.Sprintf("%s has the SHA-256 %s", m.plugins.Path(plugin), digest),

@@ -59,17 +59,13 @@ var checks = []check{
 	{refuses, schema.Kinds, (*trial).refuses},
 }
 
-// Run checks the plugin at a path, and reports each result as it comes. It
+// Run checks the plugin at a path, or one that is installed under a name, and reports each result as it comes. It
 // returns an error only if there is no such executable, or ctx ends.
 func Run(ctx context.Context, path string, options host.Options, report func(Result)) error {
-	if problem, _ := table.Check(path); problem != "" {
-		return diag.New(problem, "give the path of a plugin's executable, as ./sojourn-NAME")
-	}
-	path, err := filepath.Abs(path)
+	path, name, named, err := locate(path)
 	if err != nil {
 		return err
 	}
-	name, named := host.NameOf(path)
 	options.Executables = map[string]string{name: path}
 	t := &trial{ctx: ctx, options: options, name: name}
 	t.restart()
@@ -89,6 +85,23 @@ func Run(ctx context.Context, path string, options host.Options, report func(Res
 		}
 	}
 	return nil
+}
+
+// locate also reports whether the plugin's file is named as it must be.
+func locate(given string) (path, name string, named bool, err error) {
+	path = host.Resolve(given)
+	name = strings.TrimPrefix(given, "sojourn-")
+	if installed := host.New(host.Options{}).Path(name); path == "" && installed != "" {
+		return installed, name, true, nil
+	}
+	if path == "" {
+		if problem, _ := table.Check(given); problem != "" {
+			return "", "", false, diag.New(problem, "give the path of a plugin's executable, as ./sojourn-NAME")
+		}
+		path, err = filepath.Abs(given) // starting it will say why it cannot run
+	}
+	name, named = host.NameOf(path)
+	return path, name, named, err
 }
 
 // checkModule runs the checks for the module's kind, while there is something to check.

@@ -3,6 +3,7 @@ package host
 import (
 	"bytes"
 	"context"
+	"fmt"
 	"io"
 	"os/exec"
 	"regexp"
@@ -47,16 +48,17 @@ func (f writerFunc) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-func newChild(path string, env []string, launched chan struct{}) *child {
+func newChild(cmd *exec.Cmd, launched chan struct{}) *child {
 	c := &child{
-		cmd:       exec.Command(path),
+		cmd:       cmd,
 		handshake: make(chan []byte, 1),
 		launched:  launched,
 		exited:    make(chan struct{}),
 		protocol:  unannounced,
 	}
-	c.cmd.Env = env
-	c.cmd.SysProcAttr = OwnGroup()
+	if cmd.SysProcAttr == nil {
+		cmd.SysProcAttr = OwnGroup()
+	}
 	c.cmd.Stdout = writerFunc(c.scanOutput)
 	c.cmd.Stderr = writerFunc(c.keep)
 	c.cmd.WaitDelay = 200 * time.Millisecond // a grandchild may hold the pipes open
@@ -130,6 +132,16 @@ func (c *child) lastOutput() string {
 	return "\n  its last output:\n    " + strings.Join(lines, "\n    ")
 }
 
+// ending says how a child that broke off a call ended.
+func (c *child) ending(cause error) string {
+	select {
+	case <-c.exited:
+		return fmt.Sprintf("ended (%v)", c.cmd.ProcessState)
+	case <-time.After(500 * time.Millisecond):
+		return fmt.Sprintf("broke the connection (%v)", cause)
+	}
+}
+
 // printable drops the control characters by which text could steer a terminal.
 func printable(text string) string {
 	return strings.Map(func(r rune) rune {
@@ -144,8 +156,10 @@ func printable(text string) string {
 func (c *child) Start(context.Context) error {
 	defer close(c.launched)
 	// The plugin ends when this pipe closes, as it does however the host ends.
-	if _, err := c.cmd.StdinPipe(); err != nil {
-		return err
+	if c.cmd.Stdin == nil {
+		if _, err := c.cmd.StdinPipe(); err != nil {
+			return err
+		}
 	}
 	started := make(chan error)
 	go func() {

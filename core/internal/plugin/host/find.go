@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn/sojourn/internal/diag"
 	"github.com/sojourn/sojourn/internal/schema"
 )
 
@@ -45,6 +46,20 @@ func namedFolders() []string {
 	return dirs
 }
 
+// AddFolders puts some before those of PathVariable, also for the processes that this one starts.
+func AddFolders(dirs []string) error {
+	for _, dir := range slices.Backward(dirs) {
+		abs, err := filepath.Abs(dir)
+		if info, statErr := os.Stat(abs); err != nil || statErr != nil || !info.IsDir() {
+			return diag.New("--plugins: there is no folder "+dir, "name the folder that holds the plugin's file")
+		}
+		if err := os.Setenv(PathVariable, abs+string(filepath.ListSeparator)+os.Getenv(PathVariable)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // laterNames are the shipped plugins that the first release lacked.
 // A user may have given such a name to a plugin of their own, which a shipped one must not displace.
 var laterNames = []string{"growth"}
@@ -59,8 +74,29 @@ func find(name string) string {
 		dirs = append(namedFolders(), dirs...)
 	}
 	for _, dir := range dirs {
-		if path, err := exec.LookPath(filepath.Join(dir, prefix+name)); err == nil {
+		bundled := ownBundle()
+		if path := Resolve(filepath.Join(dir, prefix+name)); path != "" && path != bundled.path {
 			return path
+		}
+		if dir == filepath.Dir(bundled.path) && slices.Contains(bundled.names, name) {
+			return bundled.path
+		}
+	}
+	return ""
+}
+
+// Resolve returns the executable or the script in R at a path, which may lack its ending. It is "" if there is none.
+func Resolve(path string) string {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return ""
+	}
+	if executable, err := exec.LookPath(path); err == nil {
+		return executable
+	}
+	for _, script := range []string{path, path + ".R", path + ".r"} {
+		if isR(script) && isFile(script) {
+			return script
 		}
 	}
 	return ""
@@ -69,7 +105,7 @@ func find(name string) string {
 // NameOf returns the name of the plugin that an executable's file name implies.
 func NameOf(path string) (name string, ok bool) {
 	name = filepath.Base(path)
-	if runtime.GOOS == "windows" {
+	if runtime.GOOS == "windows" || isR(name) {
 		name = strings.TrimSuffix(name, filepath.Ext(name))
 	}
 	return strings.CutPrefix(name, prefix)
@@ -78,6 +114,9 @@ func NameOf(path string) (name string, ok bool) {
 // Installed returns the names of the plugins that can be found, sorted.
 func (*Host) Installed() []string {
 	names := map[string]bool{}
+	for _, name := range ownBundle().names {
+		names[name] = true
+	}
 	for _, dir := range SearchPath() {
 		entries, _ := os.ReadDir(dir) // PATH often names folders that do not exist
 		for _, e := range entries {

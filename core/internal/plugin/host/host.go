@@ -5,11 +5,7 @@ package host
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
-	"io"
 	"maps"
-	"os"
 	"runtime"
 	"slices"
 	"sync"
@@ -65,13 +61,23 @@ func (h *Host) Plugin(name string) *Plugin {
 		p.SHA256 = func() (string, error) { return name, nil }
 	} else {
 		p.Path = cmp.Or(h.options.Executables[name], find(name))
-		p.SHA256 = sync.OnceValues(func() (string, error) { return digest(p.Path) })
+		p.SHA256 = h.digestOf(p.Path)
 	}
 	if p.Path == "" {
 		return nil
 	}
 	h.plugins[name] = p
 	return p
+}
+
+// digestOf shares the work among the plugins of one executable.
+func (h *Host) digestOf(path string) func() (string, error) {
+	for _, p := range h.plugins {
+		if p.Path == path {
+			return p.SHA256
+		}
+	}
+	return sync.OnceValues(func() (string, error) { return pluginDigest(path) })
 }
 
 // Path returns a plugin's executable, or "" if it is not installed.
@@ -112,27 +118,4 @@ func (h *Host) Close() {
 		closing.Go(p.close)
 	}
 	closing.Wait()
-}
-
-// OwnDigest returns the SHA-256 of the running program.
-var OwnDigest = sync.OnceValues(func() (string, error) {
-	self, err := os.Executable()
-	if err != nil {
-		return "", err
-	}
-	return digest(self)
-})
-
-// digest returns the SHA-256 of a file, in hexadecimal.
-func digest(path string) (string, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer f.Close()
-	sum := sha256.New()
-	if _, err := io.Copy(sum, f); err != nil {
-		return "", err
-	}
-	return hex.EncodeToString(sum.Sum(nil)), nil
 }

@@ -57,7 +57,7 @@ func (p *Plugin) process(ctx context.Context) (*process, error) {
 		return p.running, p.failure
 	}
 
-	running, err := start(ctx, p.Path, p.options.Services[p.Name], p.options)
+	running, err := start(ctx, p.Name, p.Path, p.options)
 	if err != nil {
 		return nil, err
 	}

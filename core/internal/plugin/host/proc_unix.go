@@ -5,6 +5,7 @@ package host
 import (
 	"net"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"syscall"
 )
@@ -35,3 +36,5 @@ func takesSockets(dir string) bool {
 	listener, err := net.Listen("unix", filepath.Join(private, "probe"))
 	return err == nil && listener.Close() == nil
 }
+
+func scriptOrProgram(path string) *exec.Cmd { return exec.Command(path) }

@@ -1,12 +1,13 @@
 package host
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
 	"os/exec"
+	"slices"
 	"sync"
 	"time"
 
@@ -14,14 +15,18 @@ import (
 	"github.com/hashicorp/go-plugin"
 	"github.com/hashicorp/go-plugin/runner"
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/status"
 
+	"github.com/sojourn/sojourn/core/internal/disk"
+	"github.com/sojourn/sojourn/core/internal/plugin/relay"
 	"github.com/sojourn/sojourn/internal/schema"
 	"github.com/sojourn/sojourn/internal/wire"
 )
 
 // A process is one start of a plugin, connected and described.
 type process struct {
-	// child and client are nil for a service that needs no process.
+	// relay is nil unless the plugin is in R. Child and client are nil then, and for a service that needs no process.
+	relay       *relay.Client
 	child       *child
 	client      *plugin.Client
 	service     wire.PluginClient
@@ -30,10 +35,13 @@ type process struct {
 }
 
 // start starts the executable at a path, unless there is a service to use in its place.
-func start(ctx context.Context, path string, service wire.PluginClient, options Options) (*process, error) {
-	if service != nil {
+func start(ctx context.Context, name, path string, options Options) (*process, error) {
+	if service := options.Services[name]; service != nil {
 		p := &process{service: service}
 		return p, p.describe(ctx)
+	}
+	if isR(path) {
+		return startRelay(ctx, path, options)
 	}
 
 	p := &process{}
@@ -42,7 +50,9 @@ func start(ctx context.Context, path string, service wire.PluginClient, options 
 	config := clientConfig(options)
 	config.RunnerFunc = func(_ hclog.Logger, cmd *exec.Cmd, dir string) (runner.Runner, error) {
 		socketDir = dir
-		p.child = newChild(path, append(cmd.Env, fmt.Sprint("GOMAXPROCS=", options.Workers)), launched)
+		own := command(name, path)
+		own.Env = slices.Concat(cmd.Env, own.Env, []string{fmt.Sprint("GOMAXPROCS=", options.Workers)})
+		p.child = newChild(own, launched)
 		return p.child, nil
 	}
 	p.client = plugin.NewClient(config)
@@ -57,7 +67,7 @@ func start(ctx context.Context, path string, service wire.PluginClient, options 
 	err := p.connect(limited)
 	release()
 	// Once connected the socket needs no name, and so none is left if the host is killed.
-	_ = os.RemoveAll(socketDir)
+	_ = disk.RemoveAll(socketDir)
 	if err == nil {
 		return p, nil
 	}
@@ -73,6 +83,24 @@ func start(ctx context.Context, path string, service wire.PluginClient, options 
 		return nil, ctx.Err()
 	}
 	return nil, p.whyNotStarted(err, limited.Err() != nil, options.Timeout)
+}
+
+// startRelay starts a plugin that is written in R.
+func startRelay(ctx context.Context, script string, options Options) (*process, error) {
+	client := relay.New(func(ctx context.Context) (relay.Process, error) { return startR(ctx, script) }, options.Workers, checkDisease)
+	p := &process{relay: client, service: client}
+	limited, cancel := context.WithTimeout(ctx, options.Timeout)
+	defer cancel()
+	err := p.describe(limited)
+	if err == nil {
+		return p, nil
+	}
+
+	client.Close()
+	if limited.Err() != nil {
+		return nil, cmp.Or(ctx.Err(), fmt.Errorf("did not start within %v", options.Timeout))
+	}
+	return nil, errors.New(printable(status.Convert(err).Message()))
 }
 
 func clientConfig(options Options) *plugin.ClientConfig {
@@ -136,14 +164,10 @@ func (p *process) describe(ctx context.Context) error {
 
 // ending says how a process that broke off a call ended.
 func (p *process) ending(cause error) string {
-	if p.child != nil {
-		select {
-		case <-p.child.exited:
-			return fmt.Sprintf("ended (%v)", p.child.cmd.ProcessState)
-		case <-time.After(500 * time.Millisecond):
-		}
+	if p.child == nil {
+		return cause.Error()
 	}
-	return fmt.Sprintf("broke the connection (%v)", cause)
+	return p.child.ending(cause)
 }
 
 func (p *process) lastOutput() string {
@@ -156,6 +180,9 @@ func (p *process) lastOutput() string {
 // stop asks the process to end, and kills it after a grace. go-plugin's own
 // request has no deadline, so a frozen plugin would block it.
 func (p *process) stop(grace time.Duration) {
+	if p.relay != nil {
+		p.relay.Close()
+	}
 	if p.child == nil {
 		return
 	}

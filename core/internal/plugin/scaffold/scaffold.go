@@ -26,6 +26,7 @@ var templates embed.FS
 const (
 	Go     = "go"
 	Python = "python"
+	R      = "r"
 )
 
 const modulePath = "github.com/sojourn/sojourn"
@@ -54,16 +55,19 @@ func (p Plugin) Write(dir string) ([]string, error) {
 		}
 	}
 	names := map[string]string{"README.md": "README.md", "scenario.yaml": "scenario.yaml"}
-	if p.Language == Go {
+	switch p.Language {
+	case R:
+		names["sojourn-"+p.Name+".R"] = "r/" + string(p.Kind)
+	case Go:
 		names["main.go"] = "go/" + string(p.Kind)
 		names["main_test.go"] = "go/test_file"
 		names["go.mod"] = "go/module"
-	} else {
+	default:
 		p.Interpreter = findPython()
 		names["sojourn-"+p.Name] = "python/" + string(p.Kind)
 		names["test_plugin.py"] = "python/test_file"
 		if runtime.GOOS == "windows" {
-			files["sojourn-"+p.Name+".cmd"] = &fstest.MapFile{Data: []byte("@python \"%~dpn0\"\r\n")}
+			files["sojourn-"+p.Name+".cmd"] = &fstest.MapFile{Data: []byte("@" + p.Interpreter + " \"%~dpn0\"\r\n")}
 		}
 	}
 	for name, source := range names {
@@ -84,7 +88,7 @@ func (p Plugin) Write(dir string) ([]string, error) {
 	return p.Commands(), shipped.CopyFS(dir, files)
 }
 
-// Commands returns those that build, test and run the plugin from its folder.
+// Commands returns those that build, test and run the plugin from its folder, in any shell.
 func (p Plugin) Commands() []string {
 	var commands []string
 	switch {
@@ -93,7 +97,7 @@ func (p Plugin) Commands() []string {
 	case p.Language == Go:
 		commands = []string{"go build"}
 	}
-	return append(commands, "sojourn plugin test ./sojourn-"+p.Name, "SOJOURN_PLUGIN_PATH=. sojourn run scenario.yaml")
+	return append(commands, "sojourn plugin test ./sojourn-"+p.Name, "sojourn run scenario.yaml --plugins .")
 }
 
 // PythonPath returns where the checkout has the Python package.
@@ -121,6 +125,9 @@ func (p *Plugin) useCheckout(files fstest.MapFS) (err error) {
 
 // findPython returns the first python3 on PATH that has what the helper package needs.
 func findPython() string {
+	if runtime.GOOS == "windows" {
+		return "python"
+	}
 	for _, dir := range filepath.SplitList(os.Getenv("PATH")) {
 		path := filepath.Join(dir, "python3")
 		if filepath.IsAbs(dir) && !strings.Contains(path, " ") && exec.Command(path, "-c", "import grpc, numpy, google.protobuf").Run() == nil {
