@@ -1,15 +1,22 @@
-"""Write a plugin for Sojourn in Python. See docs/writing-plugins.md in the checkout.
+"""Write a plugin for Sojourn in Python. docs/python.md is the reference.
 
 Ages and durations are in years, rates are per year, and doses are in mGy.
 """
 from .history import Courses, Disease, Survival, Transition, Women
-from .params import Lookup, Mistake, Setting, Table, param
+from .incidence import onset_for, with_onset
+from .lifetable import LifeTable
+from .lookup import Lookup, breaks, memory_of, product
+from .mistakes import Mistake, Mistakes, choose
+from .params import Ages, Setting, Table, param
 from .plugin import Plugin
+from .staged import Dwell, Staged
 from .streams import Floats, Stream
-from .values import Comparison, Estimate, Findings, Key, Ledger, Measure, Performance, Progress, Situations
+from .values import (Comparison, Estimate, Findings, Key, Ledger, Measure, Performance, Presentation, Progress,
+                     Situations)
 
 __all__ = [
-    "Comparison", "Courses", "Disease", "Estimate", "Findings", "Floats", "Key", "Ledger", "Lookup", "Measure",
-    "Mistake", "Performance", "Plugin", "Progress", "Setting", "Situations", "Stream", "Survival", "Table",
-    "Transition", "Women", "param",
+    "Ages", "Comparison", "Courses", "Disease", "Dwell", "Estimate", "Findings", "Floats", "Key", "Ledger", "LifeTable",
+    "Lookup", "Measure", "Mistake", "Mistakes", "Performance", "Plugin", "Presentation", "Progress", "Setting",
+    "Situations", "Staged", "Stream", "Survival", "Table", "Transition", "Women",
+    "breaks", "choose", "memory_of", "onset_for", "param", "product", "with_onset",
 ]

@@ -1,6 +1,7 @@
 """What a natural history declares, and the courses that it draws."""
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from statistics import NormalDist
@@ -9,8 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .params import Lookup
+from .lookup import Hazard, Lookup, breaks, piece_starts
 from .streams import Floats, Numbers, Stream
+
+# A course is followed to this age. A cancer that has not surfaced by then counts as one that never would.
+HORIZON = 500
 
 
 @dataclass(frozen=True)
@@ -30,13 +34,24 @@ class Survival:
     fatal: Lookup | float = 1
     clock: str = "clinical"
 
+    def surviving(self, years: float, **point: float | str) -> float:
+        """The probability that a cancer diagnosed at a point has not killed within so many years of its clock's start.
+
+        That is 1 - fatal + fatal * exp(-H), where H is the integral of the hazard over those years.
+        """
+        hazard = Lookup(self.hazard)
+        edges = [0, *(edge for edge in breaks("years_since_diagnosis", hazard) if 0 < edge < years), years]
+        cumulative = sum(hazard.at(years_since_diagnosis=start, **point) * (end - start)
+                         for start, end in zip(edges, edges[1:]))
+        return 1 + Lookup(self.fatal).at(**point) * math.expm1(-cumulative)
+
 
 @dataclass(frozen=True)
 class Disease:
     """The preclinical states. All the transitions of a Markov disease, if given, open the cohort engine.
 
     stages gives each stage's share of the diagnoses, by state and detection, from the best stage to the worst.
-    Survival and utility then go by stage.
+    Survival and utility then go by stage. tags are facts for the model's other modules, such as its country.
     """
 
     states: Sequence[str]
@@ -44,6 +59,26 @@ class Disease:
     survival: Survival | None = None
     utility: Lookup | float | None = None
     stages: Mapping[str, Lookup | float] | None = None
+    tags: Mapping[str, str] | None = None
+
+    @classmethod
+    def of(cls, written: Mapping[str, Any]) -> Disease:
+        """The disease of a setting."""
+        survival = written.get("survival")
+        if survival:
+            survival = Survival(Lookup(survival["hazard"]), Lookup(survival["fatal"]), survival["clock"])
+        return cls(
+            states=written["states"],
+            transitions=[Transition(t["from"], t["to"], Lookup(t["rate"])) for t in written.get("transitions", ())],
+            survival=survival,
+            utility=Lookup(written["utility"]) if "utility" in written else None,
+            stages={stage["name"]: Lookup(stage["share"]) for stage in written.get("stages", ())} or None,
+            tags=written.get("tags"),
+        )
+
+    def states_at_diagnosis(self) -> Sequence[str]:
+        """The names of the stages, or else the preclinical states."""
+        return list(self.stages or self.states)
 
 
 @dataclass(frozen=True)
@@ -96,16 +131,11 @@ class Women:
         numbers: Floats = mean + sd * standard
         return numbers
 
-    def age_at(self, purpose: str, rate: Lookup) -> Floats:
-        """Ages at an event whose yearly rate, from birth, may vary by age; inf if it never happens."""
-        starts = np.array([0.0, *rate.keys[1:]])
-        rates = np.array([rate.at(age=age) for age in starts])
-        cumulative = np.concatenate([[0], np.cumsum(rates[:-1] * np.diff(starts))])
-        draws = self.exponential(purpose)
-        piece = np.searchsorted(cumulative, draws, side="right") - 1
-        with np.errstate(divide="ignore"):
-            ages: Floats = starts[piece] + (draws - cumulative[piece]) / rates[piece]
-        return ages
+    def age_at(self, purpose: str, rate: Lookup | float, start: float | Floats = 0) -> Floats:
+        """Ages at an event whose yearly rate may vary by age, if it has not happened by a start; inf for never."""
+        rate = Lookup(rate)
+        starts = piece_starts(rate)
+        return Hazard(starts, rate.at_ages(starts)).age_at(self.exponential(purpose), start)
 
     def courses(self, entries: Floats, *, surfaces: Floats | float = np.inf, dies: Floats | float = np.inf,
                 regresses: Floats | float = np.inf) -> Courses:

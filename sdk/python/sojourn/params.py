@@ -1,58 +1,25 @@
 """Parameters: how a module declares them, and how they arrive."""
 from __future__ import annotations
 
-import bisect
 import dataclasses
 import json
+import types
 import typing
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from .lifetable import LifeTable
+from .lookup import Lookup
+from .mistakes import Mistake
+
+# Plugins may import Lookup and Mistake from here.
+__all__ = ["Ages", "Lookup", "Mistake", "Setting", "Table", "describe", "fill", "param"]
+
 _REQUIRED = object()
 
 
-class Mistake(Exception):
-    """A mistake in a module's parameters, which Sojourn shows with file and line.
-
-    path names the parameter; row, counted from 1, is a row of the table that it names.
-    """
-
-    def __init__(self, path: str, message: str, fix: str, row: int = 0) -> None:
-        super().__init__(f"{path}: {message}")
-        self.path, self.message, self.fix, self.row = path, message, fix, row
-
-
-class Lookup:
-    """A number that may vary, written as in a manifest: 0.8, or {"by_age": {40: 0.7, 50: 0.8}}."""
-
-    def __init__(self, written: Any) -> None:
-        self.written = written
-        self.axis = ""
-        self.keys: list[Any] = []
-        self.values: list[Lookup] = []
-        if isinstance(written, Mapping):
-            (name, values), = written.items()
-            self.axis = name.removeprefix("by_")
-            pairs = list(values.items())
-            if self.axis not in ("state", "detection", "test"):
-                pairs = sorted({float(key): value for key, value in pairs}.items())
-            self.keys = [key for key, _ in pairs]
-            self.values = [Lookup(value) for _, value in pairs]
-
-    def at(self, **point: float | str) -> float:
-        """The value at a point, as at(age=52, state="local"). A value holds from its key on."""
-        if not self.axis:
-            return float(self.written)
-        where = point[self.axis]
-        if isinstance(where, str):
-            i = self.keys.index(where if where in self.keys else "default")
-        else:
-            i = max(bisect.bisect_right(self.keys, where) - 1, 0)
-        return self.values[i].at(**point)
-
-    def varies_by(self, axis: str) -> bool:
-        """Whether the lookup has an axis, at any depth."""
-        return self.axis == axis or any(inner.varies_by(axis) for inner in self.values)
+class Ages(list[float]):
+    """Rising ages, which a manifest writes as it does a strategy's."""
 
 
 class Table(dict[str, Any]):
@@ -67,48 +34,89 @@ class Setting:
     end_age: float = 0
     group: str = ""
     seed: int = 0
-    # These two are as docs/protocol.md describes them.
-    life_table: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+    life_table: LifeTable = dataclasses.field(default_factory=LifeTable)
+    # This is as docs/protocol.md describes it. Disease.of makes a Disease of it.
     disease: Mapping[str, Any] = dataclasses.field(default_factory=dict)
 
 
 def param(meaning: str, *, default: Any = _REQUIRED, unit: str = "", range: str = "", choices: Sequence[str] = (),
-          by: Sequence[str] = (), columns: Sequence[Mapping[str, Any]] = ()) -> Any:
+          by: Sequence[str] = (), columns: Sequence[Mapping[str, Any]] = (), other_columns: bool = False) -> Any:
     """Declares a field of a dataclass as a parameter, which Sojourn then checks.
 
     range is written "[0,1]" or "(0,)". by lists a Lookup's axes. columns lists a Table's, each as
-    {"name": "age", "type": "number"}. The field's type is float, int, bool, str, Lookup or Table.
+    {"name": "age", "type": "number"}, and other_columns passes on the rest of the file too.
+    docs/python.md lists the types that the field may have.
     """
     described: dict[str, Any] = {"meaning": meaning, "unit": unit, "range": range, "choices": choices, "by": by}
-    if columns:
-        described["layout"] = {"columns": list(columns)}
+    if columns or other_columns:
+        described["layout"] = {"columns": list(columns), "open": other_columns}
     if default is _REQUIRED:
         described["required"] = True
-    else:
+    elif default is not None:
         described["default"] = json.dumps(default)
     return dataclasses.field(metadata={"sojourn": {key: value for key, value in described.items() if value}})
 
 
-_TYPES = {float: "number", int: "integer", bool: "boolean", str: "text", Lookup: "lookup", Table: "table"}
+_TYPES = {
+    float: "number", int: "integer", bool: "boolean", str: "text",
+    Lookup: "lookup", Table: "table", Ages: "ages", LifeTable: "life_table",
+}
+_CONTAINERS: dict[Any, str] = {list: "list", dict: "map"}
+# A list or a map passes these on to its items.
+_OF_ITEMS = ("range", "choices", "by")
 
 
-def _declared(module: type) -> list[tuple[dataclasses.Field[Any], type]]:
-    hints = typing.get_type_hints(module)
-    return [(field, hints[field.name]) for field in dataclasses.fields(module) if "sojourn" in field.metadata]
+def _declared(record: type) -> list[tuple[dataclasses.Field[Any], Any]]:
+    hints = typing.get_type_hints(record)
+    return [(field, hints[field.name]) for field in dataclasses.fields(record) if "sojourn" in field.metadata]
 
 
-def describe(module: type) -> list[dict[str, Any]]:
+def _without_none(kind: Any) -> Any:
+    """T of `T | None`. Any other type is returned as it is."""
+    if typing.get_origin(kind) not in (typing.Union, types.UnionType):
+        return kind
+    others = [member for member in typing.get_args(kind) if member is not types.NoneType]
+    return others[0] if len(others) == 1 else kind
+
+
+def describe(record: type) -> list[dict[str, Any]]:
     """A module's parameters, for the plugin's description."""
-    for field, kind in _declared(module):
-        if kind not in _TYPES:
-            raise TypeError(f"the parameter {field.name} must be a float, int, bool, str, Lookup or Table")
-    return [{"name": field.name, "type": _TYPES[kind], **field.metadata["sojourn"]}
-            for field, kind in _declared(module)]
+    described = []
+    for field, kind in _declared(record):
+        facts = dict(field.metadata["sojourn"])
+        if _without_none(kind) is not kind:
+            facts.pop("required", None)
+        described.append({"name": field.name, **_describe(field.name, _without_none(kind), facts)})
+    return described
 
 
-def build(module: type, values: Mapping[str, Any], setting: Setting) -> Any:
-    """Makes a module from checked parameters, and lets it refuse them."""
-    made = module(**{field.name: kind(values[field.name]) for field, kind in _declared(module)})
-    if hasattr(made, "check"):
-        made.check(setting)
-    return made
+def _describe(name: str, kind: Any, facts: dict[str, Any]) -> dict[str, Any]:
+    if kind in _TYPES:
+        return {"type": _TYPES[kind], **facts}
+    if dataclasses.is_dataclass(kind):
+        return {"type": "record", "fields": describe(kind), **facts}
+    if typing.get_origin(kind) in _CONTAINERS:
+        of_items = {key: facts.pop(key) for key in _OF_ITEMS if key in facts}
+        item = _describe(name, typing.get_args(kind)[-1], of_items)
+        return {"type": _CONTAINERS[typing.get_origin(kind)], "item": item, **facts}
+    allowed = ", ".join(own.__name__ for own in _TYPES)
+    raise TypeError(f"the parameter {name} must be one of {allowed}; a dataclass; or a list[T] or dict[str, T] of them")
+
+
+def fill(record: type, values: Mapping[str, Any]) -> Any:
+    """Makes a dataclass from checked parameters."""
+    return record(**{field.name: _read(kind, values.get(field.name)) for field, kind in _declared(record)})
+
+
+def _read(kind: Any, value: Any) -> Any:
+    kind = _without_none(kind)
+    if value is None:
+        return None
+    if kind in _TYPES:
+        return kind(value)
+    if dataclasses.is_dataclass(kind):
+        return fill(kind, value)
+    item = typing.get_args(kind)[-1]
+    if typing.get_origin(kind) is list:
+        return [_read(item, own) for own in value]
+    return {key: _read(item, own) for key, own in value.items()}

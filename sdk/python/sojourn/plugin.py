@@ -25,8 +25,8 @@ _MAX_MESSAGE = 64 << 20
 class Plugin:
     """A named set of modules. Each is a dataclass of parameters with the method that its decorator names.
 
-    A module may also have check(setting), to keep the setting or to raise a Mistake. Its methods are called from
-    several threads at once. An example gives the parameters with which `sojourn plugin test` tries it.
+    A module may also have check(setting), to keep the setting or to raise a Mistake, and warnings(). Its methods are
+    called from several threads at once. An example gives the parameters with which `sojourn plugin test` tries it.
 
     A test, cost or outcome class with without_rates = True reads neither the transitions nor the survival of the
     disease, and is not asked again when only those change.
@@ -44,12 +44,15 @@ class Plugin:
         """For a class with performance(Situations) -> Performance, and perhaps memory() -> (rounds, years)."""
         return self._register("test", "", summary, example)
 
-    def cost(self, summary: str, currency: str, example: Example = None) -> Callable[[T], T]:
-        """For a class with price(Key, age) -> dict of category and price."""
+    def cost(self, summary: str, currency: str = "", example: Example = None) -> Callable[[T], T]:
+        """For a class with price(Key, age) -> dict of category and price, and perhaps price_warnings(keys).
+
+        Without a currency here, the class has an attribute of that name.
+        """
         return self._register("cost", "", summary, example, currency)
 
     def outcome(self, summary: str, example: Example = None) -> Callable[[T], T]:
-        """For a class with measures(Comparison) -> list of Measure."""
+        """For a class with measures(Comparison) -> list of Measure, and perhaps presentation() -> Presentation."""
         return self._register("outcome", "", summary, example)
 
     def analysis(self, method: str, summary: str, example: Example = None) -> Callable[[T], T]:

@@ -13,13 +13,14 @@ from typing import Any
 import grpc
 import numpy as np
 
-from . import params
+from . import params, tables
 from . import sojourn_pb2 as pb
 from .history import Disease, Women
-from .params import Lookup, Mistake, Setting, Table
+from .lifetable import LifeTable
+from .lookup import Lookup
+from .mistakes import Mistake, Mistakes
+from .params import Setting
 from .values import Comparison, Findings, Key, Ledger, Situations
-
-_CHUNK_CELLS = 1 << 18
 
 
 @dataclasses.dataclass(frozen=True)
@@ -49,47 +50,15 @@ def _disease(d: Disease) -> bytes:
     return _encode({**_plain(d), "transitions": transitions or None, "stages": stages or None})
 
 
-def _problems(mistake: Mistake) -> list[pb.Problem]:
-    return [pb.Problem(path=mistake.path, row=mistake.row, message=mistake.message, fix=mistake.fix)]
+def _problems(refusal: Mistake | Mistakes) -> list[pb.Problem]:
+    found = refusal.found if isinstance(refusal, Mistakes) else [refusal]
+    return [pb.Problem(path=one.path, row=one.row, message=one.message, fix=one.fix) for one in found]
 
 
-def _tables(chunks: Iterable[pb.Table]) -> dict[str, Table]:
-    joined: dict[tuple[str, str], pb.Column] = {}
-    for chunk in chunks:
-        for part in chunk.columns:
-            joined.setdefault((chunk.parameter, part.name), pb.Column()).MergeFrom(part)
-    tables: dict[str, Table] = {}
-    for (parameter, name), column in joined.items():
-        table = tables.setdefault(parameter, Table())
-        if column.codes:
-            table[name] = [column.levels[code] if code >= 0 else None for code in column.codes]
-        else:
-            table[name] = np.array(column.numbers)
-        if column.until:
-            table[name + "_until"] = np.array(column.until)
-    return tables
-
-
-def _chunks(name: str, table: Mapping[str, Any]) -> Iterator[pb.Table]:
-    step = max(1, _CHUNK_CELLS // len(table))
-    labelled = {header for header, cells in table.items() if any(isinstance(cell, str) for cell in cells)}
-    codes: dict[str, dict[str, int]] = {header: {} for header in labelled}
-    for start in range(0, max(1, *map(len, table.values())), step):
-        chunk = pb.Table(name=name)
-        for header, cells in table.items():
-            part = list(cells[start:start + step])
-            column = chunk.columns.add(name=header)
-            if header not in labelled:
-                column.numbers.extend(np.array(part, dtype=np.float64).tolist())
-                continue
-            # A chunk has only the labels that earlier chunks lacked.
-            code_of = codes[header]
-            for cell in part:
-                if cell is not None and cell not in code_of:
-                    code_of[cell] = len(code_of)
-                    column.levels.append(cell)
-            column.codes.extend(code_of.get(cell, -1) for cell in part)
-        yield chunk
+def _optional(module: Any, method: str, *arguments: Any) -> Any:
+    """What a method returns, or None if the module lacks it. A parameter may have the same name."""
+    found = getattr(module, method, None)
+    return found(*arguments) if callable(found) else None
 
 
 def _guarded(call: Callable[[Any], Any]) -> Callable[[Any, Any], Any]:
@@ -115,6 +84,7 @@ class Service:
         calls: dict[str, tuple[Callable[[Any], Any], Any]] = {
             "Describe": (lambda _: pb.DescribeReply(description_json=self._description), pb.DescribeRequest),
             "Open": (self._open, pb.Module),
+            "Batch": (self._batch, pb.BatchRequest),
             "Courses": (self._courses, pb.CoursesRequest),
             "Performance": (self._performance, pb.PerformanceRequest),
             "Prices": (self._prices, pb.PricesRequest),
@@ -130,10 +100,13 @@ class Service:
 
     def _build(self, m: pb.Module, chunks: Iterable[pb.Table] = ()) -> tuple[Any, Setting]:
         given = json.loads(m.setting_json)
+        given["life_table"] = LifeTable(given.get("life_table", {}))
         known = {field.name for field in dataclasses.fields(Setting)}
         setting = Setting(**{name: value for name, value in given.items() if name in known})
-        values = {**json.loads(m.params_json), **_tables(m.tables), **_tables(chunks)}
-        return params.build(self._modules[m.kind, m.method].module, values, setting), setting
+        values = {**json.loads(m.params_json), **tables.join(m.tables), **tables.join(chunks)}
+        module = params.fill(self._modules[m.kind, m.method].module, values)
+        _optional(module, "check", setting)
+        return module, setting
 
     def _instance(self, m: pb.Module) -> tuple[Any, Setting]:
         return self._remembered(m.SerializeToString())
@@ -141,14 +114,26 @@ class Service:
     def _open(self, m: pb.Module) -> pb.OpenReply:
         try:
             module, _ = self._instance(m)
-        except Mistake as mistake:
-            return pb.OpenReply(problems=_problems(mistake))
-        if m.kind == "natural_history":
-            return pb.OpenReply(disease_json=_disease(module.disease()))
-        if hasattr(module, "memory"):
-            rounds, years = module.memory()
-            return pb.OpenReply(memory=pb.Memory(rounds=rounds, years=years))
-        return pb.OpenReply()
+            disease = _disease(module.disease()) if m.kind == "natural_history" else None
+        except (Mistake, Mistakes) as refusal:
+            return pb.OpenReply(problems=_problems(refusal))
+        reply = pb.OpenReply(disease_json=disease, warnings=_optional(module, "warnings"))
+        if memory := _optional(module, "memory"):
+            reply.memory.rounds, reply.memory.years = memory
+        if presentation := _optional(module, "presentation"):
+            reply.presentation_json = _encode(presentation)
+        return reply
+
+    def _batch(self, r: pb.BatchRequest) -> pb.BatchReply:
+        return pb.BatchReply(answers=[self._answer(call) for call in r.calls])
+
+    def _answer(self, call: pb.Call) -> pb.Answer:
+        try:
+            if call.HasField("open"):
+                return pb.Answer(open=self._open(call.open))
+            return pb.Answer(performance=self._performance(call.performance))
+        except Exception:
+            return pb.Answer()  # the host makes the call again, alone, and then shows the error
 
     def _courses(self, r: pb.CoursesRequest) -> pb.CoursesReply:
         module, setting = self._instance(r.module)
@@ -164,11 +149,14 @@ class Service:
 
     def _prices(self, r: pb.PricesRequest) -> pb.PricesReply:
         module, _ = self._instance(r.module)
-        cells = [module.price(Key(k.tally, k.state, k.detection), r.first_age + year)
-                 for k in r.keys for year in range(r.years)]
+        keys = [Key(k.tally, k.state, k.detection) for k in r.keys]
+        cells = [module.price(key, r.first_age + year) for key in keys for year in range(r.years)]
         names = dict.fromkeys(name for cell in cells for name in cell)
-        return pb.PricesReply(currency=self._modules["cost", ""].currency, categories=[
-            pb.Category(name=name, price=[cell.get(name, 0) for cell in cells]) for name in names])
+        return pb.PricesReply(
+            currency=self._modules["cost", ""].currency or getattr(module, "currency", ""),
+            categories=[pb.Category(name=name, price=[cell.get(name, 0) for cell in cells]) for name in names],
+            warnings=_optional(module, "price_warnings", keys),
+        )
 
     def _measures(self, r: pb.MeasuresRequest) -> pb.MeasuresReply:
         module, _ = self._instance(r.module)
@@ -183,7 +171,7 @@ class Service:
         reply = pb.MeasuresReply()
         for sent in r.comparisons:
             screened = ledger(sent.ledger) if sent.HasField("ledger") else unscreened
-            measures = module.measures(Comparison(json.loads(sent.strategy_json), screened, unscreened))
+            measures = module.measures(Comparison(json.loads(sent.strategy_json), screened, unscreened, r.curves))
             reply.comparisons.add(measures=[
                 pb.Measure(name=m.name, unit=m.unit, value=m.value, denominator=m.denominator,
                            by_age=m.by_age if r.curves else None) for m in measures])
@@ -203,11 +191,13 @@ class Service:
                 module, _ = self._build(first.module, chunks)
                 findings = Findings([]) if first.check_only else module.run(progress)
                 for name, table in findings.tables.items():
-                    for chunk in _chunks(name, table):
+                    for chunk in tables.split(name, table):
                         replies.put(pb.AnalyseReply(chunk=chunk))
-                replies.put(pb.AnalyseReply(done=True, findings_json=_encode({**vars(findings), "tables": None})))
-            except Mistake as mistake:
-                replies.put(pb.AnalyseReply(done=True, problems=_problems(mistake)))
+                warnings = [*(_optional(module, "warnings") or ()), *findings.warnings]
+                written = _encode({**vars(findings), "tables": None, "warnings": warnings})
+                replies.put(pb.AnalyseReply(done=True, findings_json=written))
+            except (Mistake, Mistakes) as refusal:
+                replies.put(pb.AnalyseReply(done=True, problems=_problems(refusal)))
             except Exception:
                 replies.put(traceback.format_exc()[-1500:])
 

@@ -41,3 +41,8 @@ class Stream:
         """Each woman's number, strictly between 0 and 1."""
         numbers: Floats = ((self.bits(women) >> np.uint64(12)).astype(np.float64) + 0.5) * 2.0**-52
         return numbers
+
+    def exponential(self, women: Numbers) -> Floats:
+        """Each woman's -ln(uniform), which has mean 1."""
+        numbers: Floats = -np.log(self.uniform(women))
+        return numbers

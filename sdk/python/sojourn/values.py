@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .params import Lookup
+from .lookup import Lookup
 from .streams import Floats
 
 
@@ -98,6 +98,8 @@ class Comparison:
     strategy: Mapping[str, Any]
     ledger: Ledger
     unscreened: Ledger
+    # False when Sojourn has no use for Measure.by_age.
+    curves: bool = True
 
 
 @dataclass(frozen=True)
@@ -112,6 +114,18 @@ class Measure:
 
 
 @dataclass(frozen=True)
+class Presentation:
+    """How an outcome module's measures are shown. leading names those that the report's answer gives."""
+
+    leading: Sequence[str] = ()
+    headline: str = ""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    caveats: Sequence[str] = ()
+    # As docs/protocol.md describes them.
+    plots: Sequence[Mapping[str, Any]] = ()
+
+
+@dataclass(frozen=True)
 class Estimate:
     """One finite number, with its standard error and 95% interval if known."""
 
@@ -121,6 +135,7 @@ class Estimate:
     lower: float | None = None
     upper: float | None = None
     unit: str = ""
+    label: str = ""
 
 
 @dataclass(frozen=True)
@@ -134,6 +149,8 @@ class Findings:
     plots: Sequence[Mapping[str, Any]] = ()
     warnings: Sequence[str] = ()
     notes: Sequence[str] = ()
+    # The result in a sentence or two, which open the report.
+    headline: str = ""
 
 
 # Called with the work done and the whole, at least every few minutes.

@@ -1,6 +1,6 @@
 # A tumour growth model in Python beside two Go models. Its parameters are illustrative, not fitted to data.
-# From this folder:  SOJOURN_PLUGIN_PATH=. sojourn run scenario.yaml
-# That setting makes `growth` mean the script in this folder, and not the plugin that comes with Sojourn.
+# From this folder:  sojourn run scenario.yaml --plugins .
+# That flag makes `growth` mean the script in this folder, and not the plugin that comes with Sojourn.
 version: 1
 name: Tumour growth (illustrative) beside staged models
 population: {size: 200000, start_age: 40, end_age: 100, life_table: us-2012}
