@@ -61,6 +61,12 @@ func Featured(r *results.Result, judgements []*decision.Judgement) []string {
 	featured := evenlySpread(mostEfficient(j), MostFeatured)
 
 	chosen := featured[len(featured)/2]
+	// The answer names those that are efficient in all models, so prefer one of them.
+	inAll, _ := j.InAll()
+	named := slices.DeleteFunc(slices.Clone(featured), func(name string) bool { return !slices.Contains(inAll, name) })
+	if len(named) > 0 {
+		chosen = named[(len(named)-1)/2]
+	}
 	if j.WillingnessToPay != nil {
 		if safest, _ := j.Safest(*j.WillingnessToPay); safest != unscreened && safest != "" {
 			chosen = safest
