@@ -9,7 +9,7 @@ linters:
       disabled-checks: [appendAssign, ifElseChain]
     misspell:
       locale: UK
-      ignore-rules: [color, center, colored, optimize, optimized, maximize, materialize, analyze, normalize, localized, gray, neighbor, factorize]
+      ignore-rules: [color, center, colored, optimize, optimized, maximize, materialize, analyze, normalize, localized, gray, neighbor, factorize, serialize]
     revive:
       rules:
         - name: exported

@@ -24,14 +24,14 @@ func TestEveryScenarioOpensWithItsAnswerOnOneScreen(t *testing.T) {
 		name := filepath.Base(filepath.Dir(manifest))
 		out := filepath.Join(t.TempDir(), "out")
 		printed := sojourn(t, "", "run", manifest, "--out", out, "--size", "20000").ok(t).stdout
-		answer := printed[:strings.Index(printed, "The results are in")]
+		answer, _, _ := strings.Cut(printed, "The results are in")
 		fitsTheScreen(t, answer)
 		if lines := strings.Count(printed, "\n"); lines > screen || code.MatchString(answer) {
 			t.Errorf("%s prints %d lines, or a code:\n%s", name, lines, printed)
 		}
 
 		page := read(t, out, "report.html")
-		opening := page[:strings.Index(page, "<nav>")]
+		opening, _, _ := strings.Cut(page, "<nav>")
 		contains(t, strings.Join(strings.Fields(answer), " "), wanted[name]...)
 		contains(t, opening, wanted[name]...)
 		if name == "ryser-fit" && strings.Contains(page, "frontier-") {

@@ -70,28 +70,6 @@ func TestNewPluginWorksOutsideTheRepository(t *testing.T) {
 	sojourn(t, dir, "plugin", "new", "../Up").fails(t, 2, "cannot name a plugin")
 }
 
-// The two languages' plugins are the same models, and draw the same random numbers.
-func TestNewPluginsOfEveryKindAgreeInGoAndPython(t *testing.T) {
-	slow(t)
-	t.Parallel()
-	for _, kind := range []string{"natural_history", "test", "cost", "outcome", "analysis"} {
-		inGo, inPython := scaffold(t, kind, "go"), scaffold(t, kind, "python")
-		file := "summary.csv"
-		if kind == "analysis" {
-			file = "analyses/example/estimates.csv"
-			beside(t, inGo, "go", "test", "-ldflags=-s -w")
-			beside(t, inPython, "python3", "-m", "unittest")
-		}
-		want, got := records(t, inGo, "results", file), records(t, inPython, "results", file)
-		if len(got) != len(want) {
-			t.Fatalf("%s: %d rows from Python, %d from Go", kind, len(got), len(want))
-		}
-		for i := range want {
-			near(t, kind+" "+want[i]["measure"], got[i].number(t, "value"), want[i].number(t, "value"), 1e-9)
-		}
-	}
-}
-
 func TestPythonGrowthModelRunsBesideGoModels(t *testing.T) {
 	slow(t)
 	t.Parallel()

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -93,5 +94,25 @@ func TestNoPluginOutlivesItsHost(t *testing.T) {
 		if left, _ := os.ReadDir(sockets); len(left) > 0 || exists(dir, "results", "summary.csv") {
 			t.Errorf("%v left sockets (%v) or a summary", signal, left)
 		}
+	}
+}
+
+func TestNoRProcessOutlivesItsHost(t *testing.T) {
+	slow(t)
+	t.Parallel()
+	dir := t.TempDir()
+	sojourn(t, dir, "plugin", "new", "mine", "--lang", "r", "--dir", ".").ok(t)
+	const forEver = `file.create("busy"); repeat {}; `
+	write(t, dir, "sojourn-mine.R", strings.Replace(read(t, dir, "sojourn-mine.R"), "ill <-", forEver+"ill <-", 1))
+	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGKILL} {
+		_ = os.Remove(filepath.Join(dir, "busy"))
+		cmd := begin(t, command(dir, "run", "scenario.yaml", "--plugins", ".", "--force"))
+		eventually(t, "R is busy", func() bool { return exists(dir, "busy") })
+		plugins := children(cmd.Process.Pid)
+		if err := cmd.Process.Signal(signal); err != nil {
+			t.Fatal(err)
+		}
+		_ = cmd.Wait()
+		eventually(t, "the plugins have ended", func() bool { return !slices.ContainsFunc(plugins, alive) })
 	}
 }

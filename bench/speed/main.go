@@ -243,7 +243,7 @@ func main() {
 		run  func()
 	}{
 		{"engine", b.engine}, {"ages", b.ages}, {"small", b.small}, {"memory", b.memory}, {"draws", b.draws},
-		{"calibration", b.calibration}, {"growth", b.growth}, {"cluster", b.cluster}, {"search", b.search}, {"input", b.input},
+		{"calibration", b.calibration}, {"growth", b.growth}, {"r", b.r}, {"cluster", b.cluster}, {"search", b.search}, {"input", b.input},
 	} {
 		if len(os.Args) == 1 || slices.Contains(os.Args, part.name) {
 			fmt.Println("==", part.name)

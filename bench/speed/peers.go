@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strconv"
 	"strings"
 )
@@ -51,5 +52,33 @@ func (b bench) growth() {
 		theirs := cases / measure(1, "simrisc", "-C", configuration, "-B", b.dir+"/", "-D", "!", "-o", "Scenario:,", "cases:", strconv.Itoa(cases)).cpu
 		ours := women / b.sojourn(1, "run", b.file("growth.yaml", growthManifest)).cpu
 		fmt.Printf("growth             %6.2f M women per CPU second, %.0f times SiMRiSc's %.3f M\n", ours/1e6, ours/theirs, theirs/1e6)
+	}
+}
+
+// Every woman gets the disease, so there are as many courses as women.
+const coursesManifest = `version: 1
+population: {size: 10000000, start_age: 40, life_table: us-2012}
+models: {m: {plugin: mine, params: {onset: {by_age: {0: 0, 40: 1}}}}}
+test: {plugin: standard, params: {sensitivity: 0.8, specificity: 0.9}}
+strategies: {once: {ages: [50]}}
+`
+
+// r sets the model that `plugin new` writes in R beside the same in Go.
+func (b bench) r() {
+	const millions = 10
+	sojourn := filepath.Join(b.dir, "sojourn")
+	inR := filepath.Join(b.dir, "r")
+	inGo := filepath.Join(b.dir, "go")
+	measure(1, sojourn, "plugin", "new", "mine", "--lang", "r", "--dir", inR)
+	measure(1, sojourn, "plugin", "new", "mine", "--sdk", ".", "--dir", inGo)
+	measure(1, "go", "build", "-C", inGo)
+	everyone := b.file("courses.yaml", coursesManifest)
+	usual := b.file("usual.yaml", strings.Replace(coursesManifest, "40: 1", "40: 0.003", 1))
+	for range 3 {
+		for _, manifest := range []string{everyone, usual} {
+			r := b.sojourn(1, "run", manifest, "--plugins", inR).cpu
+			own := b.sojourn(1, "run", manifest, "--plugins", inGo).cpu
+			fmt.Printf("%-18s %6.2f M women per CPU second in R, %.2f of Go's rate\n", filepath.Base(manifest), millions/r, own/r)
+		}
 	}
 }

@@ -296,3 +296,36 @@ func TestGroupsArePooledByTheirShares(t *testing.T) {
 		t.Errorf("pooled: %+v; want %v with the variance %v", pooled, value, variance)
 	}
 }
+
+// Windows moves no file that a spreadsheet has open.
+func TestAFileThatCannotBeMovedLeavesTheEarlierResultWhole(t *testing.T) {
+	withoutReport(t)
+	b := newBench(t, strings.Replace(smallStudy, "models:", "engine: cohort\nmodels:", 1))
+	dir := t.TempDir()
+	b.mustRun(Output{Dir: dir})
+	old := contents(t, dir)
+	anotherSeed := func(r *Run) { r.Overrides.Seed = new(uint64(2)) }
+
+	defer func() { disk.Fault = nil }()
+	disk.Fault = func(operation, path string) error {
+		if operation == "rename" && filepath.Base(path) == "summary.csv" {
+			return fs.ErrPermission
+		}
+		return nil
+	}
+	if _, err := b.run(Output{Dir: dir, Force: true}, anotherSeed); err == nil {
+		t.Fatal("the run did not fail")
+	}
+	got := contents(t, dir)
+	for name := range old {
+		if got[name] != old[name] {
+			t.Errorf("%s is gone or changed", name)
+		}
+	}
+
+	disk.Fault = nil
+	before := b.fit.runs.Load()
+	if result := b.mustRun(Output{Dir: dir, Resume: true}, anotherSeed); result.Run.Seed != 2 || b.fit.runs.Load() > before {
+		t.Errorf("resuming gave the seed %v, or did the work again", result.Run.Seed)
+	}
+}

@@ -157,5 +157,5 @@ func (p *rscript) Close() error {
 
 // Ending implements relay.Process.
 func (p *rscript) Ending() string {
-	return p.ending(errors.New("R closed it")) + p.lastOutput()
+	return p.ending(errors.New("it was closed")) + p.lastOutput()
 }

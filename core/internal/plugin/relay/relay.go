@@ -160,7 +160,7 @@ func (w *worker) converse(r request) (value, error) {
 			return reply, err
 		}
 		if r.help == nil {
-			return value{}, errors.New("R asked for help that this call does not give")
+			return value{}, errors.New("the script asked for help that this call does not give")
 		}
 		if next, err = r.help(reply.get("help")); err != nil {
 			return value{}, err

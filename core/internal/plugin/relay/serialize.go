@@ -190,7 +190,7 @@ func decode(data []byte) (value, error) {
 // take returns the bytes of so many elements, or nil if there are not so many.
 func (d *decoder) take(count, size int) []byte {
 	if d.err == nil && (count < 0 || count > len(d.data)/size) {
-		d.err = errors.New("R's answer is cut short")
+		d.err = errors.New("the answer from R is cut short")
 	}
 	if d.err != nil {
 		return nil
@@ -236,7 +236,7 @@ func (d *decoder) value(depth int) value {
 			v.items = append(v.items, d.value(depth+1))
 		}
 	default:
-		d.err = fmt.Errorf("R's answer holds something (of type %d) that is not a number, a text, a logical or a list of those", v.kind)
+		d.err = fmt.Errorf("the answer from R holds something (of type %d) that is not a number, a text, a logical or a list of those", v.kind)
 	}
 
 	if flags&hasAttributes != 0 {
