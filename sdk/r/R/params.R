@@ -14,12 +14,25 @@ param <- function(meaning, default = NULL, range = "", unit = "", by = NULL, cho
     )
     type <- names(which(implied))[1]
   }
+  if (is.numeric(range)) {
+    range <- closed_interval(range)
+  }
   declared <- list(
     type = type, meaning = meaning, default = default, range = range, unit = unit, by = by,
     choices = choices, columns = columns, item = item, fields = fields,
     required = is.null(default) && !optional
   )
   structure(declared, class = "sojourn_param")
+}
+
+# c(0, Inf) is "[0,)".
+closed_interval <- function(ends) {
+  if (length(ends) != 2 || anyNA(ends)) {
+    stop("a range is written as \"(0,1]\", or as two numbers", call. = FALSE)
+  }
+  low <- if (is.finite(ends[1])) paste0("[", ends[1]) else "("
+  high <- if (is.finite(ends[2])) paste0(ends[2], "]") else ")"
+  paste0(low, ",", high)
 }
 
 describe_params <- function(params) {
@@ -53,11 +66,18 @@ describe_columns <- function(columns) {
   unname(Map(describe, columns, names(columns)))
 }
 
-# Every declared name is in the list, if only as NULL, so that `$` cannot match part of another.
+# Every declared name is in the list, if only as NULL.
 read_params <- function(params, values) {
   read <- lapply(names(params), function(name) read_param(params[[name]], values[[name]]))
-  names(read) <- names(params)
-  read
+  structure(read, names = names(params), class = "sojourn_params")
+}
+
+# A plain list would answer a misspelt name with NULL, or with a parameter that begins alike.
+`$.sojourn_params` <- function(x, name) {
+  if (!name %in% names(x)) {
+    stop("there is no parameter ", name, "; there are ", toString(names(x)), call. = FALSE)
+  }
+  .subset2(x, name)
 }
 
 read_param <- function(declared, value) {

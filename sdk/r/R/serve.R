@@ -42,8 +42,14 @@ send <- function(connection, value) {
 
 load_plugin <- function(script) {
   found <- NULL
-  for (expression in parse(script, keep.source = TRUE, encoding = "UTF-8")) {
-    value <- eval(expression, globalenv())
+  unreadable <- which(!validUTF8(readLines(script, warn = FALSE)))
+  if (length(unreadable) > 0) {
+    stop(script, ":", unreadable[1], ": this is not UTF-8; save the script in that encoding", call. = FALSE)
+  }
+  expressions <- parse(script, keep.source = TRUE, encoding = "UTF-8")
+  for (i in seq_along(expressions)) {
+    # Single brackets keep the number of its line.
+    value <- eval(expressions[i], globalenv())
     if (inherits(value, "sojourn_plugin")) {
       found <- value
     }
@@ -54,9 +60,21 @@ load_plugin <- function(script) {
   found
 }
 
+# R only warns of vectors that do not fit, as when one was not cut down after women$where(). The numbers would be wrong.
+refuse_recycling <- function(warning) {
+  recycled <- gettext(domain = "R", c(
+    "longer object length is not a multiple of shorter object length",
+    "number of items to replace is not a multiple of replacement length"
+  ))
+  if (conditionMessage(warning) %in% recycled) {
+    stop(simpleError(conditionMessage(warning), conditionCall(warning)))
+  }
+}
+
 with_warnings <- function(code) {
   warnings <- character()
   value <- withCallingHandlers(code, warning = function(w) {
+    refuse_recycling(w)
     warnings <<- union(warnings, enc2utf8(conditionMessage(w)))
     invokeRestart("muffleWarning")
   })
@@ -99,7 +117,7 @@ describe_error <- function(error, calls) {
 reply_with <- function(answer) {
   calls <- NULL
   tryCatch(
-    withCallingHandlers(list(answer = answer), error = function(e) calls <<- sys.calls()),
+    withCallingHandlers(list(answer = answer), warning = refuse_recycling, error = function(e) calls <<- sys.calls()),
     sojourn_mistake = function(m) list(problems = list(plain(unclass(m)))),
     error = function(e) list(error = describe_error(e, calls))
   )
@@ -113,6 +131,7 @@ serve <- function() {
   }
   # This process serves one script, which is to find the helper's functions as it would a package's.
   do.call("attach", list(mget(authors_functions, environment(serve)), name = "sojourn"))
+  .S3method("$", "sojourn_params", `$.sojourn_params`)
   options(keep.source = TRUE)
   answers <- list(
     open = answer_open, courses = answer_courses, performance = answer_performance,

@@ -68,7 +68,11 @@ states_of_columns <- function(entries, states) {
   }
   index <- match(colnames(entries), states)
   if (length(index) == 0 || anyNA(index)) {
-    stop("each column of the entries must be named by one of the states: ", toString(states, 200))
+    stop(
+      "the entries are named (", toString(colnames(entries), 200), "), ",
+      "but each must have the name of one of the states: ", toString(states, 200),
+      call. = FALSE
+    )
   }
   index
 }

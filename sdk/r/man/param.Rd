@@ -14,7 +14,7 @@ mistake(path, message, fix, row = 0)
 \arguments{
   \item{meaning, unit}{For the plugin's help.}
   \item{default}{The value if the manifest has none.}
-  \item{range}{An interval, as \code{"[0,1]"} or \code{"(0,)"}.}
+  \item{range}{An interval, as \code{"[0,1]"} or \code{"(0,)"}. Two numbers are a closed one.}
   \item{by}{The axes along which it may vary. It then arrives as a \code{\link{lookup}}.}
   \item{choices}{The texts that it may be.}
   \item{columns}{The type of each column, as \code{c(age = "number")}. It then arrives as a data frame.}

@@ -8,6 +8,8 @@ stopifnot(
   grepl("needs `state =`", tryCatch(nested(age = 60), error = conditionMessage))
 )
 
+stopifnot(identical(param("A rate.", range = c(0, Inf))$range, "[0,)"))
+
 # A tally is priced once, whether or not its price varies by test.
 cells <- data.frame(tally = c("screens", "screens/test=mri", "screens/test=film", "invitations"), age = 50)
 stopifnot(

@@ -2,7 +2,6 @@ package host
 
 import (
 	"context"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -21,14 +20,15 @@ const bundleName = "plugins"
 
 // ownBundle has no names if there is none.
 var ownBundle = sync.OnceValue(func() bundle {
-	self, err := os.Executable()
-	if err != nil {
-		return bundle{}
+	for _, dir := range ownFolders() {
+		if path, err := exec.LookPath(filepath.Join(dir, prefix+bundleName)); err == nil {
+			return bundleAt(path)
+		}
 	}
-	path, err := exec.LookPath(filepath.Join(filepath.Dir(self), prefix+bundleName))
-	if err != nil {
-		return bundle{}
-	}
+	return bundle{}
+})
+
+func bundleAt(path string) bundle {
 	ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
 	defer cancel()
 	names, err := exec.CommandContext(ctx, path, "--list").Output()
@@ -36,7 +36,7 @@ var ownBundle = sync.OnceValue(func() bundle {
 		return bundle{}
 	}
 	return bundle{path: path, names: strings.Fields(string(names))}
-})
+}
 
 // command returns that which starts a plugin.
 func command(name, path string) *exec.Cmd {

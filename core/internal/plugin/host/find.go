@@ -22,17 +22,26 @@ const PathVariable = "SOJOURN_PLUGIN_PATH"
 // Relative folders on PATH are passed over, or a folder that came with a
 // colleague's manifest could supply its own executables.
 func SearchPath() []string {
-	var dirs []string
-	if self, err := os.Executable(); err == nil {
-		dirs = append(dirs, filepath.Dir(self))
-	}
-	dirs = append(dirs, namedFolders()...)
+	dirs := append(ownFolders(), namedFolders()...)
 	for _, dir := range filepath.SplitList(os.Getenv("PATH")) {
 		if filepath.IsAbs(dir) {
 			dirs = append(dirs, dir)
 		}
 	}
 	return dirs
+}
+
+// ownFolders lists the program's folder. On macOS that may be of a link, so the program's real one follows.
+func ownFolders() []string {
+	self, err := os.Executable()
+	if err != nil {
+		return nil
+	}
+	dirs := []string{filepath.Dir(self)}
+	if target, err := filepath.EvalSymlinks(self); err == nil {
+		dirs = append(dirs, filepath.Dir(target))
+	}
+	return slices.Compact(dirs)
 }
 
 // namedFolders lists the folders of PathVariable.
