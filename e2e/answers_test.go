@@ -34,6 +34,9 @@ func TestEveryScenarioOpensWithItsAnswerOnOneScreen(t *testing.T) {
 		opening, _, _ := strings.Cut(page, "<nav>")
 		contains(t, strings.Join(strings.Fields(answer), " "), wanted[name]...)
 		contains(t, opening, wanted[name]...)
+		if strings.Contains(page, "over-\n") {
+			t.Errorf("%s has a header that is broken for the terminal", name)
+		}
 		if name == "ryser-fit" && strings.Contains(page, "frontier-") {
 			t.Error("ryser-fit has a frontier that nobody asked for")
 		}

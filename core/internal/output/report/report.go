@@ -8,6 +8,7 @@ import (
 	"html/template"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/sojourn/sojourn/core/internal/output/chart"
 	"github.com/sojourn/sojourn/core/internal/output/results"
@@ -150,7 +151,9 @@ func FilesAs(r *results.Result, format string) ([]results.File, error) {
 		}
 		files = append(files, drawn...)
 	}
-	t, err := template.New(Page).Parse(pageTemplate)
+	// A header is broken into lines for the terminal. A browser would show a space after the hyphen.
+	unwrapped := strings.NewReplacer("-\n", "-", "\n", " ").Replace
+	t, err := template.New(Page).Funcs(template.FuncMap{"unwrapped": unwrapped}).Parse(pageTemplate)
 	if err != nil {
 		return nil, err
 	}

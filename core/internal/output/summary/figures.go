@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/sojourn/sojourn/core/internal/output/results"
 )
@@ -121,6 +122,10 @@ func (a *answerer) addMeasures(text string, index results.Index, strategies, mea
 		return
 	}
 
+	// More sentences follow a plugin's headline, which may lack its full stop.
+	if last, _ := utf8.DecodeLastRuneInString(text); text != "" && !strings.ContainsRune(".?!:", last) {
+		text += "."
+	}
 	part := Part{Text: text, Table: &t}
 	if !byModel {
 		part.Text += " Figures are medians across the models."
