@@ -81,6 +81,10 @@ func TestArchivesGiveTheSameResultsOnLinuxAndWindows(t *testing.T) {
 	u.sameTables("on linux", "from source")
 
 	u.windows("plugin", "test", "multistate").ok(t)
+	for _, language := range []string{"python", "r"} {
+		beside(t, u.dir, "linux/sojourn", "plugin", "new", "mine", "--lang", language, "--dir", language)
+		beside(t, u.dir, "linux/sojourn", "run", language+"/scenario.yaml", "--plugins", language, "--force")
+	}
 	contains(t, read(t, u.dir, "windows", "THIRD-PARTY-NOTICES.txt"), "gonum.org/v1/gonum", "Mozilla Public License", "SIL OPEN FONT LICENSE")
 }
 

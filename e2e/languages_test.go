@@ -118,7 +118,7 @@ func TestMistakesInRAreExplained(t *testing.T) {
 	for slip, said := range map[string][]string{
 		"missing_object":           {line, "object 'missing_object' not found"},
 		"1 1":                      {line, "unexpected numeric constant"},
-		"p$mean":                   {line, "there is no parameter mean;"},
+		"p$mean":                   {line, `there is no element "mean"`},
 		"(1:1009 + onset)":         {line, "longer object length"},
 		"NA":                       {"an age is NA or NaN"},
 		"rexp(women$size)":         {"R's own random numbers"},

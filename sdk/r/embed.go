@@ -6,5 +6,5 @@ import "embed"
 
 // Helper has the files of the package that a plugin needs.
 //
-//go:embed R/modules.R R/params.R R/lookup.R R/women.R R/ledger.R R/calls.R R/serve.R
+//go:embed R/strict.R R/modules.R R/params.R R/lookup.R R/women.R R/ledger.R R/calls.R R/serve.R
 var Helper embed.FS

@@ -2,6 +2,7 @@
 
 Ages and durations are in years, rates are per year, and doses are in mGy.
 """
+from . import nnls, plugintest
 from .history import Courses, Disease, Survival, Transition, Women
 from .incidence import onset_for, with_onset
 from .lifetable import LifeTable
@@ -18,5 +19,5 @@ __all__ = [
     "Ages", "Comparison", "Courses", "Disease", "Dwell", "Estimate", "Findings", "Floats", "Key", "Ledger", "LifeTable",
     "Lookup", "Measure", "Mistake", "Mistakes", "Performance", "Plugin", "Presentation", "Progress", "Setting",
     "Situations", "Staged", "Stream", "Survival", "Table", "Transition", "Women",
-    "breaks", "choose", "memory_of", "onset_for", "param", "product", "with_onset",
+    "breaks", "choose", "memory_of", "nnls", "onset_for", "param", "plugintest", "product", "with_onset",
 ]

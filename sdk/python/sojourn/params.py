@@ -75,8 +75,8 @@ def _without_none(kind: Any) -> Any:
     """T of `T | None`. Any other type is returned as it is."""
     if typing.get_origin(kind) not in (typing.Union, types.UnionType):
         return kind
-    others = [member for member in typing.get_args(kind) if member is not types.NoneType]
-    return others[0] if len(others) == 1 else kind
+    others = set(typing.get_args(kind)) - {types.NoneType}
+    return others.pop() if len(others) == 1 else kind
 
 
 def describe(record: type) -> list[dict[str, Any]]:

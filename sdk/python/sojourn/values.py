@@ -9,7 +9,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .lookup import Lookup
+from .mistakes import choose
 from .streams import Floats
+
+_TALLIES = (
+    "undiagnosed_years", "invitations", "screens", "dose", "false_positives", "first_false_positives",
+    "benign_biopsies", "first_invitations", "first_screens", "other_deaths", "diagnoses", "interval_cancers",
+    "overdiagnoses", "indolent_overdiagnoses", "lead_time", "diagnosed_years", "cancer_deaths", "undiagnosed_deaths",
+)
+
+
+def _check(name: str, known: Sequence[str], what: str) -> None:
+    """A misspelt name must not pass for an amount of 0."""
+    if name not in known:
+        raise ValueError(f'there is no {what} "{name}"; {choose(name, known)}')
 
 
 @dataclass(frozen=True)
@@ -50,6 +63,7 @@ class Key:
         If the lookup varies by test or by years since diagnosis, the tally's parts have the weights, and else the
         whole has.
         """
+        _check(tally.partition("/")[0], _TALLIES, "tally")
         whole, _, part = self.tally.partition("/")
         by_years = tally == "diagnosed_years" and lookup.varies_by("years_since_diagnosis")
         if whole != tally or bool(part) != (by_years or lookup.varies_by("test")):
@@ -74,6 +88,9 @@ class Ledger:
 
     def by_age(self, tally: str, *, state: str = "", detection: str = "", weighting: int = 0) -> Floats:
         """The sum of the matching series in each year of age."""
+        _check(tally.partition("/")[0], _TALLIES, "tally")
+        if detection:
+            _check(detection, ("screen", "clinical"), "detection")
         rows = [key.tally == tally and state in ("", key.state) and detection in ("", key.detection)
                 for key in self.keys]
         sums: Floats = self.values[rows, weighting].sum(axis=0)

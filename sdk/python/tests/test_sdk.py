@@ -52,6 +52,8 @@ class Weights(unittest.TestCase):
         by_test = sojourn.Lookup({"by_test": {"mri": 5, "default": 2}})
         self.assertEqual([key.weight("screens", by_test, 50) for key in keys], [0, 5, 2, 0])
         self.assertEqual([key.weight("screens", sojourn.Lookup(3), 50) for key in keys], [3, 0, 0, 0])
+        with self.assertRaisesRegex(ValueError, 'did you mean "screens"'):
+            keys[0].weight("screen", by_test, 50)
 
 
 class Tables(unittest.TestCase):

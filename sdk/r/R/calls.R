@@ -24,7 +24,20 @@ disease_of <- function(made) {
     disease$survival <- c(disease$survival, usual[setdiff(names(usual), names(disease$survival))])
   }
   disease$transitions <- as_rows(disease[["transitions"]])
-  plain(disease)
+  plain(with_lookups(disease))
+}
+
+# Checks whatever in a disease may vary.
+with_lookups <- function(part) {
+  if (!is.list(part)) {
+    return(part)
+  }
+  keys <- if (is.null(names(part))) character(length(part)) else names(part)
+  varies <- keys %in% c("rate", "share", "fatal", "hazard", "utility", "incidence") & lengths(part) > 0
+  nested <- keys %in% c("", "transitions", "stages", "survival")
+  part[varies] <- lapply(part[varies], lookup)
+  part[nested] <- lapply(part[nested], with_lookups)
+  part
 }
 
 answer_open <- function(made, arguments, help) {
@@ -73,7 +86,7 @@ for_each <- function(values, rows, what) {
 answer_performance <- function(made, arguments, help) {
   # The state is -1 without preclinical disease.
   arguments$state <- c(NA, made$setting$disease$states)[arguments$state + 2]
-  screens <- data.frame(arguments, stringsAsFactors = FALSE)
+  screens <- strict(data.frame(arguments, stringsAsFactors = FALSE))
   performance <- made$parts$performance(made$p, screens)
   if (!is.list(performance)) {
     performance <- list(positive = performance)
@@ -101,7 +114,8 @@ answer_measures <- function(made, arguments, help) {
   lapply(arguments$comparisons, function(sent) {
     ledger <- if (is.null(sent$ledger)) unscreened else new_ledger(arguments, sent$ledger)
     sent$strategy$attendance <- lookup(sent$strategy$attendance)
-    measures <- made$parts$measures(made$p, list(strategy = sent$strategy, ledger = ledger, unscreened = unscreened))
+    comparison <- strict(list(strategy = sent$strategy, ledger = ledger, unscreened = unscreened))
+    measures <- made$parts$measures(made$p, comparison)
     if (inherits(measures, "sojourn_measure")) {
       measures <- list(measures)
     }
@@ -118,7 +132,12 @@ answer_analyse <- function(made, arguments, help) {
     return(list(findings = list(warnings = made$warnings)))
   }
   set.seed(sum(made$setting$seed) %% .Machine$integer.max)
-  progress <- function(done, total) invisible(help(list(done = done, total = total)))
+  progress <- function(done, total) {
+    if (nargs() != 2 || !is.numeric(c(done, total))) {
+      stop("progress takes two numbers: the work done, and the whole", call. = FALSE)
+    }
+    invisible(help(list(done = done, total = total)))
+  }
   ran <- with_warnings(made$parts$run(made$p, progress))
   findings <- ran$value
   if (!is.list(findings) || is.data.frame(findings)) {
@@ -149,6 +168,9 @@ as_rows <- function(table) {
 plain <- function(value) {
   if (inherits(value, "sojourn_lookup")) {
     return(attr(value, "written"))
+  }
+  if (is.function(value)) {
+    stop("a function cannot be sent to Sojourn; give its values", call. = FALSE)
   }
   if (is.list(value)) {
     return(lapply(value, plain))

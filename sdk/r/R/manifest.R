@@ -7,17 +7,36 @@ write_manifest <- function(manifest, path) {
   if (is.null(manifest[["version"]])) {
     manifest <- c(list(version = 1), manifest)
   }
+  manifest <- save_tables(manifest, table_stem(path))
   writeLines(enc2utf8(yaml_block(manifest, "manifest")), path, useBytes = TRUE)
   invisible(path)
 }
 
-is_mapping <- function(value) !is.null(names(value)) && !is.data.frame(value)
+# The tables of study.yaml are study-1.csv and so on.
+table_stem <- function(path) paste0(sub("\\.ya?ml$", "", path), "-")
+
+# Saves each data frame, and puts its file's name in its place.
+save_tables <- function(manifest, stem) {
+  count <- 0
+  save_within <- function(value) {
+    if (is.data.frame(value)) {
+      count <<- count + 1
+      path <- paste0(stem, count, ".csv")
+      utils::write.csv(value, path, row.names = FALSE, na = "", fileEncoding = "UTF-8")
+      return(basename(path))
+    }
+    if (is.list(value)) lapply(value, save_within) else value
+  }
+  save_within(manifest)
+}
+
+is_mapping <- function(value) !is.null(names(value))
 
 # The lines of a mapping or a sequence. `where` names it in errors.
 yaml_block <- function(value, where) {
   if (!is_mapping(value)) {
-    items <- as.list(as_rows(value))
-    return(unlist(Map(yaml_entry, "-", items, sprintf("%s[[%d]]", where, seq_along(items))), use.names = FALSE))
+    places <- sprintf("%s[[%d]]", where, seq_along(value))
+    return(unlist(Map(yaml_entry, rep("-", length(value)), value, places), use.names = FALSE))
   }
   if (!all(nzchar(names(value)))) {
     stop(where, " has elements with names and without; name all or none", call. = FALSE)

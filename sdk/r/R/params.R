@@ -69,15 +69,7 @@ describe_columns <- function(columns) {
 # Every declared name is in the list, if only as NULL.
 read_params <- function(params, values) {
   read <- lapply(names(params), function(name) read_param(params[[name]], values[[name]]))
-  structure(read, names = names(params), class = "sojourn_params")
-}
-
-# A plain list would answer a misspelt name with NULL, or with a parameter that begins alike.
-`$.sojourn_params` <- function(x, name) {
-  if (!name %in% names(x)) {
-    stop("there is no parameter ", name, "; there are ", toString(names(x)), call. = FALSE)
-  }
-  .subset2(x, name)
+  strict(stats::setNames(read, names(params)))
 }
 
 read_param <- function(declared, value) {

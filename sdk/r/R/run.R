@@ -35,8 +35,9 @@ run_study <- function(manifest, out = tempfile("results"), plugins = NULL, flags
   path <- manifest
   if (is.list(manifest)) {
     # Files are found from the manifest's folder, which for a list is the working one.
-    path <- write_manifest(manifest, tempfile("manifest", ".", ".yaml"))
-    on.exit(unlink(path))
+    path <- tempfile("manifest", ".", ".yaml")
+    on.exit(unlink(c(path, paste0(table_stem(path), "*.csv"))))
+    write_manifest(manifest, path)
   } else if (!is.character(manifest) || length(manifest) != 1) {
     stop("the manifest must be a list, or the path of one file", call. = FALSE)
   }

@@ -89,9 +89,10 @@ make_module <- function(declared, sent) {
   if (!is.null(own$prepare)) {
     prepared <- with_warnings(own$prepare(made$p, sent$setting))
     made$warnings <- prepared$warnings
-    if (is.list(prepared$value)) {
-      made$p <- prepared$value
+    if (!is.list(prepared$value) || !all(names(own$params) %in% names(prepared$value))) {
+      stop("prepare must end by returning p", call. = FALSE)
     }
+    made$p <- prepared$value
   }
   if (sent$kind == "natural_history") {
     made$disease <- disease_of(made)
@@ -131,7 +132,8 @@ serve <- function() {
   }
   # This process serves one script, which is to find the helper's functions as it would a package's.
   do.call("attach", list(mget(authors_functions, environment(serve)), name = "sojourn"))
-  .S3method("$", "sojourn_params", `$.sojourn_params`)
+  .S3method("$", "sojourn_strict", `$.sojourn_strict`)
+  .S3method("Ops", "sojourn_lookup", Ops.sojourn_lookup)
   options(keep.source = TRUE)
   answers <- list(
     open = answer_open, courses = answer_courses, performance = answer_performance,

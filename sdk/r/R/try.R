@@ -1,8 +1,8 @@
 # Trying a natural history at the console, where browser() and traceback() work.
 
-try_courses <- function(courses, params, ..., size = 1000, end_age = 100) {
+try_courses <- function(courses, params, values = list(), size = 1000, end_age = 100) {
+  given <- values
   values <- lapply(params, `[[`, "default")
-  given <- list(...)
   required <- names(params)[vapply(params, `[[`, logical(1), "required")]
   if (length(given) > sum(names(given) %in% names(params)) || !all(required %in% names(given))) {
     stop("give values by name, to ", toString(names(params)), ", and to all that have no default", call. = FALSE)

@@ -2,7 +2,8 @@
 \alias{lookup}
 \alias{lookup_keys}
 \title{A Number That May Vary}
-\description{A lookup is a vectorised function of its axes. A value holds from its key on, and the first also below.}
+\description{A lookup is a vectorised function of its axes. A value holds from its key on, and the first also below.
+  Arithmetic with one number gives another lookup.}
 \usage{
 lookup(written)
 lookup_keys(rate, axis = "age")
@@ -19,5 +20,5 @@ lookup_keys(rate, axis = "age")
 \examples{
 sensitivity <- lookup(list(by_age = c("0" = 0.7, "50" = 0.85)))
 sensitivity(age = c(45, 50, 60))
-lookup_keys(sensitivity)
+lookup_keys(0.9 * sensitivity)
 }

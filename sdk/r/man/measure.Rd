@@ -19,7 +19,7 @@ tally_weighted(ledger, tally, weight, discounted = "plain")
 measure(name, unit, value = sum(by_age), denominator = NULL, by_age = NULL)
 }
 \arguments{
-  \item{cells}{What a cost module is given.}
+  \item{cells}{What a cost module is given: a data frame of \code{tally}, \code{state}, \code{detection} and \code{age}.}
   \item{tally}{A name, as \code{"screens"}.}
   \item{price, weight}{A number or a \code{\link{lookup}}.}
   \item{ledger}{\code{comparison$ledger} or \code{comparison$unscreened}.}

@@ -36,7 +36,8 @@ analysis_module(method, summary, params, run, ...)
   \item{measures}{A \code{function(p, comparison)} that gives a list of \code{\link{measure}}.}
   \item{presentation}{How the report shows the measures.}
   \item{method}{The name of the analysis.}
-  \item{run}{A \code{function(p, progress)} that gives a list of findings.}
+  \item{run}{A \code{function(p, progress)} that gives a list of findings. It should call
+    \code{progress(done, total)} every few minutes.}
 }
 \details{
   \code{disease}, \code{memory}, \code{currency} and \code{presentation} may also be functions of \code{p}.

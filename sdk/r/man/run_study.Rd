@@ -24,9 +24,11 @@ write_manifest(manifest, path)
   The program is \command{sojourn} on \env{PATH}, or else that of \code{options(sojourn.program = )}.
   Its errors become R's, and its warnings are messages.
 
-  In a list, anything with names is a mapping, and a data frame is a sequence of its rows. A vector of
+  In a list, anything with names is a mapping, and a data frame stands for the name of a file, as in
+  \code{list(file = rates)}. Those of \file{study.yaml} are saved as \file{study-1.csv} and so on. A vector of
   length 1 is a single value, unless it is in \code{I()}. \code{NULL} is left out, and \code{version} is 1 if it is
   missing. Files are found from the working folder, where the manifest is kept while it runs.
+  To resume a long run, save the list with \code{write_manifest} and run that file.
 }
 \value{
   Invisibly: what \code{\link{read_results}} returns; the lines that the command printed; the path.

@@ -3,10 +3,10 @@ library(sojourn)
 
 error_of <- function(code) tryCatch(code, error = conditionMessage)
 
-manifest <- list(a = c(1, 0.1 + 0.2), b = I("x\"\\"), c = c("40" = 1e5), d = NULL, e = data.frame(f = c(TRUE, FALSE)))
+manifest <- list(a = c(1, 0.1 + 0.2), b = I("x\"\\"), c = c("40" = 1e5), d = NULL, e = list(list(f = TRUE), FALSE))
 expected <- c(
   "version: 1", "a: [1, 0.30000000000000004]", "b: [\"x\\\"\\\\\"]", "c:", "  40: 100000",
-  "e:", "  -", "    f: true", "  -", "    f: false"
+  "e:", "  -", "    f: true", "  - false"
 )
 stopifnot(
   identical(readLines(write_manifest(manifest, tempfile())), expected),
@@ -28,7 +28,9 @@ study <- list(
   models = list(m = list(plugin = "ryser2022", survival = list(
     fatal = list(by_detection = c(screen = 0.2, clinical = 0.3)), hazard = 0.15
   ))),
-  test = list(plugin = "standard", params = list(sensitivity = "$found", specificity = 0.9)),
+  test = list(plugin = "standard", params = list(
+    sensitivity = "$found", specificity = list(file = data.frame(age = c(0, 65), specificity = c(0.9, 0.95)))
+  )),
   cost = list(plugin = "standard", params = list(screen = 100, currency = "EUR")),
   strategies = list("60" = list(ages = 60), "NA" = list(ages = seq(50, 70, by = 5))),
   uncertainty = list(draws = 50)
@@ -36,6 +38,9 @@ study <- list(
 results <- run_study(study, out = file.path(tempdir(), "R & D results"))
 stopifnot(
   identical(unique(results$summary$strategy), c("none", "60", "NA")),
+  all.equal(with(subset(results$summary, strategy == "60"), {
+    value[measure == "false_positives"] / value[measure == "screens"]
+  }), 0.1, tolerance = 0.05),
   identical(results$caveats, "Fekj\u00e6r's \"figures\" are <invented>"),
   length(list.files(pattern = "^manifest")) == 0,
   grepl("did you mean \"size\"", error_of(run_study(modifyList(study, list(population = list(sise = 1))))))

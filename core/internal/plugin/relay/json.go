@@ -75,12 +75,16 @@ func (v value) appendJSON(out []byte, t reflect.Type, path string) ([]byte, erro
 		t = t.Elem()
 	}
 	isList := t != nil && t.Kind() == reflect.Slice
+	// R often leaves a name on a single value, as on one of a fit's coefficients.
+	isScalar := t != nil && (t.Kind() == reflect.String || t.Kind() == reflect.Float64)
 	switch {
 	case v.isNull():
 		return append(out, "null"...), nil
+	case v.misfit(t) != "":
+		return nil, fmt.Errorf("%s must be %s", strings.TrimPrefix(path, "$"), v.misfit(t))
 	case isList:
 		return v.appendArray(out, t.Elem(), path)
-	case v.names != nil || v.length() == 0 && t != nil:
+	case v.names != nil && !isScalar || v.length() == 0 && t != nil:
 		return v.appendObject(out, t, path)
 	case v.kind == listType || v.length() != 1:
 		return v.appendArray(out, nil, path)
@@ -94,6 +98,29 @@ func (v value) appendJSON(out []byte, t reflect.Type, path string) ([]byte, erro
 		number, err := json.Marshal(v.number())
 		return append(out, number...), err
 	}
+}
+
+// misfit says what a value would have to be for a type, or "" if it fits.
+func (v value) misfit(t reflect.Type) string {
+	if t == nil || reflect.PointerTo(t).Implements(selfReading) {
+		return ""
+	}
+	isOne := v.length() == 1
+	switch t.Kind() {
+	case reflect.String:
+		if !isOne || v.kind != stringType {
+			return "one text"
+		}
+	case reflect.Float64:
+		if !isOne || v.numbers == nil {
+			return "one number"
+		}
+	case reflect.Struct, reflect.Map:
+		if v.names == nil && v.length() > 0 {
+			return "a list with names; for several, a data frame or a list of such lists"
+		}
+	}
+	return ""
 }
 
 func appendQuoted(out []byte, text string) []byte {

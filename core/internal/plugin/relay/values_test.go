@@ -3,7 +3,9 @@ package relay
 import (
 	"encoding/hex"
 	"math"
+	"os"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -76,10 +78,33 @@ func TestADocumentKeepsItsListsOfOne(t *testing.T) {
 func TestAnAuthorsSlipsAreNamed(t *testing.T) {
 	for want, disease := range map[string]*record{
 		"survival$hazrd: there is no such element; there are clock, fatal, hazard": fields("survival", fields("hazrd", 1.0)),
-		"utility is NA or infinite": fields("utility", math.NaN()),
+		"states must be one text":          fields("states", 1.0),
+		"stages must be a list with names": fields("stages", 1.0),
+		"utility is NA or infinite":        fields("utility", math.NaN()),
 	} {
 		if _, err := toJSON[model.Disease](throughR(t, disease)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}
+
+func TestTheHelpersKnowEveryTally(t *testing.T) {
+	read := func(path string) string {
+		text, err := os.ReadFile("../../../../" + path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return string(text)
+	}
+	tallies := regexp.MustCompile(`Tally = (".+")`).FindAllStringSubmatch(read("core/model/ledger.go"), -1)
+	if len(tallies) == 0 {
+		t.Fatal("no tallies are declared there")
+	}
+	for _, helper := range []string{"sdk/r/R/ledger.R", "sdk/python/sojourn/values.py"} {
+		for _, tally := range tallies {
+			if !strings.Contains(read(helper), tally[1]) {
+				t.Errorf("%s lacks %s", helper, tally[1])
+			}
 		}
 	}
 }

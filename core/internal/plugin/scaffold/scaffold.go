@@ -49,6 +49,9 @@ func (p Plugin) Write(dir string) ([]string, error) {
 		return nil, diag.New(diag.Quote(p.Name)+" cannot name a plugin", "start with a letter, and use lower-case letters, digits, - and _")
 	}
 	files := fstest.MapFS{}
+	if self, err := os.Executable(); err == nil && p.SDK == "" && p.Language == Python && hasPython(filepath.Dir(self)) {
+		p.SDK = filepath.Dir(self) // an unpacked archive
+	}
 	if p.SDK != "" {
 		if err := p.useCheckout(files); err != nil {
 			return nil, err
@@ -111,16 +114,23 @@ func (p *Plugin) useCheckout(files fstest.MapFS) (err error) {
 	if err != nil {
 		return err
 	}
+	if p.Language != Go && hasPython(p.SDK) {
+		return nil
+	}
 	module, _ := os.ReadFile(filepath.Join(p.SDK, "go.mod"))
 	if !strings.Contains(string(module), "module "+modulePath) {
 		return diag.New("--sdk: "+p.SDK+" is not a checkout of Sojourn", "name the folder that has its go.mod")
 	}
-	if p.Language == Go {
-		p.Requires = strings.Join(requireBlock.FindAllString(string(module), -1), "\n\n")
-		files["go.sum"] = &fstest.MapFile{}
-		files["go.sum"].Data, err = os.ReadFile(filepath.Join(p.SDK, "go.sum"))
-	}
+	p.Requires = strings.Join(requireBlock.FindAllString(string(module), -1), "\n\n")
+	files["go.sum"] = &fstest.MapFile{}
+	files["go.sum"].Data, err = os.ReadFile(filepath.Join(p.SDK, "go.sum"))
 	return err
+}
+
+// hasPython reports whether a checkout or an unpacked archive has the Python package.
+func hasPython(dir string) bool {
+	_, err := os.Stat(filepath.Join(dir, "sdk", "python", "sojourn"))
+	return err == nil
 }
 
 // findPython returns the first python3 on PATH that has what the helper package needs.

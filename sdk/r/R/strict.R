@@ -1,0 +1,18 @@
+# Lists that refuse a misspelt name. A plain one would answer with NULL, or with an element that begins alike.
+
+strict <- function(value) {
+  class(value) <- c("sojourn_strict", oldClass(value))
+  value
+}
+
+`$.sojourn_strict` <- function(x, name) {
+  check_names(name, names(x), "element")
+  .subset2(x, name)
+}
+
+check_names <- function(given, known, what) {
+  unknown <- setdiff(given, known)
+  if (length(unknown) > 0) {
+    stop("there is no ", what, " \"", unknown[1], "\"; there are ", toString(known, 400), call. = FALSE)
+  }
+}
