@@ -77,9 +77,7 @@ answer_courses <- function(made, arguments, help) {
 
 # One number stands for all rows.
 for_each <- function(values, rows, what) {
-  if (!is.numeric(values) || !length(values) %in% c(1, rows)) {
-    stop(what, " must be one number, or one for each of the ", rows, " rows", call. = FALSE)
-  }
+  check_each(values, rows, what, "rows")
   rep_len(values, rows)
 }
 

@@ -74,12 +74,6 @@ check_rates <- function(rates) {
   rates
 }
 
-check_each <- function(values, size, what) {
-  if (!is.numeric(values) && size > 0 || !length(values) %in% c(1, size)) {
-    stop(what, " must be one number, or one for each of the ", size, " women", call. = FALSE)
-  }
-}
-
 # One age for all women is the mark of max() in place of pmax(), unless it is never.
 check_ages <- function(ages, size) {
   if (!is.numeric(ages) && size > 0 || length(ages) != size && !identical(ages, Inf)) {
