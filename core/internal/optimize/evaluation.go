@@ -32,17 +32,16 @@ type sample struct{ seed, size uint64 }
 
 // evaluate returns a model's estimates without screening, and then under each candidate.
 // They are exact if the model has rates.
-func (o *Outcome) evaluate(ctx context.Context, groups []*evaluate.Model, candidates []candidate, women sample) (estimate.ByStrategy, error) {
-	isExact := (&searchedModel{base: groups}).isExact()
+func (o *Outcome) evaluate(ctx context.Context, searched *searchedModel, candidates []candidate, women sample) (estimate.ByStrategy, error) {
 	var estimates []estimate.ByStrategy
 	var shares []float64
-	for g, m := range groups {
+	for g, m := range searched.base {
 		strategies := []plan.Strategy{plan.Unscreened()}
 		for _, c := range candidates {
 			ages, tests := o.invitationsOf(c)
 			strategies = append(strategies, o.attendance[g].strategy("candidate", ages, tests))
 		}
-		request := evaluate.Request{Exact: isExact, Women: evaluate.WomenOf(women.seed, g, m.Share, women.size)}
+		request := evaluate.Request{Exact: searched.isExact(), Women: evaluate.WomenOf(women.seed, g, m.Share, women.size)}
 		own, err := m.WithStrategies(strategies).Evaluate(ctx, request)
 		if err != nil {
 			return nil, err
@@ -118,7 +117,7 @@ func (o *Outcome) evaluateAsked(ctx context.Context, records []*record, progress
 	}
 
 	work := func(ctx context.Context, i int) (estimate.ByStrategy, error) {
-		return o.evaluate(ctx, jobs[i].record.model.base, jobs[i].candidates, jobs[i].record.women)
+		return o.evaluate(ctx, jobs[i].record.model, jobs[i].candidates, jobs[i].record.women)
 	}
 	return ordered.Each(ctx, max(1, o.subject.Workers), len(jobs), work, func(i int, estimates estimate.ByStrategy) error {
 		for k, c := range jobs[i].candidates {

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sojourn/sojourn/core/internal/evaluate"
 	"github.com/sojourn/sojourn/core/model"
 	"github.com/sojourn/sojourn/internal/diag"
 )
@@ -57,12 +56,13 @@ func (o *Outcome) prepare(ctx context.Context) error {
 		if err := o.checkTests(groups[0]); err != nil {
 			return err
 		}
-		lacked, amounts, err := o.lackedMeasure(ctx, groups)
+		m := &searchedModel{name: planned.Name, base: groups}
+		lacked, amounts, err := o.lackedMeasure(ctx, m)
 		if err != nil {
 			return err
 		}
 		if lacked == "" {
-			o.models = append(o.models, &searchedModel{name: planned.Name, base: groups})
+			o.models = append(o.models, m)
 			continue
 		}
 		problem := "it gives no amount " + lacked
@@ -90,9 +90,9 @@ func (o *Outcome) checkNames() error {
 
 // lackedMeasure tries one screen in a model. It returns a measure that the search needs and the
 // model lacks, if there is one, and all the amounts that the model gives.
-func (o *Outcome) lackedMeasure(ctx context.Context, groups []*evaluate.Model) (lacked string, amounts []string, err error) {
+func (o *Outcome) lackedMeasure(ctx context.Context, m *searchedModel) (lacked string, amounts []string, err error) {
 	const fewWomen = 1000
-	estimates, err := o.evaluate(ctx, groups, []candidate{{0}}, sample{seed: o.subject.Seed, size: fewWomen})
+	estimates, err := o.evaluate(ctx, m, []candidate{{0}}, sample{seed: o.subject.Seed, size: fewWomen})
 	if err != nil {
 		return "", nil, err
 	}

@@ -182,7 +182,7 @@ func (o *Outcome) confirm(ctx context.Context) error {
 		schedules = append(schedules, o.indexesOf(s.Ages))
 	}
 	for _, m := range o.models {
-		exact, err := o.evaluate(ctx, m.base, schedules, sample{})
+		exact, err := o.evaluate(ctx, m, schedules, sample{})
 		if err != nil {
 			return err
 		}

@@ -20,7 +20,7 @@ const bundleName = "plugins"
 
 // ownBundle has no names if there is none.
 var ownBundle = sync.OnceValue(func() bundle {
-	for _, dir := range ownFolders() {
+	for _, dir := range OwnFolders() {
 		if path, err := exec.LookPath(filepath.Join(dir, prefix+bundleName)); err == nil {
 			return bundleAt(path)
 		}

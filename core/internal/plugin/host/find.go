@@ -22,7 +22,7 @@ const PathVariable = "SOJOURN_PLUGIN_PATH"
 // Relative folders on PATH are passed over, or a folder that came with a
 // colleague's manifest could supply its own executables.
 func SearchPath() []string {
-	dirs := append(ownFolders(), namedFolders()...)
+	dirs := append(OwnFolders(), namedFolders()...)
 	for _, dir := range filepath.SplitList(os.Getenv("PATH")) {
 		if filepath.IsAbs(dir) {
 			dirs = append(dirs, dir)
@@ -31,8 +31,8 @@ func SearchPath() []string {
 	return dirs
 }
 
-// ownFolders lists the program's folder. On macOS that may be of a link, so the program's real one follows.
-func ownFolders() []string {
+// OwnFolders lists the program's folder. On macOS that may be of a link, so the program's real one follows.
+func OwnFolders() []string {
 	self, err := os.Executable()
 	if err != nil {
 		return nil

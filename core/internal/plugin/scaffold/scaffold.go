@@ -14,6 +14,7 @@ import (
 	"testing/fstest"
 	"text/template"
 
+	"github.com/sojourn/sojourn/core/internal/plugin/host"
 	"github.com/sojourn/sojourn/core/internal/shipped"
 	"github.com/sojourn/sojourn/internal/diag"
 	"github.com/sojourn/sojourn/internal/schema"
@@ -49,8 +50,10 @@ func (p Plugin) Write(dir string) ([]string, error) {
 		return nil, diag.New(diag.Quote(p.Name)+" cannot name a plugin", "start with a letter, and use lower-case letters, digits, - and _")
 	}
 	files := fstest.MapFS{}
-	if self, err := os.Executable(); err == nil && p.SDK == "" && p.Language == Python && hasPython(filepath.Dir(self)) {
-		p.SDK = filepath.Dir(self) // an unpacked archive
+	for _, own := range host.OwnFolders() {
+		if p.SDK == "" && p.Language == Python && hasPython(own) {
+			p.SDK = own // an unpacked archive
+		}
 	}
 	if p.SDK != "" {
 		if err := p.useCheckout(files); err != nil {
