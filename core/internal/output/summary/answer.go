@@ -184,10 +184,12 @@ func (a *answerer) outcomeModules(strategies []string) {
 	var told []string
 	for _, m := range a.Run.Models {
 		for _, p := range m.Presentations {
-			if slices.Contains(told, p.Headline) {
+			// Models may share a module, and modules need no headline.
+			identity := fmt.Sprint(p.Headline, p.Leading)
+			if slices.Contains(told, identity) {
 				continue
 			}
-			told = append(told, p.Headline)
+			told = append(told, identity)
 			a.addMeasures(p.Headline, a.comparison.own, strategies, p.Leading)
 		}
 	}

@@ -3,6 +3,7 @@ package summary
 import (
 	"math"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -129,5 +130,16 @@ func TestTheAnswerGivesThePriceAtWhichTheChoiceChanges(t *testing.T) {
 	want := []decision.TurningPoint{{Model: "fast", Parameter: "price", At: 90, Above: true, From: "biennial", To: "none"}}
 	if got := decision.TurningPoints(r, decision.JudgeAll(r)[0]); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v", got)
+	}
+}
+
+func TestEachOutcomeModuleLeadsOnceWithOrWithoutAHeadline(t *testing.T) {
+	r := twoModels()
+	for i := range r.Run.Models {
+		r.Run.Models[i].Presentations = []model.Presentation{{Leading: []string{"deaths_averted"}}, {Leading: []string{"life_years_gained"}}}
+	}
+	tables := slices.DeleteFunc(AnswerOf(r).Parts, func(p Part) bool { return p.Table == nil })
+	if len(tables) != 2 {
+		t.Errorf("the answer has %d tables, want one for each module", len(tables))
 	}
 }
